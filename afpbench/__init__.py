@@ -1,0 +1,45 @@
+"""afpbench's public API: all that a plugin or a notebook imports. Everything else is private."""
+
+from .conformance import check_plugin
+from .contracts import Metric, Predictor, TaskMatrix
+from .data.dataset import Dataset
+from .data.load import load_dataset
+from .data.ontology import Ontology
+from .data.records import read_table
+from .errors import AfpbenchError, InputError, PluginError
+from .evaluation.api import evaluate
+from .evaluation.result import BranchResult, Result
+from .evaluation.splits import Split
+from .evaluation.tasks import Tasks
+from .hookspecs import hookimpl
+from .registry import get_measure, get_method, get_metric
+from .results.statistics import PairedTest, wilcoxon
+from .views import Evaluation, TaskView, TrainingView
+
+__all__ = [
+    "AfpbenchError",
+    "BranchResult",
+    "Dataset",
+    "Evaluation",
+    "InputError",
+    "Metric",
+    "Ontology",
+    "PairedTest",
+    "PluginError",
+    "Predictor",
+    "Result",
+    "Split",
+    "TaskMatrix",
+    "TaskView",
+    "Tasks",
+    "TrainingView",
+    "check_plugin",
+    "evaluate",
+    "get_measure",
+    "get_method",
+    "get_metric",
+    "hookimpl",
+    "load_dataset",
+    "read_table",
+    "wilcoxon",
+]

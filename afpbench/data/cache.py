@@ -1,0 +1,106 @@
+"""Parsed datasets, stored as plain arrays and keyed by the content of their files."""
+
+from __future__ import annotations
+
+import json
+import logging
+import zipfile
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import AfpbenchError, InputError
+from ..storage import atomic_path, cache_folder, content_fingerprint, file_digest, fingerprint
+from .assemble import assemble
+from .dataset import Dataset, read_only
+from .ontology import Ontology
+from .spec import DataSpec
+
+FORMAT = 1
+log = logging.getLogger(__name__)
+
+
+def cache_key(spec: DataSpec) -> str:
+    def by_content(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: by_content(item) for key, item in value.items()}
+        if isinstance(value, tuple):
+            return [by_content(item) for item in value]
+        return value.name if isinstance(value, Path) else value
+
+    digests = []
+    for path in spec.paths():
+        try:
+            digests.append(file_digest(path))
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror}). Check the path.", path) from None
+    readers = content_fingerprint(Path(__file__).parent.rglob("*.py"))
+    return fingerprint(FORMAT, readers, digests, by_content(asdict(replace(spec, description=""))))
+
+
+def cached_dataset(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
+    """The dataset from the cache, else from its files. Writers never clash: each renames a whole file."""
+    path = cache_folder() / "datasets" / f"{cache_key(spec)}.npz"
+    try:
+        return _read(path)
+    except (FileNotFoundError, NotADirectoryError):
+        pass
+    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
+        log.warning("the cached dataset %s is damaged; rebuilding it.", path)
+    dataset = assemble(spec, progress)
+    try:
+        _write(path, dataset)
+    except AfpbenchError as error:
+        log.warning("the dataset is not cached: %s", error)
+    return dataset
+
+
+def _write(path: Path, dataset: Dataset) -> None:
+    ontology = dataset.ontology
+    matrices = {f"network{i}": weights for i, weights in enumerate(dataset._weights.values())}
+    matrices |= {"parents": ontology.parents, "dates": dataset._dates}
+    if dataset._earlier is not None:
+        matrices["earlier"] = dataset._earlier
+    meta = {
+        "format": FORMAT,
+        "genes": dataset.genes,
+        "symbols": dataset._symbols,
+        "networks": list(dataset._weights),
+        "ontology": [ontology.terms, ontology.names, ontology.branches],
+        "release": ontology.release,
+        "report": dataset._report,
+    }
+    arrays: dict[str, Any] = {
+        f"{name}.{part}": getattr(matrix, part)
+        for name, matrix in matrices.items()
+        for part in ("data", "indices", "indptr")
+    }
+    with atomic_path(path) as scratch:
+        np.savez(scratch, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), studies=dataset._studies, **arrays)
+
+
+def _read(path: Path) -> Dataset:
+    with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
+        meta = json.loads(stored["meta"].tobytes())
+        terms, names, branches = map(tuple, meta["ontology"])
+        genes = tuple(meta["genes"])
+
+        def matrix(name: str, columns: int) -> sparse.csr_array:
+            data, indices, indptr = (stored[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
+            return read_only(sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, columns)))
+
+        return Dataset(
+            name="",
+            genes=genes,
+            ontology=Ontology(terms, names, branches, matrix("parents", len(terms)), meta["release"]),
+            _weights={name: matrix(f"network{i}", len(genes)) for i, name in enumerate(meta["networks"])},
+            _dates=matrix("dates", len(terms)),
+            _studies=stored["studies"],
+            _symbols=tuple(meta["symbols"]),
+            _earlier=matrix("earlier", len(terms)) if "earlier.data" in stored else None,
+            _report=meta["report"],
+        )

@@ -1,0 +1,56 @@
+"""How the lines of a table split into cells."""
+
+from __future__ import annotations
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " "}
+_QUOTED = re.compile(r'"[^"]*"')
+_SPACED_DECIMAL_COMMA = re.compile(r"[^, ]+( +[^, ]+)*( +[-+]?\d+,\d+([eE][-+]?\d+)?)+( +[^, ]+)*")
+
+
+def guess_delimiter(lines: Sequence[str]) -> str:
+    """The delimiter of most lines; among equals, the later lines win over a title."""
+    votes = Counter(_delimiter_of(line) for line in reversed(lines))
+    del votes[None]
+    return str(votes.most_common(1)[0][0]) if votes else "\t"
+
+
+def _delimiter_of(line: str) -> str | None:
+    bare = _QUOTED.sub("q", line).strip(" ")
+    if "\t" in bare.rstrip():
+        return "\t"
+    if _SPACED_DECIMAL_COMMA.fullmatch(bare) and ";" not in bare:
+        return " "
+    # A semicolon wins a tie, because it comes with decimal commas.
+    if ";" in bare and bare.count(";") >= bare.count(","):
+        return ";"
+    return next((mark for mark in ",; " if mark in bare), None)
+
+
+def split_cells(line: str, delimiter: str) -> list[str]:
+    """Trimmed cells. Raises csv.Error if a quote is not closed."""
+    if delimiter == " ":
+        line = line.replace("\t", " ").strip()
+    if '"' in line:
+        reader = csv.reader([line.rstrip(" ") + "\n", ""], delimiter=delimiter, skipinitialspace=True)
+        cells = next(reader)
+        if reader.line_num > 1:
+            if delimiter != "\t":
+                raise csv.Error("a quote is not closed")
+            # Database dumps never quote, but their free text may start with a quotation mark.
+            cells = line.split(delimiter)
+    else:
+        cells = line.split(None if delimiter == " " else delimiter)
+    return [cell.strip() for cell in cells]
+
+
+def used_width(cells: Sequence[str]) -> int:
+    """The number of cells, without the empty ones that spreadsheets append."""
+    width = len(cells)
+    while width and not cells[width - 1]:
+        width -= 1
+    return width

@@ -1,0 +1,14 @@
+"""Input limits. Each is well above what real data needs; docs/inputs.md lists them."""
+
+LINE_CHARACTERS = 4_000_000
+UNPACKED_BYTES = 64 * 2**30
+# Real tables shrink 5 to 30 times, so a runaway archive is known long before UNPACKED_BYTES.
+COMPRESSION_RATIO = 200
+RATIO_CHECKED_FROM_BYTES = 32 * 2**20
+GENES = 1_000_000
+TERMS = 500_000
+
+
+def allowed_bytes(packed_bytes: int) -> int:
+    """How much a file of this size may unpack to."""
+    return min(UNPACKED_BYTES, max(RATIO_CHECKED_FROM_BYTES, COMPRESSION_RATIO * packed_bytes))

@@ -1,0 +1,59 @@
+"""The ontology as a directed acyclic graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+from scipy import sparse
+
+from ..errors import InputError
+
+BRANCHES = ("BP", "MF", "CC")
+
+
+@dataclass(frozen=True, eq=False)
+class Ontology:
+    """Terms sorted by identifier. `parents[i, j]` is true if term j is a direct parent of term i."""
+
+    terms: tuple[str, ...]
+    names: tuple[str, ...]
+    branches: tuple[str, ...]
+    parents: sparse.csr_array
+    release: str = ""
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        """Each term's position."""
+        return {term: position for position, term in enumerate(self.terms)}
+
+    @cached_property
+    def ancestors(self) -> sparse.csr_array:
+        """`ancestors[i, j]` is true if term j is term i or lies above it."""
+        reach = frontier = sparse.eye_array(len(self.terms), dtype=bool, format="csr")
+        while frontier.nnz:
+            frontier = frontier @ self.parents
+            reach = reach + frontier
+        return reach
+
+
+def build_ontology(
+    parents: Mapping[str, Sequence[str]], branches: Mapping[str, str], names: Mapping[str, str], release: str = ""
+) -> Ontology:
+    """The ontology of the terms in `branches`. Links that leave a branch are ignored."""
+    terms = tuple(sorted(branches))
+    links = {term: [p for p in parents.get(term, ()) if branches.get(p) == branches[term]] for term in terms}
+    try:
+        TopologicalSorter(links).prepare()
+    except CycleError as error:
+        cycle = " -> ".join(reversed(error.args[1]))
+        raise InputError(f"is_a and part_of form a cycle: {cycle}. Remove one of these links.") from None
+    index = {term: position for position, term in enumerate(terms)}
+    pairs = np.array([(index[t], index[p]) for t in terms for p in links[t]], dtype=np.int32).reshape(-1, 2)
+    matrix = sparse.csr_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(len(terms),) * 2)
+    return Ontology(
+        terms, tuple(names.get(t, t) for t in terms), tuple(branches[t] for t in terms), matrix, release
+    )

@@ -1,0 +1,65 @@
+"""Which files make a dataset, and with which options."""
+
+from __future__ import annotations
+
+import os
+import types
+import typing
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from ..errors import InputError, unknown_choice
+from .annotations import EXPERIMENTAL, AnnotationFile
+from .networks import NetworkFile, gene_list_of, is_npz
+from .tables import TableFile
+
+File = TypeVar("File", bound=TableFile)
+
+
+@dataclass(frozen=True)
+class DataSpec:
+    networks: tuple[NetworkFile, ...] = ()
+    annotations: AnnotationFile | None = None
+    ontology: Path | None = None
+    mappings: tuple[TableFile, ...] = ()
+    earlier: AnnotationFile | None = None
+    evidence: tuple[str, ...] = EXPERIMENTAL
+    include: tuple[str, ...] = ()
+    exclude: tuple[str, ...] = ()
+    keep_unannotated: bool = False
+    description: str = ""
+
+    def paths(self) -> list[Path]:
+        tables = [*self.networks, self.annotations, *self.mappings, self.earlier]
+        gene_lists = [gene_list_of(file) for file in self.networks if is_npz(file)]
+        paths = [file.path for file in tables if file] + [path for path in gene_lists if path.is_file()]
+        return [*paths, self.ontology] if self.ontology else paths
+
+
+def as_list(value: Any) -> list[Any]:
+    return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
+
+
+def file_with_options(kind: type[File], entry: Any, defaults: Mapping[str, Any] | None = None) -> File:
+    """A file from a path, or from a mapping of `path` and options."""
+    options = {**(defaults or {}), **(entry if isinstance(entry, Mapping) else {"path": entry})}
+    if "path" not in options:
+        raise InputError(f"the file entry {entry} has no path. Write it as {{path: FILE, option: value}}.")
+    hints = typing.get_type_hints(kind)
+    for key in options:
+        if key not in hints:
+            raise InputError(str(unknown_choice("file option", key, hints)), str(options["path"]))
+    return kind(**{key: _converted(key, value, hints[key]) for key, value in options.items()})
+
+
+def _converted(key: str, value: Any, hint: Any) -> Any:
+    if typing.get_origin(hint) is tuple:
+        return tuple(as_list(value))
+    allowed = typing.get_args(hint) if isinstance(hint, types.UnionType) else (hint,)
+    if Path in allowed and isinstance(value, str | int | os.PathLike):
+        return Path(str(value)).expanduser()
+    if type(value) in allowed or (type(value) is int and float in allowed):
+        return value
+    raise InputError(f"the file option {key} must be of type {allowed[0].__name__}, not {value!r}.")

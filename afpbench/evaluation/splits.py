@@ -1,0 +1,137 @@
+"""Partitions of the genes into training and test sets, the same for all terms and methods."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..data.dataset import UNDATED, Dataset, read_only
+from ..errors import InputError, require_choice
+from ..storage import fingerprint
+from .fold_files import ALWAYS_TRAINING, read_fold_file
+
+
+
+@dataclass(kw_only=True)
+class Split:
+    """How genes are held out.
+
+    - "random": `folds` folds, `repeats` times; or the folds in `file`.
+    - "temporal": train on what was known on `date`, or in the older annotation file `before`;
+      test the genes that had no annotation then.
+    - "study_bias": test the least studied `test_fraction` of the genes.
+
+    `pooling="mean"` averages each metric over the folds instead of pooling their scores.
+    """
+
+    kind: str = "random"
+    folds: int = 3
+    repeats: int = 1
+    file: str | None = None
+    date: str | None = None
+    before: str | None = None
+    test_fraction: float = 1 / 3
+    pooling: str = "pooled"
+
+    def __post_init__(self) -> None:
+        require_choice("split", self.kind, ("random", "temporal", "study_bias"))
+        require_choice("split.pooling", self.pooling, ("pooled", "mean"))
+        if self.folds < 2 or self.repeats < 1:
+            raise InputError(f"split.folds must be >= 2 and split.repeats >= 1, not {self.folds} and {self.repeats}.")
+        if not 0 < self.test_fraction < 1:
+            raise InputError(f"split.test_fraction must be between 0 and 1, not {self.test_fraction}.")
+        if self.kind != "random" and (self.file or self.repeats > 1):
+            raise InputError(f"split={self.kind} takes no split.file or split.repeats. Use split=random.")
+        if self.kind != "temporal" and (self.date or self.before):
+            raise InputError("split.date and split.before need split=temporal.")
+        if self.kind == "temporal" and bool(self.date) == bool(self.before):
+            raise InputError("split=temporal needs either split.date=YYYY-MM-DD or split.before=OLDER_GAF.")
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    number: int
+    train: np.ndarray
+    test: np.ndarray
+    annotations: sparse.csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    """`assignments[repeat, gene]` is the gene's fold. `known` holds the labels that training may use."""
+
+    assignments: np.ndarray
+    known: sparse.csr_array = field(repr=False)
+    temporal: bool = False
+
+    @cached_property
+    def fingerprint(self) -> str:
+        labels = (self.known.indptr, self.known.indices) if self.temporal else ()
+        return fingerprint(self.assignments.astype(np.int64), *labels)
+
+    def folds(self, repeat: int) -> list[Fold]:
+        assignment = self.assignments[repeat]
+        return [self.fold(int(n), assignment == n) for n in np.unique(assignment) if n != ALWAYS_TRAINING]
+
+    def fold(self, number: int, held_out: np.ndarray) -> Fold:
+        train, test = np.flatnonzero(~held_out), np.flatnonzero(held_out)
+        train.flags.writeable = test.flags.writeable = False
+        return Fold(number, train, test, read_only(self.known[train]))
+
+
+def make_partition(dataset: Dataset, split: Split, seed: int) -> Partition:
+    if seed < 0:
+        raise InputError(f"seed must be 0 or more, not {seed}.")
+    if split.kind == "temporal":
+        return _temporal(dataset, split)
+    if split.file:
+        assignments = read_fold_file(split.file, dataset.genes)
+        if split.repeats not in (1, len(assignments)):
+            raise InputError(f"holds {len(assignments)} repeats, not {split.repeats}. Drop split.repeats.", split.file)
+        return Partition(assignments, dataset.annotations)
+    count = len(dataset.genes)
+    if count < split.folds:
+        raise InputError(f"split.folds={split.folds} is more than the {count} genes.")
+    rng = np.random.default_rng(seed)
+    places = np.argsort(np.argsort(dataset.genes))
+    orders = np.array([rng.permutation(count)[places] for _ in range(split.repeats)])
+    if split.kind == "random":
+        return Partition(orders % split.folds, dataset.annotations)
+    ranks = np.argsort(np.lexsort((orders[0], dataset._studies)))
+    tested = ranks < np.clip(round(split.test_fraction * count), 1, count - 1)
+    return Partition(np.where(tested, 0, ALWAYS_TRAINING)[None], dataset.annotations)
+
+
+def _temporal(dataset: Dataset, split: Split) -> Partition:
+    if split.before:
+        if dataset._earlier is None:
+            raise InputError("Split(before=...) needs a dataset loaded with load_dataset(..., before=FILE).")
+        known, span = dataset._propagate(dataset._earlier), "Give an older release as split.before."
+    else:
+        known, span = _known_on(dataset, str(split.date))
+    tested = np.diff(known.indptr) == 0
+    if tested.all() or not tested.any():
+        side = "training" if tested.all() else "test"
+        raise InputError(f"the temporal split leaves no {side} gene. {span}")
+    return Partition(np.where(tested, 0, ALWAYS_TRAINING)[None], known, temporal=True)
+
+
+def _known_on(dataset: Dataset, date: str) -> tuple[sparse.csr_array, str]:
+    try:
+        cutoff = int(datetime.date.fromisoformat(date).strftime("%Y%m%d"))
+    except ValueError:
+        raise InputError(f"split.date must be a date such as 2016-03-16, not '{date}'.") from None
+    dates = dataset._dates
+    if undated := int(np.sum(dates.data == UNDATED)):
+        raise InputError(
+            f"{undated:,} of the {dates.nnz:,} annotations have no date of the form YYYYMMDD. "
+            "Add the dates, or give an older release as split.before=FILE."
+        )
+    known = dates.copy()
+    known.data[known.data > cutoff] = 0
+    known.eliminate_zeros()
+    return dataset._propagate(known), f"The annotations date from {dates.data.min()} to {dates.data.max()}."

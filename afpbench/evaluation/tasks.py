@@ -1,0 +1,82 @@
+"""Which terms are predicted, and which of them a multitask method sees together."""
+
+from __future__ import annotations
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..data.dataset import Dataset
+from ..data.ontology import BRANCHES
+from ..errors import InputError, require_choice
+
+SIZE_GROUPS = {"all": (0, np.inf), "5_20": (5, 20), "21_100": (21, 100)}
+log = logging.getLogger(__name__)
+
+
+def in_group(positives: np.ndarray, group: str) -> np.ndarray:
+    low, high = SIZE_GROUPS[group]
+    return (low <= positives) & (positives <= high)
+
+
+def group_key(metric: str, group: str) -> str:
+    return metric if group == "all" else f"{metric}_{group}"
+
+
+@dataclass(kw_only=True)
+class Tasks:
+    """The terms with `min_positives` to `max_positives` genes, or a seeded `sample` of them per branch.
+
+    `group_by="size"` predicts terms of up to 20 genes apart from larger ones. `matrix_labels="all"`
+    builds task matrices from all labels: it leaks, and every result says so.
+    """
+
+    min_positives: int = 5
+    max_positives: int = 100
+    sample: int | None = None
+    group_by: str = "branch"
+    matrix_labels: str = "training"
+
+    def __post_init__(self) -> None:
+        require_choice("tasks.group_by", self.group_by, ("branch", "size"))
+        require_choice("tasks.matrix_labels", self.matrix_labels, ("training", "all"))
+        if not 1 <= self.min_positives <= self.max_positives:
+            raise InputError("tasks.min_positives must be from 1 to tasks.max_positives.")
+        if self.sample is not None and self.sample < 1:
+            raise InputError(f"tasks.sample must be at least 1, not {self.sample}.")
+
+
+@dataclass(frozen=True)
+class BranchTasks:
+    branch: str
+    indices: np.ndarray
+    positives: np.ndarray
+
+    def groups(self, group_by: str) -> list[np.ndarray]:
+        """The positions of the terms that are predicted together."""
+        small = self.positives <= SIZE_GROUPS["5_20"][1]
+        masks = [small, ~small] if group_by == "size" else [np.ones_like(small)]
+        return [np.flatnonzero(mask) for mask in masks if mask.any()]
+
+
+def select_tasks(dataset: Dataset, tasks: Tasks, branch: str, seed: int) -> list[BranchTasks]:
+    require_choice("branch", branch, ("all", *BRANCHES))
+    positives = dataset.annotations.sum(axis=0)
+    branches = np.array(dataset.ontology.branches)
+    sized = (tasks.min_positives <= positives) & (positives <= tasks.max_positives)
+    selected = []
+    for name in BRANCHES if branch == "all" else (branch,):
+        indices = np.flatnonzero(sized & (branches == name))
+        if tasks.sample and tasks.sample < len(indices):
+            indices = np.sort(np.random.default_rng([seed, 2]).choice(indices, tasks.sample, replace=False))
+        if len(indices):
+            selected.append(BranchTasks(name, indices, positives[indices]))
+        elif branch == "all" and positives[branches == name].any():
+            log.warning("%s has no term of the chosen size, and is left out.", name)
+    if not selected:
+        raise InputError(
+            f"no term of branch={branch} has {tasks.min_positives} to {tasks.max_positives} genes among the "
+            f"{len(dataset.genes):,}. Change tasks.min_positives or tasks.max_positives, or run `afpbench inspect`."
+        )
+    return selected

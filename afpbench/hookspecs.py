@@ -1,0 +1,31 @@
+"""The hooks. A plugin module implements any of them and is named in the entry-point group `afpbench`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pluggy
+
+from .contracts import Metric, Predictor, TaskMatrix
+
+PROJECT = "afpbench"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def afpbench_predictors() -> Iterable[type[Predictor]]:
+    """Return the Predictor classes to offer as `method=NAME`."""
+    raise NotImplementedError
+
+
+@hookspec
+def afpbench_task_matrices() -> Iterable[type[TaskMatrix]]:
+    """Return the TaskMatrix classes to offer as `measure=NAME`."""
+    raise NotImplementedError
+
+
+@hookspec
+def afpbench_metrics() -> Iterable[type[Metric]]:
+    """Return the Metric classes to offer as `metric=NAME`."""
+    raise NotImplementedError

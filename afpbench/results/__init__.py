@@ -1,0 +1,1 @@
+"""From a Result to people: files, MLflow, statistics and reports."""

@@ -1,0 +1,1 @@
+"""Hydra configuration: the defaults, the groups and the experiment presets."""

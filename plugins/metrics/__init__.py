@@ -1,0 +1,14 @@
+"""The built-in metrics."""
+
+from __future__ import annotations
+
+from afpbench import Metric, hookimpl
+
+from .per_protein import Coverage, Fmax, FmaxAll
+from .per_term import Auprc, AuprcGain, AuprcTrapezoid, Auroc, PrecisionAtK
+from .smin import Smin
+
+
+@hookimpl
+def afpbench_metrics() -> list[type[Metric]]:
+    return [Auprc, Fmax, FmaxAll, Auroc, AuprcGain, PrecisionAtK, AuprcTrapezoid, Smin, Coverage]

@@ -1,0 +1,74 @@
+"""The harmonic solution that LP, MTLP and MTLP-inv share.
+
+It is solved for 0/1 labels: they are sparse, their solution keeps its small entries accurate in
+float32, and every other coding of the labels is affine in it.
+"""
+
+from __future__ import annotations
+
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from afpbench import AfpbenchError, TrainingView
+
+from .linalg import dense_inverse, multiply, precision_for, scaled, solve
+
+Solver = Literal["auto", "dense", "sparse"]
+# The dense path keeps about genes^2 float32 numbers over the folds: 2 GB at this size.
+DENSE_GENES = 22_000
+# All-positive labels must propagate to exactly 1, which shows how accurate a solve is.
+_ACCEPTED_ERROR = 1e-4
+
+
+def harmonic_memory(solver: Solver, genes: int) -> int:
+    return 4 * genes**2 if _is_dense(solver, genes) else 0
+
+
+def _is_dense(solver: Solver, genes: int) -> bool:
+    return solver == "dense" or (solver == "auto" and genes <= DENSE_GENES)
+
+
+def propagate(view: TrainingView, solver: Solver) -> np.ndarray:
+    """Test genes x terms: (D_UU - W_UU)^-1 W_US applied to the 0/1 labels. The caller may overwrite it."""
+    if _is_dense(solver, len(view.genes)):
+        influence = view.cached("harmonic influence", lambda: _influence(view))
+        return multiply(view.labels.T, influence).T
+    system, inflow, cut_off = view.cached("harmonic system", lambda: _system(view))
+    rows, dtype = np.arange(len(view.test)), precision_for(len(view.test))
+    ones, _ = solve(system, inflow.sum(axis=1)[:, None], rows, dtype)
+    if np.abs(ones[~cut_off] - 1).max(initial=0) > _ACCEPTED_ERROR:
+        dtype = np.float64
+    solution, convergence = solve(system, inflow @ view.labels, rows, dtype)
+    view.note(str(convergence))
+    solution[cut_off] = view.labels.mean(axis=0)
+    return solution
+
+
+def _system(view: TrainingView) -> tuple[Any, Any, np.ndarray]:
+    """D_UU - W_UU, W_US, and the test genes that no training gene reaches, whose rows are made regular."""
+    from scipy.sparse.csgraph import connected_components
+
+    rows = view.network[view.test]
+    among, inflow = rows[:, view.test], rows[:, view.train]
+    _, component = connected_components(among, directed=False)
+    cut_off = np.bincount(component, inflow.sum(axis=1))[component] == 0
+    return sparse.diags_array(rows.sum(axis=1) + cut_off) - among, inflow, cut_off
+
+
+def _influence(view: TrainingView) -> np.ndarray:
+    """Training genes x test genes: the weight of each training label in each test score."""
+    system, inflow, cut_off = _system(view)
+    scale = 1 / np.sqrt(system.diagonal())
+    for dtype in dict.fromkeys((precision_for(len(view.test)), np.float64)):
+        try:
+            inverse = dense_inverse(scaled(system, scale, scale).astype(dtype).toarray())
+        except np.linalg.LinAlgError:
+            continue
+        influence = multiply(scaled(inflow, scale, np.ones(len(view.train))).T, inverse)
+        influence *= scale.astype(dtype)
+        influence[:, cut_off] = 1 / len(view.train)
+        if np.abs(influence.sum(axis=0, dtype=np.float64) - 1).max() <= _ACCEPTED_ERROR:
+            return influence
+    raise AfpbenchError("the network is too ill-conditioned to propagate over. Remove edges of vanishing weight.")

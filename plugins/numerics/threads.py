@@ -1,0 +1,30 @@
+"""Running blocks of work on threads, for kernels that release the GIL."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+Value = TypeVar("Value")
+
+
+def thread_count() -> int:
+    """OMP_NUM_THREADS, which joblib sets for its workers, or else the cores that this process may use."""
+    stated = os.environ.get("OMP_NUM_THREADS", "")
+    if stated.isdigit() and int(stated) > 0:
+        return int(stated)
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def over_blocks(work: Callable[[slice], Value], size: int, block: int) -> list[Value]:
+    """`work` on consecutive slices of range(size). The blocks do not depend on the thread count."""
+    blocks = [slice(start, min(start + block, size)) for start in range(0, size, block)]
+    if len(blocks) < 2 or thread_count() == 1:
+        return [work(part) for part in blocks]
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        return list(pool.map(work, blocks))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,37 @@
+"""The built-in methods."""
+
+from __future__ import annotations
+
+from afpbench import Predictor, hookimpl
+
+from .classifier import SklearnClassifier
+from .controls import Degree, Prior, RandomScores
+from .cosnet import Cosnet, CosnetM
+from .external import ExternalPredictions
+from .genemania import GeneMania
+from .lp import LabelPropagation
+from .mtlp import Mtlp, MtlpInverse
+from .neighbours import GuiltByAssociation, MultiSourceKnn, NeighbourVoting
+from .walks import RandomWalk, RandomWalkWithRestart
+
+
+@hookimpl
+def afpbench_predictors() -> list[type[Predictor]]:
+    return [
+        LabelPropagation,
+        Mtlp,
+        MtlpInverse,
+        GuiltByAssociation,
+        RandomWalk,
+        MultiSourceKnn,
+        Cosnet,
+        CosnetM,
+        GeneMania,
+        RandomWalkWithRestart,
+        NeighbourVoting,
+        SklearnClassifier,
+        ExternalPredictions,
+        Degree,
+        Prior,
+        RandomScores,
+    ]

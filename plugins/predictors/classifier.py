@@ -1,0 +1,88 @@
+from __future__ import annotations
+
+import importlib
+import inspect
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from afpbench import InputError, Predictor, TrainingView
+
+
+@dataclass(frozen=True, kw_only=True)
+class SklearnClassifier(Predictor):
+    """Any scikit-learn classifier, one per term, on a spectral embedding of the network."""
+
+    name = "sklearn"
+    citation = "Pedregosa et al. 2011"
+
+    estimator: str = "LogisticRegression"
+    params: dict[str, Any] = field(default_factory=dict)
+    dimensions: int = 128
+
+    def __post_init__(self) -> None:
+        if self.dimensions < 1:
+            raise InputError(f"dimensions must be at least 1, not {self.dimensions}.")
+        self._new_classifier()
+
+    def files(self) -> Sequence[Path]:
+        source = inspect.getsourcefile(self._class())
+        return [Path(source)] if source else []
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        from sklearn.base import clone
+
+        features = view.cached(("sklearn", self.dimensions), lambda: self._embed(view.network), across_folds=True)
+        train, test = features[view.train], features[view.test]
+        template = self._new_classifier()
+        if template.get_params().get("random_state", 0) is None:
+            template.set_params(random_state=int(view.rng.integers(2**31)))
+        probabilities = hasattr(template, "predict_proba")
+        scores = np.zeros((len(test), len(view.terms)), order="F")
+        labels, counts = view.labels.tocsc(), view.labels.sum(axis=0)
+        for term in np.flatnonzero((counts > 0) & (counts < len(train))):
+            model = clone(template).fit(train, labels[:, [term]].toarray().ravel().astype(int))
+            if probabilities:
+                scores[:, term] = model.predict_proba(test)[:, 1]
+            else:
+                scores[:, term] = getattr(model, "decision_function", model.predict)(test)
+        scores[:, counts == 0], scores[:, counts == len(train)] = scores.min(), scores.max()
+        return scores
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * (terms + 4 * self.dimensions)
+
+    def _embed(self, network: Any) -> np.ndarray:
+        """The leading eigenvectors, each gene's row scaled to length 1."""
+        from sklearn.preprocessing import normalize
+        from sklearn.utils.extmath import randomized_svd
+
+        # The shift makes all eigenvalues positive, so the largest singular values are the smooth directions.
+        shifted = sparse.eye_array(network.shape[0], format="csr") + network
+        vectors = randomized_svd(shifted, min(self.dimensions, network.shape[0] // 4 + 1), n_iter=20, random_state=0)[0]
+        return normalize(vectors) * (network.sum(axis=1) > 0)[:, None]
+
+    def _class(self) -> Any:
+        from sklearn.base import BaseEstimator, ClassifierMixin
+        from sklearn.utils import all_estimators
+
+        module, _, name = self.estimator.rpartition(".")
+        try:
+            known = {} if module else dict(all_estimators("classifier"))
+            found = getattr(importlib.import_module(module), name, None) if module else known.get(name)
+        except ImportError as error:
+            raise InputError(f"estimator '{self.estimator}' cannot be imported ({error}). Install it.") from None
+        if not (inspect.isclass(found) and issubclass(found, BaseEstimator) and issubclass(found, ClassifierMixin)):
+            choices = f" Valid choices: {', '.join(known)}; or module.Class." if known else ""
+            raise InputError(f"estimator '{self.estimator}' is not a scikit-learn classifier.{choices}")
+        return found
+
+    def _new_classifier(self) -> Any:
+        try:
+            return self._class()(**self.params)
+        except TypeError as error:
+            raise InputError(f"params do not fit {self.estimator}: {error}.") from None

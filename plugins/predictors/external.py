@@ -1,0 +1,87 @@
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from afpbench import InputError, Predictor, TrainingView, read_table
+
+
+@dataclass(frozen=True)
+class _Predictions:
+    genes: np.ndarray
+    terms: np.ndarray
+    scores: np.ndarray
+    folds: dict[int, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExternalPredictions(Predictor):
+    """Scores that another program made on the folds of `afpbench export`: a table of gene, term, score, fold."""
+
+    name = "external"
+
+    file: str = ""
+
+    def __post_init__(self) -> None:
+        if not self.file:
+            raise InputError("name the predictions with method.file=FILE.")
+
+    def files(self) -> Sequence[Path]:
+        return [Path(self.file).expanduser()]
+
+    @classmethod
+    def example(cls, genes: Sequence[str], terms: Sequence[str], folder: Path) -> Self:
+        rows = [f"{gene}\t{terms[i % len(terms)]}\t{i}\n" for i, gene in enumerate(genes)]
+        path = folder / "predictions.tsv"
+        path.write_text("gene\tterm\tscore\n" + "".join(rows), encoding="utf-8")
+        return cls(file=str(path))
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        state = self.files()[0].stat().st_mtime_ns if self.files()[0].exists() else None
+        key = "external", self.file, state, view.ontology.terms
+        given = view.cached(key, lambda: self._read(view), across_folds=True)
+        self._require_same_folds(given, view)
+        rows, columns = np.full(len(view.genes), -1), np.full(len(view.ontology.terms), -1)
+        rows[view.test], columns[view.term_indices] = np.arange(len(view.test)), np.arange(len(view.terms))
+        used = (rows[given.genes] >= 0) & (columns[given.terms] >= 0)
+        if not used.any():
+            raise InputError(f"has no {view.branch} score for one of the folds. Add them, or set branch.", self.file)
+        lowest = given.scores.min()
+        scores = np.full((len(view.test), len(view.terms)), lowest - max(1, abs(lowest)), order="F")
+        scores[rows[given.genes[used]], columns[given.terms[used]]] = given.scores[used]
+        view.note(f"{used.sum():,} of {scores.size:,} pairs are scored; the others rank last")
+        return scores
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * terms
+
+    def _read(self, view: TrainingView) -> _Predictions:
+        index = {gene: position for position, gene in enumerate(view.genes)}
+        genes, terms, lines, scores = array("q"), array("q"), array("q"), array("d")
+        folds: dict[int, str] = {}
+        for line, row in read_table(self.file, text=["gene", "term"], numbers=["score"], optional=["fold"]):
+            for column, known in (("gene", index), ("term", view.ontology.index)):
+                if row[column] not in known:
+                    problem = f"the {column} '{row[column]}' is not in the dataset. Use the exported identifiers."
+                    raise InputError(problem, self.file, line)
+            if "fold" in row and folds.setdefault(index[row["gene"]], row["fold"]) != row["fold"]:
+                raise InputError("scores one gene in two folds. Keep each fold's test genes only.", self.file, line)
+            genes.append(index[row["gene"]])
+            terms.append(view.ontology.index[row["term"]])
+            scores.append(row["score"])
+            lines.append(line)
+        pairs = np.asarray(genes) * len(view.ontology.terms) + terms
+        repeated = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
+        if len(repeated):
+            raise InputError("scores a pair again. Keep each fold's test genes only.", self.file, lines[repeated[0]])
+        return _Predictions(np.asarray(genes), np.asarray(terms), np.asarray(scores), folds)
+
+    def _require_same_folds(self, given: _Predictions, view: TrainingView) -> None:
+        tested, trained = ({given.folds[g] for g in part if g in given.folds} for part in (view.test, view.train))
+        if len(tested) > 1 or tested & trained:
+            raise InputError("was made on other folds than this run's. Pass the export's as split.file.", self.file)

@@ -1,0 +1,115 @@
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from afpbench import InputError, Predictor, TrainingView
+
+from ..numerics.harmonic import Solver, harmonic_memory, propagate
+from ..numerics.linalg import dense_inverse, multiply
+
+PAPER = "Frasca and Cesa-Bianchi, Multitask Protein Function Prediction Through Task Dissimilarity"
+_GENE_BLOCK = 2048
+# Up to this share of entries below the largest, a sparse product beats a dense one.
+_SPARSE_SHARE = 0.15
+Map = Callable[[np.ndarray], np.ndarray]
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Multitask(Predictor):
+    citation = PAPER
+
+    gamma: float = 1.0
+    solver: Solver = "auto"
+
+    def __post_init__(self) -> None:
+        if not 0 < self.gamma < math.inf:
+            raise InputError(f"gamma must be a number above 0, not {self.gamma}.")
+
+    def _interaction(self, tasks: np.ndarray) -> np.ndarray:
+        """A = gamma I + Laplacian(C)."""
+        interaction = -tasks.astype(np.float64)
+        interaction[np.diag_indices_from(tasks)] += self.gamma - interaction.sum(axis=1)
+        return interaction
+
+    def _mapped(self, harmonic: np.ndarray, apply: Map, power: float) -> np.ndarray:
+        """(2 P - 1) A^power, in place. A has the eigenvector 1 with the eigenvalue gamma."""
+        for start in range(0, len(harmonic), _GENE_BLOCK):
+            block = harmonic[start : start + _GENE_BLOCK].T
+            mapped = apply(block)
+            mapped *= 2
+            np.subtract(mapped, self.gamma**power, out=block)
+        return harmonic
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mtlp(_Multitask):
+    """Multitask label propagation: F A^power, with A built from a dissimilarity between terms."""
+
+    name = "mtlp"
+    measure_kind = "dissimilarity"
+    default_measure = "diss3"
+
+    power: float = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 0.5 <= self.power < math.inf:
+            raise InputError(f"power must be at least 0.5, not {self.power}.")
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        if self.power == 1:
+            apply = self._first_power(view.task_matrix())
+            return self._mapped(propagate(view, self.solver), apply, 1)
+        if self.power * math.log10(self.gamma + len(view.terms)) > 300:
+            raise InputError(f"mtlp: power={self.power:g} overflows with {len(view.terms)} terms. Lower it.")
+        interaction = self._interaction(view.task_matrix())
+        if self.power == int(self.power):
+            raised = np.linalg.matrix_power(interaction, int(self.power))
+        else:
+            values, vectors = np.linalg.eigh(interaction)
+            raised = (vectors * np.maximum(values, self.gamma) ** self.power) @ vectors.T
+        return self._mapped(propagate(view, self.solver).astype(np.float64), raised.__matmul__, self.power)
+
+    def _first_power(self, tasks: np.ndarray) -> Map:
+        """Multiplication by A. Most terms share no gene, so C is often a constant minus a sparse matrix."""
+        constant = tasks.max()
+        below = np.flatnonzero(tasks != constant)
+        if len(below) > _SPARSE_SHARE * tasks.size:
+            interaction = self._interaction(tasks)
+            return lambda block: interaction.astype(block.dtype, copy=False) @ block
+        values = constant - tasks.ravel()[below].astype(np.float64)
+        rest = sparse.csr_array((values, np.divmod(below, len(tasks))), shape=tasks.shape)
+        rest = rest + sparse.diags_array(self.gamma + float(constant) * len(tasks) - rest.sum(axis=1))
+
+        def apply(block: np.ndarray) -> np.ndarray:
+            product = multiply(rest, block)
+            product -= constant * block.sum(axis=0, dtype=np.float64).astype(block.dtype)
+            return product
+
+        return apply
+
+    def memory(self, genes: int, terms: int) -> int:
+        mapping = 12 * terms**2 if self.power == 1 else 40 * terms**2 + 8 * genes * terms
+        return harmonic_memory(self.solver, genes) + mapping
+
+
+@dataclass(frozen=True, kw_only=True)
+class MtlpInverse(_Multitask):
+    """Multitask label propagation by similarity: F A^-1, with A built from a similarity between terms."""
+
+    name = "mtlp_inv"
+    measure_kind = "similarity"
+    default_measure = "sim3"
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        # Double precision: with a dense similarity, a gene's scores differ only from the sixth digit on.
+        inverse = dense_inverse(self._interaction(view.task_matrix()))
+        return self._mapped(propagate(view, self.solver).astype(np.float64), inverse.__matmul__, -1)
+
+    def memory(self, genes: int, terms: int) -> int:
+        return harmonic_memory(self.solver, genes) + 24 * terms**2 + 8 * genes * terms

@@ -1,0 +1,86 @@
+"""Methods that look only at a gene's direct neighbours."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from scipy import sparse
+
+from afpbench import InputError, Predictor, TrainingView
+
+from ..numerics.linalg import reciprocal, scaled
+
+
+def _to_training(network: Any, view: TrainingView) -> Any:
+    return network[view.test][:, view.train]
+
+
+@dataclass(frozen=True, kw_only=True)
+class GuiltByAssociation(Predictor):
+    """Guilt by association: the sum, or the largest, of the weights to positive training genes."""
+
+    name = "gba"
+    citation = "Schwikowski, Uetz and Fields 2000"
+
+    combine: Literal["sum", "max"] = "sum"
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        weights = _to_training(view.network, view)
+        if self.combine == "sum":
+            return (weights @ view.labels).toarray(order="F")
+        scores = np.zeros((len(view.test), len(view.terms)), order="F")
+        for row, (start, end) in enumerate(zip(weights.indptr, weights.indptr[1:], strict=False)):
+            labels = view.labels[weights.indices[start:end]]
+            np.maximum.at(scores[row], labels.indices, np.repeat(weights.data[start:end], np.diff(labels.indptr)))
+        return scores
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class NeighbourVoting(Predictor):
+    """Neighbour voting: the share of a gene's degree that leads to positive training genes."""
+
+    name = "voting"
+    citation = "Ballouz, Weber, Pavlidis and Gillis 2017 (EGAD)"
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        shares = sparse.diags_array(reciprocal(view.network.sum(axis=1)[view.test])) @ _to_training(view.network, view)
+        return (shares @ view.labels).toarray(order="F")
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * terms
+
+
+@dataclass(frozen=True, kw_only=True)
+class MultiSourceKnn(Predictor):
+    """MS-kNN: the weighted labels of the k heaviest training neighbours, averaged over the networks."""
+
+    name = "msknn"
+    citation = "Lan, Djuric, Guo and Vucetic 2013"
+
+    k: int = 5
+    average: bool = False
+
+    def __post_init__(self) -> None:
+        if self.k < 1:
+            raise InputError(f"k must be at least 1, not {self.k}.")
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        def mean_weights() -> Any:
+            return sum(self._heaviest(_to_training(n, view)) for n in view.networks.values()) / len(view.networks)
+
+        return (view.cached(("msknn", self.k, self.average), mean_weights) @ view.labels).toarray(order="F")
+
+    def _heaviest(self, weights: Any) -> Any:
+        rows = np.repeat(np.arange(weights.shape[0]), np.diff(weights.indptr))
+        order = np.lexsort((weights.indices, -weights.data, rows))
+        kept = order[np.arange(len(order)) - weights.indptr[rows] < self.k]
+        nearest = sparse.csr_array((weights.data[kept], (rows[kept], weights.indices[kept])), weights.shape)
+        return scaled(nearest, reciprocal(nearest.sum(axis=1)), np.ones(weights.shape[1])) if self.average else nearest
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * terms

@@ -1,0 +1,122 @@
+"""Random walks from the training positives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from afpbench import InputError, Predictor, TrainingView
+
+from ..numerics.linalg import csr_parts, precision_for, reciprocal, scaled, solve
+from ..numerics.threads import over_blocks
+
+_RANK_BLOCK = 128
+_NEGLIGIBLE = 1e-13
+_FEW_STEPS = 30
+
+
+def labels_of_all_genes(view: TrainingView) -> sparse.csc_array:
+    """Genes x terms, with empty rows for the test genes."""
+    rows, columns = view.labels.nonzero()
+    return sparse.csc_array((np.ones(len(rows)), (view.train[rows], columns)), (len(view.genes), len(view.terms)))
+
+
+def _starts(view: TrainingView) -> sparse.csc_array:
+    return sparse.csc_array(labels_of_all_genes(view) @ sparse.diags_array(reciprocal(view.labels.sum(axis=0))))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomWalk(Predictor):
+    """Random walk: the distribution after a fixed number of steps from the training positives."""
+
+    name = "rw"
+    citation = "Lovász 1996"
+
+    steps: int = 100
+
+    def __post_init__(self) -> None:
+        if self.steps < 1:
+            raise InputError(f"steps must be at least 1, not {self.steps}.")
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        # The walk is D^1/2 S^t D^-1/2 with the symmetric S = D^-1/2 W D^-1/2.
+        root = np.sqrt(view.network.sum(axis=1))
+        symmetric = scaled(view.network, reciprocal(root), reciprocal(root))
+        starts = sparse.csc_array(sparse.diags_array(reciprocal(root)) @ _starts(view))
+        factors = None
+        if self.steps > _FEW_STEPS:
+            factors = view.cached(("rw", self.steps), lambda: self._factorise(symmetric), across_folds=True)
+        if factors is None:
+            scores = np.empty((len(view.test), len(view.terms)), order="F")
+            for start in range(0, len(view.terms), 1024):
+                block = slice(start, start + 1024)
+                scores[:, block] = self._walk(symmetric, starts[:, block].toarray())[view.test]
+        else:
+            walked, basis, component = factors
+            scores = np.maximum((starts.T @ basis) @ walked[view.test].T, 0).T
+            # Rounding must not rank the genes that the walk cannot reach.
+            members = sparse.csr_array((np.ones(len(component)), (component, np.arange(len(component)))))
+            scores *= ((members @ starts) > 0)[component[view.test]].toarray()
+        scores *= root[view.test, None]
+        return scores
+
+    def _walk(self, symmetric: Any, block: np.ndarray) -> np.ndarray:
+        from ..numerics.kernels import multiply_panel
+
+        parts, walked = csr_parts(symmetric, np.float64), np.empty(block.shape)
+
+        def work(columns: slice) -> None:
+            now = np.array(block[:, columns], order="C")
+            following = np.empty_like(now)
+            for _ in range(self.steps):
+                multiply_panel(*parts, now, following)
+                now, following = following, now
+            walked[:, columns] = now
+
+        over_blocks(work, block.shape[1], 32)
+        return walked
+
+    def _factorise(self, symmetric: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:
+        """S^t as `walked @ basis.T`, exact to rounding: after many steps only a few slow directions are left.
+
+        None if there are so many that walking each term is cheaper.
+        """
+        from scipy.sparse.csgraph import connected_components
+
+        size, rng = symmetric.shape[0], np.random.default_rng(0)
+        sketch = np.empty((size, 0))
+        while sketch.shape[1] < size // 4:
+            sketch = np.hstack([sketch, self._walk(symmetric, rng.standard_normal((size, _RANK_BLOCK)))])
+            vectors, values, _ = np.linalg.svd(sketch, full_matrices=False)
+            basis = vectors[:, values > _NEGLIGIBLE * values[0]]
+            if basis.shape[1] <= sketch.shape[1] - _RANK_BLOCK // 8:
+                return self._walk(symmetric, basis), basis, connected_components(symmetric, directed=False)[1]
+        return None
+
+    def memory(self, genes: int, terms: int) -> int:
+        return 8 * genes * (terms + 4096)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RandomWalkWithRestart(Predictor):
+    """Random walk with restart: the stationary distribution of a walk that returns to the training positives."""
+
+    name = "rwr"
+    citation = "Köhler, Bauer, Horn and Robinson 2008"
+
+    restart: float = 0.6
+
+    def __post_init__(self) -> None:
+        if not 0 < self.restart < 1:
+            raise InputError(f"restart must be between 0 and 1, not {self.restart}.")
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        degrees = view.network.sum(axis=1)
+        system = sparse.diags_array(degrees + (degrees == 0)) - (1 - self.restart) * view.network
+        scores, convergence = solve(system, _starts(view), view.test, precision_for(len(view.test)))
+        view.note(str(convergence))
+        scores *= self.restart * degrees[view.test, None]
+        return scores
