@@ -34,6 +34,7 @@ KINDS = {
     "metric": Kind(Metric, "afpbench_metrics", "compute"),
 }
 MEASURE_KINDS = ("similarity", "dissimilarity")
+FILE_MODULE_PREFIX = "afpbench_file_"
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,10 @@ class Problem:
     package: str
     cause: str
     kind: str | None = None
+
+    @property
+    def in_file(self) -> bool:
+        return Path(self.package).is_file()
 
     def __str__(self) -> str:
         return f"the plugin '{self.name}' from {self.package} is broken: {self.cause}"
@@ -88,7 +93,9 @@ class Registry:
             raise PluginError(f"{error} It may be in a plugin that did not load: {'; '.join(unloaded)}")
         raise error
 
-    def create(self, kind: str, name: str, options: dict[str, Any] | None = None, *, implied: bool = False) -> Any:
+    def create(
+        self, kind: str, name: str, options: dict[str, Any] | None = None, *, implied: bool = False
+    ) -> Any:
         return build(self.entry(kind, name, implied=implied).plugin, options or {})
 
     def _add_source(self, name: str, package: str, version: str, load: Callable[[], Any]) -> None:
@@ -103,7 +110,9 @@ class Registry:
             try:
                 validate(kind, plugin)
                 if taken := self.entries[kind].get(plugin_name):
-                    raise PluginError(f"duplicate name: {taken.package} also has a {kind} '{plugin_name}'. Rename it")
+                    raise PluginError(
+                        f"duplicate name: {taken.package} also has a {kind} '{plugin_name}'. Rename it"
+                    )
             except Exception as error:
                 cause = str(error) if isinstance(error, PluginError) else describe(error)
                 self.problems.append(Problem(plugin_name, package, cause, kind))
@@ -113,7 +122,7 @@ class Registry:
 
 def _import_file(path: Path) -> types.ModuleType:
     # Compiled from the source each time: cached bytecode can miss an edit made within a second.
-    module = types.ModuleType(f"afpbench_file_{fingerprint(path.resolve())}")
+    module = types.ModuleType(FILE_MODULE_PREFIX + fingerprint(path.resolve()))
     module.__file__ = str(path.resolve())
     sys.modules[module.__name__] = module
     exec(compile(path.read_bytes(), module.__file__, "exec", dont_inherit=True), vars(module))
@@ -137,9 +146,16 @@ def _offered(source: Any) -> list[tuple[str, Any]]:
     ]
     if not manager.get_hookcallers(source):
         classes = [c for c in vars(source).values() if inspect.isclass(c) and c.__module__ == source.__name__]
-        offered = [(n, c) for n, kind in KINDS.items() for c in classes if issubclass(c, kind.base) and "name" in vars(c)]
+        offered = [
+            (n, c)
+            for n, kind in KINDS.items()
+            for c in classes
+            if issubclass(c, kind.base) and "name" in vars(c)
+        ]
         if not offered:
-            raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`")
+            raise PluginError(
+                "it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`"
+            )
     return offered
 
 

@@ -80,7 +80,12 @@ def _write(path: Path, dataset: Dataset) -> None:
         for part in ("data", "indices", "indptr")
     }
     with atomic_path(path) as scratch:
-        np.savez(scratch, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), studies=dataset._studies, **arrays)
+        np.savez(
+            scratch,
+            meta=np.frombuffer(json.dumps(meta).encode(), np.uint8),
+            studies=dataset._studies,
+            **arrays,
+        )
 
 
 def _read(path: Path) -> Dataset:

@@ -33,7 +33,9 @@ def normalise(weights: sparse.csr_array) -> sparse.csr_array:
     degrees = weights.sum(axis=1)
     scale = np.divide(1, np.sqrt(degrees), out=np.zeros(len(degrees)), where=degrees > 0)
     factors = np.repeat(scale, np.diff(weights.indptr)) * scale[weights.indices]
-    return read_only(sparse.csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape))
+    return read_only(
+        sparse.csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape)
+    )
 
 
 @dataclass(frozen=True, eq=False)

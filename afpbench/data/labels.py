@@ -40,14 +40,19 @@ class Labels:
 
 
 def read_labels(
-    file: AnnotationFile, evidence: Collection[str], obo: OboContent, genes: Collection[str], mappings: Mappings
+    file: AnnotationFile,
+    evidence: Collection[str],
+    obo: OboContent,
+    genes: Collection[str],
+    mappings: Mappings,
 ) -> Labels:
     labels = Labels()
     rows = _usable_rows(file, evidence, obo, labels)
     if not rows:
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in labels.dropped.items()) or "no rows"
         raise InputError(
-            f"no annotation is left ({reasons}). Check organism.evidence and the ontology's release.", file.path
+            f"no annotation is left ({reasons}). Check organism.evidence and the ontology's release.",
+            file.path,
         )
     matches = _match(rows, genes, mappings)
     labels.unmatched = sorted(names[0] for names, gene in matches.items() if gene is None)
@@ -97,7 +102,9 @@ def _usable_rows(
     return rows
 
 
-def _match(rows: list[Annotation], genes: Collection[str], mappings: Mappings) -> dict[tuple[str, ...], str | None]:
+def _match(
+    rows: list[Annotation], genes: Collection[str], mappings: Mappings
+) -> dict[tuple[str, ...], str | None]:
     synonyms: dict[tuple[str, ...], set[str]] = defaultdict(set)
     for row in rows:
         synonyms[row.names].add(row.synonyms)

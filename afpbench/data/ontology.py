@@ -41,7 +41,10 @@ class Ontology:
 
 
 def build_ontology(
-    parents: Mapping[str, Sequence[str]], branches: Mapping[str, str], names: Mapping[str, str], release: str = ""
+    parents: Mapping[str, Sequence[str]],
+    branches: Mapping[str, str],
+    names: Mapping[str, str],
+    release: str = "",
 ) -> Ontology:
     """The ontology of the terms in `branches`. Links that leave a branch are ignored."""
     terms = tuple(sorted(branches))

@@ -34,7 +34,11 @@ def _studies(group: str, *studies: str) -> dict[str, str]:
 
 
 def _databases(group: str, *names: str) -> dict[str, str]:
-    spellings = {"BioGRID": "BIOGRID(-SMALL-SCALE-STUDIES)?", "IREF-GRID": "IREF-(BIO)?GRID", "Y2H": ".*Y2H.*"}
+    spellings = {
+        "BioGRID": "BIOGRID(-SMALL-SCALE-STUDIES)?",
+        "IREF-GRID": "IREF-(BIO)?GRID",
+        "Y2H": ".*Y2H.*",
+    }
     return {f"{group}: {name}": rf"{group}\.{spellings.get(name, name)}" for name in names}
 
 

@@ -16,7 +16,11 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "#", "!", "'")
 
 
 def read_table(
-    path: str | PathLike[str], *, text: Sequence[str], numbers: Sequence[str] = (), optional: Sequence[str] = ()
+    path: str | PathLike[str],
+    *,
+    text: Sequence[str],
+    numbers: Sequence[str] = (),
+    optional: Sequence[str] = (),
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     """Yield (line number, row) from a table that has the named columns, in any order.
 
@@ -25,7 +29,9 @@ def read_table(
     text such as `=A1` is removed.
     """
     required = [*text, *numbers]
-    table = Table(TableFile(path=Path(path).expanduser()), lambda cells: {*required} <= {*map(plain_name, cells)})
+    table = Table(
+        TableFile(path=Path(path).expanduser()), lambda cells: {*required} <= {*map(plain_name, cells)}
+    )
     if table.header is None and table.width == len(required):
         table.header = required
     columns = {name: table.find(name) for name in [*required, *optional]}
@@ -40,5 +46,7 @@ def read_table(
         for name in numbers:
             cell, row[name] = row[name], table.numbers.read(row[name], line)
             if not math.isfinite(row[name]):
-                raise InputError(f"the {name} '{cell}' is not a finite number. Correct the row.", table.path, line)
+                raise InputError(
+                    f"the {name} '{cell}' is not a finite number. Correct the row.", table.path, line
+                )
         yield line, row

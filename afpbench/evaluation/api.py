@@ -32,7 +32,9 @@ def evaluate(
 
     `metrics` are computed besides auprc, fmax and fmax_all.
     """
-    job = make_job(dataset, method, measure=measure, metrics=metrics, branch=branch, split=split, tasks=tasks, seed=seed)
+    job = make_job(
+        dataset, method, measure=measure, metrics=metrics, branch=branch, split=split, tasks=tasks, seed=seed
+    )
     return cross_validate(job, keep_scores=keep_scores)
 
 
@@ -55,7 +57,9 @@ def make_job(
             return plugins.create(kind, given)
         if not isinstance(given, KINDS[kind].base) or not hasattr(given, "name"):
             base = KINDS[kind].base.__name__
-            raise InputError(f"{kind} must be a name, or an instance of a {base} with a `name`; got {given!r}.")
+            raise InputError(
+                f"{kind} must be a name, or an instance of a {base} with a `name`; got {given!r}."
+            )
         return given
 
     predictor, split, tasks = instance("method", method), split or Split(), tasks or Tasks()

@@ -35,9 +35,13 @@ def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registr
     if measure is None and method.default_measure:
         measure = registry.create("measure", method.default_measure, implied=True)
     if measure is None or measure.kind != method.measure_kind:
-        valid = sorted(n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind)
+        valid = sorted(
+            n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind
+        )
         given = f", and {measure.name} is a {measure.kind}" if measure else ""
-        raise InputError(f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}.")
+        raise InputError(
+            f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}."
+        )
     return measure
 
 
@@ -117,7 +121,9 @@ class Job:
             },
         }
 
-    def view(self, fold: Fold, branch: str, term_indices: np.ndarray, memo: Memo, repeat: int = 0) -> TrainingView:
+    def view(
+        self, fold: Fold, branch: str, term_indices: np.ndarray, memo: Memo, repeat: int = 0
+    ) -> TrainingView:
         dataset, branch_number = self.dataset, BRANCHES.index(branch)
         term_indices = term_indices.copy()
         term_indices.flags.writeable = False
@@ -135,7 +141,9 @@ class Job:
             rng=np.random.default_rng([self.seed, 3, branch_number]),
             **terms,
         )
-        networks_key = fingerprint(dataset._fingerprints["networks"], dataset._fingerprints["genes"], [*dataset.networks])
+        networks_key = fingerprint(
+            dataset._fingerprints["networks"], dataset._fingerprints["genes"], [*dataset.networks]
+        )
         return TrainingView(
             labels=labels,
             annotations=fold.annotations,
@@ -147,11 +155,16 @@ class Job:
             networks=dict(dataset.networks),
             _task_matrix=partial(_task_matrix, self.method.name, self.measure, task_view),
             _memo=memo,
-            _memo_keys=(fingerprint(networks_key, fold.test, fold.annotations.indptr, fold.annotations.indices), networks_key),
+            _memo_keys=(
+                fingerprint(networks_key, fold.test, fold.annotations.indptr, fold.annotations.indices),
+                networks_key,
+            ),
             **terms,
         )
 
-    def score(self, fold: Fold, tasks: BranchTasks, memo: Memo, repeat: int = 0) -> tuple[np.ndarray, list[str]]:
+    def score(
+        self, fold: Fold, tasks: BranchTasks, memo: Memo, repeat: int = 0
+    ) -> tuple[np.ndarray, list[str]]:
         """One fold's test genes x terms scores, and the method's notes."""
         groups = tasks.groups(self.tasks.group_by)
         views = [self.view(fold, tasks.branch, tasks.indices[group], memo, repeat) for group in groups]

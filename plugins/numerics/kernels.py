@@ -22,7 +22,12 @@ def multiply_panel(
         # Four entries at a time quarter the traffic to `total`.
         while at + 4 <= end:
             a, b, c, d = data[at], data[at + 1], data[at + 2], data[at + 3]
-            w, x, y, z = panel[indices[at]], panel[indices[at + 1]], panel[indices[at + 2]], panel[indices[at + 3]]
+            w, x, y, z = (
+                panel[indices[at]],
+                panel[indices[at + 1]],
+                panel[indices[at + 2]],
+                panel[indices[at + 3]],
+            )
             for column in range(width):
                 total[column] += a * w[column] + b * x[column] + c * y[column] + d * z[column]
             at += 4

@@ -80,7 +80,9 @@ class Edges:
 def require_gene_limit(count: int, path: Path, line: int | None = None) -> None:
     if count > limits.GENES:
         raise InputError(
-            f"has more than the limit of {limits.GENES:,} genes. Check the columns, or keep one organism.", path, line
+            f"has more than the limit of {limits.GENES:,} genes. Check the columns, or keep one organism.",
+            path,
+            line,
         )
 
 

@@ -1,0 +1,113 @@
+"""The commands that read finished runs."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ..errors import AfpbenchError, InputError, require_choice
+from ..evaluation.result import Result
+from ..results.comparison import Comparison, compare
+from ..results.leaderboard import leaderboard_page
+from ..results.output import RESULT, finished_runs, read_result, require_replaceable
+from ..results.tables import Table
+from ..results.tracking import Store
+from ..storage import write_text
+from . import terminal
+from .arguments import split_arguments
+from .run import Record
+from .workspace import output_folder
+
+_STORE = {"tracking.uri": "", "tracking.experiment": "afpbench"}
+_ROWS_SHOWN = 20
+log = logging.getLogger(__name__)
+
+
+def compare_command(words: Sequence[str]) -> int:
+    """afpbench compare [RUN ...] [output=DIR] [metric=auprc] [pair=A,B] [figures=svg|pdf] [tracking.uri=URI]
+
+    Rank runs, test all pairs and write a report. A RUN is an output folder, a folder above several,
+    or the id or name of a run or a sweep in MLflow. With no RUN, all finished runs in MLflow are taken.
+    `metric` is the per-term metric to rank by, and `pair` names the two runs of the scatter plot.
+    tracking.enabled=false keeps the report out of MLflow.
+    """
+    defaults = {"output": "", "metric": "auprc", "pair": "", "figures": "svg", "tracking.enabled": "true"}
+    references, options = split_arguments(words, defaults | _STORE)
+    require_choice("tracking.enabled", options["tracking.enabled"], ("true", "false"))
+    pair = [label.strip() for label in options["pair"].strip("[]").split(",") if label]
+    if len(pair) not in (0, 2):
+        raise InputError("pair must name two runs, as in pair=mtlp-diss3,lp.")
+    store = Store(options["tracking.uri"], options["tracking.experiment"])
+    comparison = compare(_results(references, store), metric=options["metric"], strict=bool(references))
+    folder = output_folder(options["output"], "compare")
+    require_report_folder(folder)
+    name = "compare " + ", ".join(setting.title for setting in comparison.settings)
+    record = Record(store if options["tracking.enabled"] == "true" else None, name, "comparison")
+    try:
+        publish(comparison, folder, record, title="comparison", figure_format=options["figures"], pair=pair)
+    except BaseException as error:
+        record.fail(str(error))
+        raise
+    if problem := record.finish():
+        raise AfpbenchError(problem)
+    return 0
+
+
+def leaderboard_command(words: Sequence[str]) -> int:
+    """afpbench leaderboard [RUN ...] [output=leaderboard.md] [note=TEXT] [tracking.uri=URI]
+
+    Write a Markdown leaderboard of finished runs, which are named as for `afpbench compare`.
+    `note` is a sentence for the top of the page, such as the data and the hardware.
+    """
+    references, options = split_arguments(words, {"output": "leaderboard.md", "note": ""} | _STORE)
+    store = Store(options["tracking.uri"], options["tracking.experiment"])
+    comparison = compare(_results(references, store), strict=bool(references))
+    write_text(Path(options["output"]).expanduser(), leaderboard_page(comparison, options["note"]))
+    terminal.say(f"Wrote {options['output']}")
+    return 0
+
+
+def _results(references: Sequence[str], store: Store) -> list[Result]:
+    folders = [Path(reference) for reference in references if Path(reference).is_dir()]
+    results = [read_result(run / RESULT) for folder in folders for run in finished_runs(folder)]
+    in_store = [reference for reference in references if Path(reference) not in folders]
+    if in_store and store.database and not store.database.exists():
+        raise InputError(
+            f"'{in_store[0]}' is not a folder, and there is no MLflow store at {store}. Check both."
+        )
+    if in_store or not references:
+        results += store.results(in_store)
+    # The same result, reached twice, would only weaken Holm's correction.
+    return list({result.run["fingerprint"]: result for result in results}.values())
+
+
+def require_report_folder(folder: Path) -> None:
+    tables = tuple(
+        f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex")
+    )
+    require_replaceable(folder, ("report.html", *tables), "comparison.json")
+
+
+def publish(comparison: Comparison, folder: Path, record: Record, **report_options: Any) -> None:
+    """Show a comparison, write its report, and log it."""
+    from ..results.report import REPORT, write_report
+
+    names = [next(iter(setting.runs.values())).run["data"]["name"] for setting in comparison.settings]
+    if len(set(names)) < len(names):
+        log.warning("runs with other data, folds or terms are ranked apart, and never paired.")
+    with terminal.progress() as progress:
+        progress("writing the report")
+        files = write_report(comparison, folder, **report_options)
+        record.log(
+            files=files,
+            tags={"leaking": any(r.run["leaking"] for s in comparison.settings for r in s.runs.values())},
+        )
+    for setting in comparison.settings:
+        terminal.say(f"\nData of {setting.title}: {setting.description}")
+        for branch in setting.branches:
+            ranking = comparison.panel(setting, branch).ranking
+            more = f" (the best {_ROWS_SHOWN} of {len(ranking)})" if len(ranking) > _ROWS_SHOWN else ""
+            terminal.show(Table.of_records(ranking[:_ROWS_SHOWN], f"{setting.title}: {branch}{more}"))
+    terminal.say(f"\nReport: {folder / REPORT}\nTables by size group, pairwise tests and figures: {folder}")

@@ -1,0 +1,131 @@
+"""The commands about plugins: list, check and new-plugin."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+from string import Template
+
+from ..conformance import run_checks
+from ..data.organisms import ORGANISMS
+from ..errors import InputError, require_choice
+from ..options import build
+from ..registry import KINDS, Registry
+from ..results.tables import Table
+from ..storage import write_text
+from . import terminal
+from .arguments import split_arguments
+from .help import options_text
+from .overrides import value_of
+from .request import request
+
+_DATA_CREDITS = {
+    "snapshot": "see CREDITS.md in afpbench/data/snapshots",
+    "genemania": "Warde-Farley et al. 2010 (GeneMANIA); Gene Ontology Consortium",
+}
+
+
+def list_command(words: Sequence[str]) -> int:
+    """afpbench list [plugin=FILE.py]
+
+    List the methods, measures, metrics and organisms, each with its package, options and citation.
+    """
+    with request(words) as asked:
+        asked.config()
+    registry = asked.workspace.registry
+    for kind, entries in registry.entries.items():
+        terminal.say(f"\n{kind.capitalize()}s")
+        for name, entry in sorted(entries.items()):
+            about = (inspect.getdoc(entry.plugin) or "").partition("\n")[0]
+            terminal.say(f"  {name} ({f'{entry.package} {entry.version}'.strip()}): {about}")
+            for title, text in (("options", options_text(entry.plugin)), ("citation", entry.plugin.citation)):
+                if text:
+                    terminal.say(f"      {title}: {text}")
+    rows = []
+    for organism in ORGANISMS.values():
+        sources = dict.fromkeys([organism.default_source, "genemania", "string"])
+        credit = _DATA_CREDITS[organism.default_source]
+        rows.append(
+            [organism.name, "afpbench", organism.species.replace("_", " "), "|".join(sources), credit]
+        )
+    rows.append(["custom", "afpbench", "your files", "organism.path=DIR", ""])
+    terminal.show(
+        Table(["name", "package", "species", "source (default first)", "citation"], rows, "Organisms")
+    )
+    return 1 if registry.problems else 0
+
+
+def check_command(words: Sequence[str]) -> int:
+    """afpbench check [NAME | FILE.py ...] [plugin=FILE.py] [method.OPTION=VALUE]
+
+    Run the conformance checks on the named methods, measures and metrics, or on all that a file defines.
+    With no name, every plugin is checked.
+    """
+    names = [word for word in words if "=" not in word and not word.endswith(".py")]
+    files = [word.removeprefix("plugin=") for word in words if word.endswith(".py")]
+    settings = [word.partition("=") for word in words if "=" in word and not word.endswith(".py")]
+    for key, _, _ in settings:
+        require_choice("option", key.partition(".")[0] if "." in key else key, [*KINDS, "plugin=FILE.py"])
+    registry = Registry(files)
+    own = {str(Path(file).expanduser()) for file in files}
+
+    def wanted(name: str, package: str) -> bool:
+        return name in names if names else package in own or not own
+
+    problems = [problem for problem in registry.problems if wanted(problem.name, problem.package)]
+    for problem in problems:
+        terminal.complain("error", str(problem))
+    for name in set(names) - {problem.name for problem in problems}:
+        require_choice(
+            "plugin", name, sorted({known for entries in registry.entries.values() for known in entries})
+        )
+    failed = bool(problems)
+    for kind, entries in registry.entries.items():
+        options = {
+            key.partition(".")[2]: value_of(text) for key, _, text in settings if key.startswith(f"{kind}.")
+        }
+        for name, entry in entries.items():
+            if wanted(name, entry.package):
+                outcomes = run_checks(build(entry.plugin, options) if options else entry.plugin, registry)
+                terminal.say(f"{kind} {name}")
+                for check, cause in outcomes.items():
+                    terminal.say(f"  FAILED {check}: {cause}" if cause else f"  passed {check}")
+                failed = failed or any(outcomes.values())
+    return int(failed)
+
+
+def new_plugin_command(words: Sequence[str]) -> int:
+    """afpbench new-plugin NAME [kind=method|measure|metric]
+
+    Write ./afpbench-NAME/, an installable package with a working plugin, typed options, a test and a README.
+    """
+    names, options = split_arguments(words, {"kind": "method"})
+    kind = options["kind"]
+    require_choice("kind", kind, KINDS)
+    if len(names) != 1 or not re.fullmatch(r"[a-z][a-z0-9]*([_-][a-z0-9]+)*", names[0]):
+        raise InputError(
+            "give one name of lower-case letters, digits, _ and -, as in `afpbench new-plugin my_method`."
+        )
+    name, folder = names[0], Path(f"afpbench-{names[0]}")
+    if name in Registry().entries[kind] or name in ("null", "true", "false", "inf", "nan"):
+        raise InputError(f"the name '{name}' is taken. Choose another.")
+    if folder.exists():
+        raise InputError("exists already. Remove it or choose another name.", folder)
+    module = "afpbench_" + name.replace("-", "_")
+    fields = {"name": name, "kind": kind, "module": module}
+    fields["cls"] = "".join(part.capitalize() for part in [*re.split("[_-]", name), kind])
+    templates = {
+        "pyproject.toml": "pyproject.toml",
+        "README.md": "README.md",
+        f"src/{module}/__init__.py": f"{kind}.py",
+        "tests/test_conformance.py": "test.py",
+    }
+    for target, template in templates.items():
+        text = resources.files(__package__).joinpath("scaffold", f"{template}.in").read_text(encoding="utf-8")
+        write_text(folder / target, Template(text).substitute(fields))
+    terminal.say(f"Wrote {folder}/. Next:\n  pip install -e ./{folder}\n  afpbench check {name}")
+    terminal.say(f"  afpbench {kind}={name} {kind}.exponent=2 organism=bacteria")
+    return 0

@@ -1,0 +1,43 @@
+"""`afpbench ui`."""
+
+from __future__ import annotations
+
+import os
+import socket
+import sys
+import webbrowser
+from collections.abc import Sequence
+
+from ..errors import InputError
+from ..results.tracking import Store, set_mlflow_defaults
+from . import terminal
+from .arguments import split_arguments
+
+_LOOPBACK = "127.0.0.1"
+
+
+def ui_command(words: Sequence[str]) -> int:
+    """afpbench ui [port=5000] [tracking.uri=URI]
+
+    Serve the MLflow UI for the store, on this machine's loopback address only. Stop it with Ctrl-C.
+    """
+    extra, options = split_arguments(words, {"port": "5000", "tracking.uri": ""})
+    if extra or not (options["port"].isdecimal() and 0 < int(options["port"]) < 65536):
+        raise InputError("afpbench ui takes only port=1..65535 and tracking.uri=URI.")
+    store = Store(options["tracking.uri"], "")
+    if store.uri.startswith(("http://", "https://")):
+        terminal.say(f"The tracking server has its own UI: {store}")
+        webbrowser.open(store.uri)
+        return 0
+    store.require_existing()
+    try:
+        socket.create_server((_LOOPBACK, int(options["port"]))).close()
+    except OSError as error:
+        raise InputError(
+            f"port {options['port']} cannot be used ({error.strerror}). Set another with port=N."
+        ) from None
+    set_mlflow_defaults()
+    os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
+    terminal.say(f"MLflow UI for {store}: http://{_LOOPBACK}:{options['port']}")
+    server = ["server", "--backend-store-uri", store.uri, "--host", _LOOPBACK, "--port", options["port"]]
+    os.execv(sys.executable, [sys.executable, "-m", "mlflow", *server, "--workers", "1"])

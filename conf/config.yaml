@@ -1,0 +1,13 @@
+# The keys and their types are in afpbench/cli/schema.py. The groups method, measure and metric
+# are filled from the installed plugins, so a plugin needs no file here.
+defaults:
+  - schema
+  - _self_
+  - method: mtlp
+  - measure: null
+  - metric: null
+  - organism: human
+  - split: random
+  - experiment: null
+
+baseline: lp

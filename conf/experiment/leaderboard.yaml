@@ -1,0 +1,5 @@
+# @package study
+name: leaderboard
+title: Every built-in method
+grids:
+  - method=stack,mtlp,mtlp_inv,lp,cosnet,cosnetm,rw,gba,msknn,genemania,rwr,voting,sklearn,degree,prior,random

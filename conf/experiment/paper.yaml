@@ -1,0 +1,4 @@
+# @package study
+name: paper
+title: All of the paper's experiments
+parts: [measures, methods, random, grouping, power, gamma]

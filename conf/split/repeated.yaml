@@ -1,0 +1,2 @@
+kind: random
+repeats: 5
