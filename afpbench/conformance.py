@@ -40,9 +40,7 @@ def _problem(*, isolated: bool = False, empty_term: bool = False, other_test_lab
             upper[[0, 1, 3, 6]] = upper[:, [0, 1, 3, 6]] = 0
             upper[3, 6] = 1
         networks[name] = upper + upper.T
-    labels = rng.random((_GENES, _TERMS)) < np.where(
-        module[:, None] == np.arange(_TERMS) % _MODULES, 0.6, 0.03
-    )
+    labels = rng.random((_GENES, _TERMS)) < np.where(module[:, None] == np.arange(_TERMS) % _MODULES, 0.6, 0.03)
     if empty_term:
         labels[:, :2] = (_FOLDS == 0)[:, None] & (module[:, None] == np.arange(2))
     if other_test_labels:
@@ -71,9 +69,7 @@ class _Subject:
         dataset = _problem(**problem)
         method = self.plugin if self.kind == "method" else _Unused()
         job = make_job(dataset, method, registry=self.registry)
-        tasks = replace(
-            job.selected[0], indices=np.arange(_TERMS) + 1, positives=dataset.annotations.sum(axis=0)[1:]
-        )
+        tasks = replace(job.selected[0], indices=np.arange(_TERMS) + 1, positives=dataset.annotations.sum(axis=0)[1:])
         return replace(job, partition=Partition(_FOLDS[None], dataset.annotations), selected=[tasks])
 
     def input(self, *, quality: float = 0.3, **problem: bool) -> Any:
@@ -179,9 +175,7 @@ def check_range(subject: _Subject) -> None:
     for quality in (-2, 0.3, 2):
         values = subject.raw_output(subject.input(quality=quality))
         inside = not np.any((values < low - 1e-6) | (values > high + 1e-6))
-        _require(
-            inside, f"returned values from {values.min():g} to {values.max():g}, outside {low} to {high}"
-        )
+        _require(inside, f"returned values from {values.min():g} to {values.max():g}, outside {low} to {high}")
 
 
 def check_direction(subject: _Subject) -> None:
@@ -227,6 +221,4 @@ def check_plugin(plugin: Plugin | type[Plugin]) -> None:
     """For pytest: run all conformance checks on a plugin class or instance, and raise AssertionError if any fails."""
     failures = [f"{check}: {cause}" for check, cause in run_checks(plugin, Registry()).items() if cause]
     if failures:
-        raise AssertionError(
-            "\n".join([f"{plugin.name} fails {len(failures)} conformance checks:", *failures])
-        )
+        raise AssertionError("\n".join([f"{plugin.name} fails {len(failures)} conformance checks:", *failures]))

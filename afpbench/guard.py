@@ -20,9 +20,7 @@ def describe(error: BaseException) -> str:
     """The exception and the line that raised it."""
     frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith("<")]
     own = [frame for frame in frames[1:] if "site-packages" not in frame.filename] or frames
-    place = (
-        f" ({own[-1].filename}, line {own[-1].lineno})" if own and not isinstance(error, SyntaxError) else ""
-    )
+    place = f" ({own[-1].filename}, line {own[-1].lineno})" if own and not isinstance(error, SyntaxError) else ""
     return f"{type(error).__name__}: {error}{place}"
 
 
@@ -67,16 +65,11 @@ def matrix_of(measure: TaskMatrix, view: TaskView) -> np.ndarray:
     matrix = _array(who, value, (len(view.terms),) * 2, "terms x terms")
     low, high = matrix.min(), matrix.max()
     if not np.isfinite([low, high]).all():
-        raise PluginError(
-            f"{who} returned NaN or infinite entries. Look for terms with no training positive."
-        )
+        raise PluginError(f"{who} returned NaN or infinite entries. Look for terms with no training positive.")
     if low < -_TOLERANCE or high > 1 + _TOLERANCE:
         raise PluginError(f"{who} returned entries from {low:g} to {high:g}, outside the range 0 to 1.")
     for start in range(0, len(matrix), 128):
-        if (
-            np.abs(matrix[start : start + 128, start:] - matrix[start:, start : start + 128].T).max()
-            > _TOLERANCE
-        ):
+        if np.abs(matrix[start : start + 128, start:] - matrix[start:, start : start + 128].T).max() > _TOLERANCE:
             raise PluginError(f"{who} returned a matrix that is not symmetric.")
     return matrix
 
@@ -90,9 +83,7 @@ def value_of(metric: Metric, evaluation: Evaluation) -> np.ndarray:
     low, high = metric.bounds
     outside = np.isinf(values) | (values < low - _TOLERANCE) | (values > high + _TOLERANCE)
     if outside.any():
-        raise PluginError(
-            f"{who} returned {values[outside][0]:g}: not finite within its range {low} to {high}."
-        )
+        raise PluginError(f"{who} returned {values[outside][0]:g}: not finite within its range {low} to {high}.")
     defined = evaluation.truth.sum(axis=0) > 0 if metric.per_term else np.array(evaluation.truth.nnz > 0)
     if defined.any() and np.isnan(values[defined]).all():
         raise PluginError(f"{who} returned only NaN, although there are positives to score.")

@@ -34,9 +34,7 @@ def options_of(plugin: type[Plugin]) -> list[Option]:
             raise PluginError(f"its option '{field.name}' needs a default")
         hint = hints[field.name]
         if not all(kind in _SUPPORTED for kind in _classes(hint)):
-            raise PluginError(
-                f"its option '{field.name}' must be a bool, int, float, str, Literal, list or dict"
-            )
+            raise PluginError(f"its option '{field.name}' must be a bool, int, float, str, Literal, list or dict")
         options.append(Option(field.name, hint, default))
     return options
 
@@ -90,9 +88,7 @@ def _classes(hint: Any) -> list[Any]:
 def _checked(what: str, value: Any, hint: Any) -> Any:
     if typing.get_origin(hint) is typing.Literal:
         if value not in typing.get_args(hint):
-            raise InputError(
-                f"{what} must be one of {', '.join(map(str, typing.get_args(hint)))}, not {value!r}."
-            )
+            raise InputError(f"{what} must be one of {', '.join(map(str, typing.get_args(hint)))}, not {value!r}.")
         return value
     allowed = _classes(hint)
     value = value.item() if hasattr(value, "item") and not hasattr(value, "__len__") else value

@@ -93,9 +93,7 @@ class Registry:
             raise PluginError(f"{error} It may be in a plugin that did not load: {'; '.join(unloaded)}")
         raise error
 
-    def create(
-        self, kind: str, name: str, options: dict[str, Any] | None = None, *, implied: bool = False
-    ) -> Any:
+    def create(self, kind: str, name: str, options: dict[str, Any] | None = None, *, implied: bool = False) -> Any:
         return build(self.entry(kind, name, implied=implied).plugin, options or {})
 
     def _add_source(self, name: str, package: str, version: str, load: Callable[[], Any]) -> None:
@@ -110,9 +108,7 @@ class Registry:
             try:
                 validate(kind, plugin)
                 if taken := self.entries[kind].get(plugin_name):
-                    raise PluginError(
-                        f"duplicate name: {taken.package} also has a {kind} '{plugin_name}'. Rename it"
-                    )
+                    raise PluginError(f"duplicate name: {taken.package} also has a {kind} '{plugin_name}'. Rename it")
             except Exception as error:
                 cause = str(error) if isinstance(error, PluginError) else describe(error)
                 self.problems.append(Problem(plugin_name, package, cause, kind))
@@ -147,15 +143,10 @@ def _offered(source: Any) -> list[tuple[str, Any]]:
     if not manager.get_hookcallers(source):
         classes = [c for c in vars(source).values() if inspect.isclass(c) and c.__module__ == source.__name__]
         offered = [
-            (n, c)
-            for n, kind in KINDS.items()
-            for c in classes
-            if issubclass(c, kind.base) and "name" in vars(c)
+            (n, c) for n, kind in KINDS.items() for c in classes if issubclass(c, kind.base) and "name" in vars(c)
         ]
         if not offered:
-            raise PluginError(
-                "it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`"
-            )
+            raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`")
     return offered
 
 

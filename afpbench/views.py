@@ -65,6 +65,8 @@ class TrainingView(TaskView):
     #: Genes x genes: the normalised sum of `networks`.
     network: sparse.csr_array
     networks: Mapping[str, sparse.csr_array]
+    #: The run's seed, for work that is cached between branches; `rng` differs by branch and fold.
+    seed: int
     _task_matrix: Callable[[], np.ndarray] = field(repr=False)
     _memo: Memo = field(repr=False)
     _memo_keys: tuple[str, str] = field(repr=False)

@@ -78,9 +78,7 @@ def _sweeps(asked: Request) -> bool:
     folder = output_folder(studies[0]["output"], studies[0]["study"]["name"])
     studies = [part for study in studies for part in [*map(base, study["study"]["parts"])] or [study]]
     nested = len(studies) > 1
-    outcomes = [
-        _sweep(asked, study, folder / study["study"]["name"] if nested else folder) for study in studies
-    ]
+    outcomes = [_sweep(asked, study, folder / study["study"]["name"] if nested else folder) for study in studies]
     return all(outcomes)
 
 
@@ -88,11 +86,7 @@ def _sweep(asked: Request, base: Config, folder: Path) -> bool:
     workspace, study = asked.workspace, base["study"]
     require_choice("study.figures", study["figures"], ("svg", "pdf"))
     require_report_folder(folder)
-    parsed = {
-        key: values
-        for key, values in asked.parsed.items()
-        if not is_launcher_key(key) and key != "experiment"
-    }
+    parsed = {key: values for key, values in asked.parsed.items() if not is_launcher_key(key) and key != "experiment"}
     runs = plan_sweep(workspace, asked.composer, parsed, base, folder)
     if all(run.refusal for run in runs):
         raise AfpbenchError("\n".join(dict.fromkeys(str(run.refusal) for run in runs)))
@@ -111,9 +105,7 @@ def _sweep(asked: Request, base: Config, folder: Path) -> bool:
         raise
     if failures:
         record.fail("\n".join(failures))
-    unlogged = [outcome.error for outcome in outcomes if outcome.finished] + [
-        None if failures else record.finish()
-    ]
+    unlogged = [outcome.error for outcome in outcomes if outcome.finished] + [None if failures else record.finish()]
     errors = [*failures, *dict.fromkeys(filter(None, unlogged))]
     for error_text in errors:
         terminal.complain("error", error_text)

@@ -74,9 +74,7 @@ def _results(references: Sequence[str], store: Store) -> list[Result]:
     results = [read_result(run / RESULT) for folder in folders for run in finished_runs(folder)]
     in_store = [reference for reference in references if Path(reference) not in folders]
     if in_store and store.database and not store.database.exists():
-        raise InputError(
-            f"'{in_store[0]}' is not a folder, and there is no MLflow store at {store}. Check both."
-        )
+        raise InputError(f"'{in_store[0]}' is not a folder, and there is no MLflow store at {store}. Check both.")
     if in_store or not references:
         results += store.results(in_store)
     # The same result, reached twice, would only weaken Holm's correction.
@@ -84,9 +82,7 @@ def _results(references: Sequence[str], store: Store) -> list[Result]:
 
 
 def require_report_folder(folder: Path) -> None:
-    tables = tuple(
-        f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex")
-    )
+    tables = tuple(f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex"))
     require_replaceable(folder, ("report.html", *tables), "comparison.json")
 
 

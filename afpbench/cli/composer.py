@@ -31,11 +31,7 @@ def hydra_errors() -> Iterator[None]:
     try:
         yield
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        lines = [
-            str(part).strip().splitlines()[0]
-            for part in (error, error.__cause__)
-            if part and str(part).strip()
-        ]
+        lines = [str(part).strip().splitlines()[0] for part in (error, error.__cause__) if part and str(part).strip()]
         raise InputError(": ".join(dict.fromkeys(lines)) + ". See `afpbench --help`.") from error
 
 
@@ -107,9 +103,7 @@ def _require_key(key: str, config: dict[str, Any]) -> None:
         if key.startswith(_OPEN_KEYS) or (parts[0] in KINDS and depth == 2 and isinstance(node, dict)):
             return
         if not isinstance(node, dict):
-            remedy = (
-                f"Choose one first, with {parts[0]}=NAME." if parts[0] in KINDS else "See `afpbench --help`."
-            )
+            remedy = f"Choose one first, with {parts[0]}=NAME." if parts[0] in KINDS else "See `afpbench --help`."
             raise InputError(f"unknown option '{key}': {'.'.join(parts[:depth])} has no options. {remedy}")
         prefix = "".join(f"{name}." for name in parts[:depth])
         valid = [name for name in node if not (depth == 1 and name == "name" and parts[0] in KINDS)]

@@ -51,9 +51,7 @@ def inspect_command(words: Sequence[str]) -> int:
         dataset = asked.workspace.dataset(asked.config(), progress)
     report = dataset._report
     terminal.say(f"{dataset.name}: {dataset.description}")
-    terminal.say(
-        f"{len(dataset.genes):,} genes are annotated and in a network. Fingerprint: {dataset.fingerprint}"
-    )
+    terminal.say(f"{len(dataset.genes):,} genes are annotated and in a network. Fingerprint: {dataset.fingerprint}")
     terminal.show(Table.of_records([_network_row(row) for row in report["networks"]], "Networks"))
     terminal.say("(match rate: the share of its genes that are annotated; kept edges: those between them)")
     rows = [["kept", f"evidence {code}", count] for code, count in report["evidence"].items()]
@@ -89,9 +87,7 @@ def _terms_by_size(dataset: Dataset) -> Table:
         sizes = positives[(branches == branch) & (positives > 0)]
         counts = [int(in_group(sizes, group).sum()) for group in list(SIZE_GROUPS)[1:]]
         rows.append([branch, int(np.sum(sizes < 5)), *counts, int(np.sum(sizes > 100)), sum(counts)])
-    return Table(
-        ["branch", "1-4", "5-20", "21-100", "over 100", "5-100"], rows, "Terms by their number of genes"
-    )
+    return Table(["branch", "1-4", "5-20", "21-100", "over 100", "5-100"], rows, "Terms by their number of genes")
 
 
 def export_command(words: Sequence[str]) -> int:
@@ -102,13 +98,9 @@ def export_command(words: Sequence[str]) -> int:
     """
     with request(words) as asked, terminal.progress() as progress:
         config = asked.config()
-        job = asked.workspace.job(
-            config, asked.workspace.choose(config), asked.workspace.dataset(config, progress)
-        )
+        job = asked.workspace.job(config, asked.workspace.choose(config), asked.workspace.dataset(config, progress))
         if len(job.partition.assignments) > 1:
-            raise InputError(
-                "an export holds one partition. Export each seed by itself, without split.repeats."
-            )
+            raise InputError("an export holds one partition. Export each seed by itself, without split.repeats.")
         folder = output_folder(config["output"], f"export {job.dataset.name}")
         require_replaceable(folder, ("folds.tsv", "terms.tsv", "network.tsv", "networks"), "export.json")
         about = {key: job.description[key] for key in ("data", "split", "seed", "tasks")}
@@ -141,9 +133,7 @@ def _exported_tables(job: Job) -> dict[str, Table]:
         tables[f"networks/{number:02}-{slug(name)}.tsv"] = edges(network)
     for fold in job.partition.folds(0):
         rows, columns = fold.annotations[:, indices].nonzero()
-        labels = [
-            (genes[fold.train[row]], terms[column][1]) for row, column in zip(rows, columns, strict=True)
-        ]
+        labels = [(genes[fold.train[row]], terms[column][1]) for row, column in zip(rows, columns, strict=True)]
         tables[f"train_{fold.number}.tsv"] = Table(["gene", "term"], labels)
     return tables
 
@@ -160,14 +150,10 @@ def predict_command(words: Sequence[str]) -> int:
         config = asked.config()
         chosen, options = asked.workspace.choose(config), PredictOptions(**config["predict"])
         if chosen.split != Split() or chosen.tasks.matrix_labels != "training":
-            raise InputError(
-                "predict trains on all annotations, so it takes no split and no tasks.matrix_labels."
-            )
+            raise InputError("predict trains on all annotations, so it takes no split and no tasks.matrix_labels.")
         folder = output_folder(config["output"], f"predict {chosen.name}")
         require_replaceable(folder, ("predictions.tsv", "predictions.cafa.txt"), "predictions.json")
-        job = asked.workspace.job(
-            config, chosen, asked.workspace.dataset(config, progress, keep_unannotated=True)
-        )
+        job = asked.workspace.job(config, chosen, asked.workspace.dataset(config, progress, keep_unannotated=True))
         candidates = predict(job, options, progress)
     about = {key: job.description[key] for key in ("method", "measure", "data", "seed", "tasks")}
     write_json(folder / "predictions.json", {"format": FORMAT, **about, "predict": config["predict"]})
@@ -175,9 +161,7 @@ def predict_command(words: Sequence[str]) -> int:
     pairs = [(candidate.gene, candidate.term, candidate.score) for candidate in candidates]
     write_text(folder / "predictions.cafa.txt", cafa_text(pairs, calibrated=job.method.calibrated))
     terminal.say(f"{chosen.name}: {len(candidates):,} new pairs\nData: {job.dataset.description}")
-    best = [
-        [c.branch, c.symbol, c.term, c.name[:50], c.score, c.neighbours] for c in candidates if c.rank <= 3
-    ]
+    best = [[c.branch, c.symbol, c.term, c.name[:50], c.score, c.neighbours] for c in candidates if c.rank <= 3]
     terminal.show(Table(["branch", "symbol", "term", "name", "score", "neighbours"], best))
     terminal.say(f"\nFiles: {folder}")
     return 0

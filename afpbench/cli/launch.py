@@ -40,9 +40,7 @@ def launcher_config(composer: Composer, choices: Choices, folder: Path) -> Any:
     name = choices.get("launcher", choices.get("hydra/launcher", "")).replace("slurm", "submitit")
     extra, module = _EXTRAS.get(name.partition("_")[0], ("", ""))
     if extra and not (find_spec("hydra_plugins") and find_spec(f"hydra_plugins.{module}")):
-        raise InputError(
-            f"this launcher is not installed. Install afpbench with its extra: pip install '.[{extra}]'."
-        )
+        raise InputError(f"this launcher is not installed. Install afpbench with its extra: pip install '.[{extra}]'.")
     words = [f"{'++' if key.count('.') > 2 else ''}{key}={value}" for key, value in choices.items()]
     words.append(f"hydra.sweep.dir={quoted(str(folder.absolute() / '.launcher'))}")
     with hydra_errors():
@@ -65,9 +63,7 @@ def _in_worker(workspace: Workspace, runs: Sequence[Run], parent: str | None, co
 def launch(workspace: Workspace, runs: Sequence[Run], parent: str | None, launcher: Any) -> list[Outcome]:
     if launcher is None:
         return [_numbered(workspace, runs, parent, number) for number in range(len(runs))]
-    context = HydraContext(
-        config_loader=GlobalHydra.instance().config_loader(), callbacks=Callbacks(launcher)
-    )
+    context = HydraContext(config_loader=GlobalHydra.instance().config_loader(), callbacks=Callbacks(launcher))
     try:
         engine = Plugins.instance().instantiate_launcher(
             hydra_context=context, task_function=partial(_in_worker, workspace, runs, parent), config=launcher

@@ -52,9 +52,7 @@ def _values(key: str, value: str, sweep: bool) -> list[str]:
             return list(override.sweep_string_iterator())
     except HydraException as error:
         cause = str(error).splitlines()[0]
-        raise InputError(
-            f"cannot read '{key}={value}' ({cause}). Put text in inner quotes: \"{key}='...'\"."
-        ) from None
+        raise InputError(f"cannot read '{key}={value}' ({cause}). Put text in inner quotes: \"{key}='...'\".") from None
     return [value]
 
 

@@ -38,9 +38,7 @@ def plan_sweep(
     # The swept keys that a run's name does not show go into its folder's name.
     swept = dict.fromkeys(key for grid in grids for key, values in (grid | parsed).items() if len(values) > 1)
     apart = [
-        k
-        for k in swept
-        if k.split(".")[0] not in ("method", "measure") and k not in ("organism", "tasks.group_by")
+        k for k in swept if k.split(".")[0] not in ("method", "measure") and k not in ("organism", "tasks.group_by")
     ]
     runs: list[Run] = []
     for choices in applicable:
@@ -54,9 +52,7 @@ def plan_sweep(
 
 def _plan_or_refuse(workspace: Workspace, composer: Composer, choices: Choices, base: Config) -> Run:
     def refused(error: AfpbenchError) -> Run:
-        words = [
-            f"{key}={value}" for key, value in choices.items() if key.split(".")[0] in (*KINDS, "organism")
-        ]
+        words = [f"{key}={value}" for key, value in choices.items() if key.split(".")[0] in (*KINDS, "organism")]
         return Run(" ".join(words), base, Path(), str(error))
 
     try:
@@ -81,6 +77,4 @@ def _without_foreign_options(workspace: Workspace, combinations: list[Choices]) 
 
     keys = {key for choices in combinations for key in choices if "." in key and key.split(".")[0] in KINDS}
     owned = {key for key in keys if any(takes(choices, key) for choices in combinations)}
-    return [
-        {k: v for k, v in choices.items() if k not in owned or takes(choices, k)} for choices in combinations
-    ]
+    return [{k: v for k, v in choices.items() if k not in owned or takes(choices, k)} for choices in combinations]

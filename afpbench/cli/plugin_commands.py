@@ -48,13 +48,9 @@ def list_command(words: Sequence[str]) -> int:
     for organism in ORGANISMS.values():
         sources = dict.fromkeys([organism.default_source, "genemania", "string"])
         credit = _DATA_CREDITS[organism.default_source]
-        rows.append(
-            [organism.name, "afpbench", organism.species.replace("_", " "), "|".join(sources), credit]
-        )
+        rows.append([organism.name, "afpbench", organism.species.replace("_", " "), "|".join(sources), credit])
     rows.append(["custom", "afpbench", "your files", "organism.path=DIR", ""])
-    terminal.show(
-        Table(["name", "package", "species", "source (default first)", "citation"], rows, "Organisms")
-    )
+    terminal.show(Table(["name", "package", "species", "source (default first)", "citation"], rows, "Organisms"))
     return 1 if registry.problems else 0
 
 
@@ -79,14 +75,10 @@ def check_command(words: Sequence[str]) -> int:
     for problem in problems:
         terminal.complain("error", str(problem))
     for name in set(names) - {problem.name for problem in problems}:
-        require_choice(
-            "plugin", name, sorted({known for entries in registry.entries.values() for known in entries})
-        )
+        require_choice("plugin", name, sorted({known for entries in registry.entries.values() for known in entries}))
     failed = bool(problems)
     for kind, entries in registry.entries.items():
-        options = {
-            key.partition(".")[2]: value_of(text) for key, _, text in settings if key.startswith(f"{kind}.")
-        }
+        options = {key.partition(".")[2]: value_of(text) for key, _, text in settings if key.startswith(f"{kind}.")}
         for name, entry in entries.items():
             if wanted(name, entry.package):
                 outcomes = run_checks(build(entry.plugin, options) if options else entry.plugin, registry)
@@ -106,9 +98,7 @@ def new_plugin_command(words: Sequence[str]) -> int:
     kind = options["kind"]
     require_choice("kind", kind, KINDS)
     if len(names) != 1 or not re.fullmatch(r"[a-z][a-z0-9]*([_-][a-z0-9]+)*", names[0]):
-        raise InputError(
-            "give one name of lower-case letters, digits, _ and -, as in `afpbench new-plugin my_method`."
-        )
+        raise InputError("give one name of lower-case letters, digits, _ and -, as in `afpbench new-plugin my_method`.")
     name, folder = names[0], Path(f"afpbench-{names[0]}")
     if name in Registry().entries[kind] or name in ("null", "true", "false", "inf", "nan"):
         raise InputError(f"the name '{name}' is taken. Choose another.")

@@ -31,9 +31,7 @@ class Request:
 @contextmanager
 def request(words: Sequence[str], *, sweep: bool = False, folders: Sequence[str] = ()) -> Iterator[Request]:
     parsed = parse(words, sweep=sweep)
-    workspace = Workspace(
-        [str(file) for text in parsed.get("plugin", ()) for file in as_list(value_of(text))]
-    )
+    workspace = Workspace([str(file) for text in parsed.get("plugin", ()) for file in as_list(value_of(text))])
     for problem in workspace.registry.problems:
         terminal.complain("warning", str(problem))
     with hydra_context():

@@ -58,9 +58,7 @@ class Record:
                 action(self.store)
             except TrackingError as error:
                 self.problem = str(error)
-                terminal.complain(
-                    "warning", f"{error}\nThe results will still be written to the output folder."
-                )
+                terminal.complain("warning", f"{error}\nThe results will still be written to the output folder.")
 
     def log(self, **content: object) -> None:
         self._attempt(lambda store: store.log(self.id, **content))  # type: ignore[arg-type]
@@ -71,9 +69,7 @@ class Record:
         if not self.problem:
             return None
         self.fail(self.problem)
-        return (
-            f"{self.problem}\nThe results are in the output folder. Run the same command again to log them."
-        )
+        return f"{self.problem}\nThe results are in the output folder. Run the same command again to log them."
 
     def fail(self, cause: str, status: str = "FAILED") -> None:
         if self.store and self.id:
@@ -105,9 +101,7 @@ def execute(workspace: Workspace, run: Run, parent: str | None = None, place: st
         return Outcome(run, True, record.finish(), result.run["reused"], tests)
 
 
-def _compute(
-    workspace: Workspace, run: Run, record: Record, progress: Callable[[str], None]
-) -> tuple[Result, Table]:
+def _compute(workspace: Workspace, run: Run, record: Record, progress: Callable[[str], None]) -> tuple[Result, Table]:
     config, chosen = run.config, workspace.choose(run.config)
     record.log(params=run_params(config))
     require_run_folder(run.folder)
@@ -121,9 +115,7 @@ def _compute(
     return result, tests
 
 
-def _result(
-    workspace: Workspace, job: Job, rerun: bool, keep_scores: bool, progress: Callable[[str], None]
-) -> Result:
+def _result(workspace: Workspace, job: Job, rerun: bool, keep_scores: bool, progress: Callable[[str], None]) -> Result:
     store = ResultStore(job, workspace.code_loaded)
     # A forced rerun still computes each result only once per command.
     fresh_enough = not rerun or store.key in workspace.computed
@@ -148,9 +140,7 @@ def show_result(result: Result, tests: Table) -> None:
     terminal.say(f"Data: {run['data']['description']}")
     terminal.say(f"Split: {split_text(run)}")
     versus = {row[0]: dict(zip(tests.columns, row, strict=True)) for row in tests.rows if row[1] == "all"}
-    per_term = [
-        metric["name"] for metric in run["metrics"] if metric["per_term"] and metric["name"] != "auprc"
-    ]
+    per_term = [metric["name"] for metric in run["metrics"] if metric["per_term"] and metric["name"] != "auprc"]
     hidden = {f"{name}_{group}" for name in per_term for group in ("5_20", "21_100")}
     records = []
     for name, branch in result.branches.items():

@@ -75,15 +75,11 @@ class Workspace:
         name += "-shuffled" if config["shuffle_labels"] else ""
         return Chosen(method, measure, metrics, baseline or None, tasks, Split(**config["split"]), name)
 
-    def dataset(
-        self, config: Config, progress: Callable[[str], None], *, keep_unannotated: bool = False
-    ) -> Dataset:
+    def dataset(self, config: Config, progress: Callable[[str], None], *, keep_unannotated: bool = False) -> Dataset:
         arguments = DataOptions(**config["organism"]), config["source"], config["mirror"]
         options = {"earlier": config["split"]["before"], "keep_unannotated": keep_unannotated}
         progress("loading the data")
-        dataset = self._data.get(
-            repr((arguments, options)), lambda: load(*arguments, **options, progress=progress)
-        )
+        dataset = self._data.get(repr((arguments, options)), lambda: load(*arguments, **options, progress=progress))
         self._data.end_round()
         return dataset._with_shuffled_labels(config["seed"]) if config["shuffle_labels"] else dataset
 

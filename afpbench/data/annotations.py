@@ -41,9 +41,7 @@ class Annotation(NamedTuple):
 
 
 def read_annotations(file: AnnotationFile) -> Iterator[Annotation]:
-    start = list(
-        itertools.islice((text for _, text in read_lines(file.path, file.encoding) if text.strip()), 500)
-    )
+    start = list(itertools.islice((text for _, text in read_lines(file.path, file.encoding) if text.strip()), 500))
     data = [text for text in start if not _is_gaf_comment(text)]
     delimiter = guess_delimiter(data)
     declared = any(text.lstrip('"! ').lower().startswith("gaf-version") for text in start)
@@ -116,9 +114,7 @@ def _layout(table: Table) -> tuple[int, int, int | None]:
         return chosen[0], chosen[1], next(iter(chosen[2:] + by_name), None)
     terms = [i for i in range(table.width) if _mostly(table, i, r"GO:\d+.*")]
     if not terms:
-        raise InputError(
-            "no column holds GO ids such as GO:0008150. Give a GAF or a gene-term table.", table.path
-        )
+        raise InputError("no column holds GO ids such as GO:0008150. Give a GAF or a gene-term table.", table.path)
     evidence = next(iter(by_name + (by_content if table.width > 2 else [])), None)
     others = [i for i in range(table.width) if i not in (terms[0], evidence)]
     genes = [i for i in table.find(GENE_HEADER) if i in others] or (others if len(others) == 1 else [])
@@ -145,18 +141,14 @@ def _table_rows(file: AnnotationFile, table: Table) -> Iterator[Annotation]:
             row_taxon = cells[taxon].removeprefix("taxon:")
             taxa.add(row_taxon)
             if file.taxon is None and len(taxa) > 1:
-                raise InputError(
-                    f"holds several taxa ({examples(sorted(taxa))}). Set organism.taxon.", file.path, line
-                )
+                raise InputError(f"holds several taxa ({examples(sorted(taxa))}). Set organism.taxon.", file.path, line)
             if file.taxon is not None and row_taxon != str(file.taxon):
                 continue
         terms = [text.upper() for text in re.split(r"[,;|\s]+", cells[term]) if text]
         if not all(_TERM.fullmatch(text) for text in terms):
             if line == first_line and table.header is None and "GO:" not in cells[term].upper():
                 continue  # A header in words that we do not know.
-            raise InputError(
-                f"'{cells[term]}' is not a GO id such as GO:0008150. Correct it.", file.path, line
-            )
+            raise InputError(f"'{cells[term]}' is not a GO id such as GO:0008150. Correct it.", file.path, line)
         found = True
         for identifier in terms:
             yield Annotation(

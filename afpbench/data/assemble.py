@@ -55,9 +55,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     terms = len(obo.ontology.terms)
     dates = labels.matrix(genes, terms)
     studies = np.array([len(labels.references.get(gene, ())) for gene in genes])
-    earlier = spec.earlier and read_labels(spec.earlier, spec.evidence, obo, known, mappings).matrix(
-        genes, terms
-    )
+    earlier = spec.earlier and read_labels(spec.earlier, spec.evidence, obo, known, mappings).matrix(genes, terms)
     return Dataset(
         name="",
         genes=genes,
@@ -110,9 +108,7 @@ def _network_row(network: Edges, annotated: set[str], kept_edges: int) -> dict[s
     }
 
 
-def _warnings(
-    networks: Sequence[Edges], annotated: set[str], labels: Labels, typed_names: set[str]
-) -> list[str]:
+def _warnings(networks: Sequence[Edges], annotated: set[str], labels: Labels, typed_names: set[str]) -> list[str]:
     warnings = []
     for network in networks:
         genes = set(network.genes)
@@ -139,7 +135,5 @@ def _warnings(
             f"(not {examples(labels.unmatched)}). organism.mappings=FILE may match more."
         )
     if unknown := labels.dropped["term not in the ontology"]:
-        warnings.append(
-            f"{unknown:,} annotations name terms that the ontology lacks. A later GO release has them."
-        )
+        warnings.append(f"{unknown:,} annotations name terms that the ontology lacks. A later GO release has them.")
     return warnings

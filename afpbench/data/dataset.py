@@ -33,9 +33,7 @@ def normalise(weights: sparse.csr_array) -> sparse.csr_array:
     degrees = weights.sum(axis=1)
     scale = np.divide(1, np.sqrt(degrees), out=np.zeros(len(degrees)), where=degrees > 0)
     factors = np.repeat(scale, np.diff(weights.indptr)) * scale[weights.indices]
-    return read_only(
-        sparse.csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape)
-    )
+    return read_only(sparse.csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape))
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,9 +80,7 @@ class Dataset:
             "genes": fingerprint(self.genes),
             "networks": fingerprint(sorted(of(read_only(weights)) for weights in self._weights.values())),
             "annotations": of(self.annotations),
-            "ontology": fingerprint(
-                self.ontology.terms, self.ontology.branches, of(read_only(self.ontology.parents))
-            ),
+            "ontology": fingerprint(self.ontology.terms, self.ontology.branches, of(read_only(self.ontology.parents))),
         }
 
     @property

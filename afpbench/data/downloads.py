@@ -41,9 +41,7 @@ class Downloader:
         path = cache_folder() / "downloads" / address
         checksum = checksum_path(path)
         if path.is_file():
-            if not checksum.exists() or checksum.read_text(errors="replace").split()[:1] == [
-                file_digest(path)
-            ]:
+            if not checksum.exists() or checksum.read_text(errors="replace").split()[:1] == [file_digest(path)]:
                 return path
             log.warning("%s differs from its recorded checksum; downloading it again.", path)
         mirror = self.mirror or os.environ.get("AFPBENCH_MIRROR")

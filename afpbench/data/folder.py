@@ -28,9 +28,7 @@ _NOT_A_NETWORK = r"readme.*|.*\.md|.*\.genes\.txt|thumbs\.db|desktop\.ini|.*~|~\
 def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     """The files of a dataset folder. Parts that it lacks stay empty, to be given by options."""
     if not folder.is_dir():
-        remedy = (
-            "Give a single network as organism.networks=FILE." if folder.exists() else "Check organism.path."
-        )
+        remedy = "Give a single network as organism.networks=FILE." if folder.exists() else "Check organism.path."
         raise InputError(f"is not a folder. {remedy}", folder)
     manifest = _read_manifest(folder / MANIFEST)
 

@@ -74,9 +74,7 @@ def read_mappings(files: Iterable[TableFile], network_genes: Collection[str]) ->
 
 def _is_header(cells: list[str]) -> bool:
     first, second = (plain_name(cell) for cell in [*cells, ""][:2])
-    return first == "stringproteinid" or all(
-        re.fullmatch(GENE_HEADER, name) for name in (first or "id", second)
-    )
+    return first == "stringproteinid" or all(re.fullmatch(GENE_HEADER, name) for name in (first or "id", second))
 
 
 def _mapping_rows(table: Table, network_genes: Collection[str]) -> Iterator[tuple[str, str, str]]:

@@ -82,9 +82,7 @@ def read_labels(
     return labels
 
 
-def _usable_rows(
-    file: AnnotationFile, evidence: Collection[str], obo: OboContent, labels: Labels
-) -> list[Annotation]:
+def _usable_rows(file: AnnotationFile, evidence: Collection[str], obo: OboContent, labels: Labels) -> list[Annotation]:
     rows = []
     for row in read_annotations(file):
         term = obo.aliases.get(row.term, row.term)
@@ -102,9 +100,7 @@ def _usable_rows(
     return rows
 
 
-def _match(
-    rows: list[Annotation], genes: Collection[str], mappings: Mappings
-) -> dict[tuple[str, ...], str | None]:
+def _match(rows: list[Annotation], genes: Collection[str], mappings: Mappings) -> dict[tuple[str, ...], str | None]:
     synonyms: dict[tuple[str, ...], set[str]] = defaultdict(set)
     for row in rows:
         synonyms[row.names].add(row.synonyms)

@@ -78,9 +78,7 @@ def locate(options: DataOptions, source: str | None, downloader: Downloader) -> 
             options.path,
         )
     if not spec.ontology:
-        log.warning(
-            "no ontology given, so the bundled GO release is used. Set organism.ontology=FILE for another."
-        )
+        log.warning("no ontology given, so the bundled GO release is used. Set organism.ontology=FILE for another.")
         description = f"{spec.description} The bundled ontology."
         spec = replace(spec, ontology=SNAPSHOTS / "human" / "go.obo.gz", description=description)
     assert spec.annotations
@@ -100,9 +98,7 @@ def _base(options: DataOptions, source: str | None, downloader: Downloader) -> D
     require_choice("source", source or SOURCES[0], SOURCES)
     if options.path or options.name == "custom":
         if source:
-            raise InputError(
-                f"source={source} cannot be combined with organism.path or organism=custom. Drop one."
-            )
+            raise InputError(f"source={source} cannot be combined with organism.path or organism=custom. Drop one.")
         return read_folder(Path(options.path).expanduser(), options.read) if options.path else DataSpec()
     organism = ORGANISMS[options.name]
     source = source or organism.default_source
@@ -117,9 +113,7 @@ def _with_own_files(spec: DataSpec, options: DataOptions) -> DataSpec:
     own: dict[str, list[Path]] = {}
     if options.networks:
         given = [file_with_options(NetworkFile, entry, options.read) for entry in as_list(options.networks)]
-        networks = [
-            replace(file, path=path) for file in given for path in network_files(file.path) or [file.path]
-        ]
+        networks = [replace(file, path=path) for file in given for path in network_files(file.path) or [file.path]]
         spec, own["Networks"] = replace(spec, networks=tuple(networks)), [file.path for file in given]
     if options.annotations:
         annotations = file_with_options(AnnotationFile, options.annotations)

@@ -14,9 +14,10 @@ from .ontology import Ontology, build_ontology
 from .text import read_lines, readable
 
 _NAMESPACES = {"biological_process": "BP", "molecular_function": "MF", "cellular_component": "CC"}
-_TAGS = frozenset(
-    ("id", "name", "namespace", "is_a", "relationship", "alt_id", "is_obsolete", "replaced_by")
-) | {"data-version", "default-namespace"}
+_TAGS = frozenset(("id", "name", "namespace", "is_a", "relationship", "alt_id", "is_obsolete", "replaced_by")) | {
+    "data-version",
+    "default-namespace",
+}
 Stanza = defaultdict[str, list[str]]
 
 
@@ -37,9 +38,7 @@ def read_obo(path: Path) -> OboContent:
         if kind != "[Term]":
             continue
         if not tags["id"]:
-            raise InputError(
-                "this [Term] has no id. The file may be cut short: download it again.", path, line
-            )
+            raise InputError("this [Term] has no id. The file may be cut short: download it again.", path, line)
         term = _first_word(tags["id"][0])
         if term in lines:
             raise InputError(f"{term} is also defined on line {lines[term]}. Remove one.", path, line)
@@ -52,9 +51,7 @@ def read_obo(path: Path) -> OboContent:
             continue
         namespace = tags["namespace"] or header["default-namespace"]
         if not namespace:
-            raise InputError(
-                f"{term} has no namespace. The file may be cut short: download it again.", path, line
-            )
+            raise InputError(f"{term} has no namespace. The file may be cut short: download it again.", path, line)
         if branch := _NAMESPACES.get(_first_word(namespace[0])):
             branches[term] = branch
             names[term] = _unescape(tags["name"][0]) if tags["name"] else term
@@ -111,9 +108,7 @@ def _require_defined_parents(
                 )
 
 
-def _aliases(
-    alt_ids: dict[str, str], replacements: dict[str, set[str]], live: dict[str, str]
-) -> dict[str, str]:
+def _aliases(alt_ids: dict[str, str], replacements: dict[str, set[str]], live: dict[str, str]) -> dict[str, str]:
     aliases = {}
     for term, candidates in replacements.items():
         targets = {alt_ids.get(c, c) for c in candidates} & live.keys()

@@ -57,6 +57,4 @@ def build_ontology(
     index = {term: position for position, term in enumerate(terms)}
     pairs = np.array([(index[t], index[p]) for t in terms for p in links[t]], dtype=np.int32).reshape(-1, 2)
     matrix = sparse.csr_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(len(terms),) * 2)
-    return Ontology(
-        terms, tuple(names.get(t, t) for t in terms), tuple(branches[t] for t in terms), matrix, release
-    )
+    return Ontology(terms, tuple(names.get(t, t) for t in terms), tuple(branches[t] for t in terms), matrix, release)

@@ -29,9 +29,7 @@ def read_table(
     text such as `=A1` is removed.
     """
     required = [*text, *numbers]
-    table = Table(
-        TableFile(path=Path(path).expanduser()), lambda cells: {*required} <= {*map(plain_name, cells)}
-    )
+    table = Table(TableFile(path=Path(path).expanduser()), lambda cells: {*required} <= {*map(plain_name, cells)})
     if table.header is None and table.width == len(required):
         table.header = required
     columns = {name: table.find(name) for name in [*required, *optional]}
@@ -46,7 +44,5 @@ def read_table(
         for name in numbers:
             cell, row[name] = row[name], table.numbers.read(row[name], line)
             if not math.isfinite(row[name]):
-                raise InputError(
-                    f"the {name} '{cell}' is not a finite number. Correct the row.", table.path, line
-                )
+                raise InputError(f"the {name} '{cell}' is not a finite number. Correct the row.", table.path, line)
         yield line, row

@@ -48,8 +48,7 @@ def genemania(organism: Organism, options: DataOptions, downloader: Downloader) 
         log.warning("GeneMANIA %s lacks these networks: %s.", options.genemania_release, "; ".join(lacking))
     spec = DataSpec(
         networks=tuple(
-            file_with_options(NetworkFile, downloader.fetch(f"{folder}/{name}.txt"), options.read)
-            for name in chosen
+            file_with_options(NetworkFile, downloader.fetch(f"{folder}/{name}.txt"), options.read) for name in chosen
         ),
         mappings=(TableFile(path=downloader.fetch(f"{folder}/identifier_mappings.txt")),),
         description=description,
@@ -76,9 +75,7 @@ def string(organism: Organism, options: DataOptions, downloader: Downloader) -> 
     return _with_gene_ontology(spec, organism, options, downloader)
 
 
-def _with_gene_ontology(
-    spec: DataSpec, organism: Organism, options: DataOptions, downloader: Downloader
-) -> DataSpec:
+def _with_gene_ontology(spec: DataSpec, organism: Organism, options: DataOptions, downloader: Downloader) -> DataSpec:
     folder = f"release.geneontology.org/{options.go_release}"
     if not options.ontology:
         spec = replace(spec, ontology=downloader.fetch(f"{folder}/ontology/go-basic.obo"))

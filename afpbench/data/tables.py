@@ -47,9 +47,7 @@ def plain_name(name: str) -> str:
 class Table:
     """An open table. `is_header` recognises a row of column names; iterate once for the data rows."""
 
-    def __init__(
-        self, file: TableFile, is_header: Callable[[list[str]], bool], *, keep_row_names: bool = False
-    ):
+    def __init__(self, file: TableFile, is_header: Callable[[list[str]], bool], *, keep_row_names: bool = False):
         self.file, self.path = file, file.path
         self.numbers = NumberReader(file.path, file.decimal)
         self.header: list[str] | None = None
@@ -115,9 +113,7 @@ class Table:
 
     def identifier(self, cell: str, line: int) -> str:
         if not cell or _SPREADSHEET_ERROR.fullmatch(cell):
-            raise InputError(
-                f"an identifier is missing ('{cell}'). Fill it in or remove the row.", self.path, line
-            )
+            raise InputError(f"an identifier is missing ('{cell}'). Fill it in or remove the row.", self.path, line)
         require_decoded(cell, self.path, line)
         return cell
 
@@ -153,9 +149,7 @@ class Table:
             if any(cells):
                 yield line, cells
 
-    def _drop_preamble(
-        self, rows: list[Row], comments: list[str], is_header: Callable[[list[str]], bool]
-    ) -> list[Row]:
+    def _drop_preamble(self, rows: list[Row], comments: list[str], is_header: Callable[[list[str]], bool]) -> list[Row]:
         titles = 0
         while titles < min(_PREAMBLE_ROWS, len(rows) - 1) and used_width(rows[titles][1]) == 1 < self.width:
             titles += 1

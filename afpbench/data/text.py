@@ -46,13 +46,9 @@ def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, s
     except FileNotFoundError:
         raise InputError("no such file. Check the path.", path) from None
     except (EOFError, zlib.error, gzip.BadGzipFile, zipfile.BadZipFile) as error:
-        raise InputError(
-            f"the archive is cut short or damaged ({error}). Download or copy it again.", path
-        ) from None
+        raise InputError(f"the archive is cut short or damaged ({error}). Download or copy it again.", path) from None
     except UnicodeError as error:
-        raise InputError(
-            f"the text is cut short or wrongly encoded ({error}). Save it as UTF-8.", path
-        ) from None
+        raise InputError(f"the text is cut short or wrongly encoded ({error}). Save it as UTF-8.", path) from None
     except (OSError, RuntimeError) as error:
         raise InputError(f"cannot be read ({error}). Give a readable text file.", path) from None
 
@@ -76,9 +72,7 @@ def _unpack(path: Path, stack: ExitStack) -> Any:
         archive = stack.enter_context(zipfile.ZipFile(stream))
         names = [n for n in archive.namelist() if not n.endswith(("/", ".DS_Store")) and "__MACOSX" not in n]
         if "[Content_Types].xml" in names or "mimetype" in names:
-            raise InputError(
-                "this is a spreadsheet workbook. Save the sheet as CSV or tab-separated text.", path
-            )
+            raise InputError("this is a spreadsheet workbook. Save the sheet as CSV or tab-separated text.", path)
         if len(names) != 1:
             raise InputError(
                 f"the zip holds {len(names)} files ({examples(names)}). Unpack it and name the one to read.",

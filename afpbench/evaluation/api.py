@@ -57,9 +57,7 @@ def make_job(
             return plugins.create(kind, given)
         if not isinstance(given, KINDS[kind].base) or not hasattr(given, "name"):
             base = KINDS[kind].base.__name__
-            raise InputError(
-                f"{kind} must be a name, or an instance of a {base} with a `name`; got {given!r}."
-            )
+            raise InputError(f"{kind} must be a name, or an instance of a {base} with a `name`; got {given!r}.")
         return given
 
     predictor, split, tasks = instance("method", method), split or Split(), tasks or Tasks()

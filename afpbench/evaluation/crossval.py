@@ -47,9 +47,7 @@ def cross_validate(
             tally, started = tallies[tasks.branch], time.perf_counter()
             place = f"{job.description['label']}: {tasks.branch}"
             place += f", repeat {repeat + 1}/{repeats}" if repeats > 1 else ""
-            scores = _pooled_scores(
-                job, tasks, folds, repeat, memo, tally, lambda text, at=place: progress(at + text)
-            )  # type: ignore[misc]
+            scores = _pooled_scores(job, tasks, folds, repeat, memo, tally, lambda text, at=place: progress(at + text))  # type: ignore[misc]
             progress(f"{place}, metrics")
             tally.values.append(_measure(job, tasks, folds, scores, tally))
             if keep_scores and repeat == 0:

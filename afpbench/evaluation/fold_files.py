@@ -45,7 +45,5 @@ def read_fold_file(path: str, genes: Sequence[str]) -> np.ndarray:
 def _fold_number(cell: str, path: str, line: int) -> int:
     whole = re.fullmatch(r"(-1|\d{1,9})([.,]0{1,2})?", cell.replace("\u2212", "-"))
     if not whole:
-        raise InputError(
-            f"the fold '{cell}' is not a whole number. Use 0, 1, 2, ..., or -1 for training.", path, line
-        )
+        raise InputError(f"the fold '{cell}' is not a whole number. Use 0, 1, 2, ..., or -1 for training.", path, line)
     return int(whole[1])

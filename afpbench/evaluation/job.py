@@ -35,13 +35,9 @@ def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registr
     if measure is None and method.default_measure:
         measure = registry.create("measure", method.default_measure, implied=True)
     if measure is None or measure.kind != method.measure_kind:
-        valid = sorted(
-            n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind
-        )
+        valid = sorted(n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind)
         given = f", and {measure.name} is a {measure.kind}" if measure else ""
-        raise InputError(
-            f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}."
-        )
+        raise InputError(f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}.")
     return measure
 
 
@@ -121,9 +117,7 @@ class Job:
             },
         }
 
-    def view(
-        self, fold: Fold, branch: str, term_indices: np.ndarray, memo: Memo, repeat: int = 0
-    ) -> TrainingView:
+    def view(self, fold: Fold, branch: str, term_indices: np.ndarray, memo: Memo, repeat: int = 0) -> TrainingView:
         dataset, branch_number = self.dataset, BRANCHES.index(branch)
         term_indices = term_indices.copy()
         term_indices.flags.writeable = False
@@ -148,6 +142,7 @@ class Job:
             labels=labels,
             annotations=fold.annotations,
             rng=np.random.default_rng([self.seed, 4, branch_number, repeat, fold.number]),
+            seed=self.seed,
             genes=dataset.genes,
             train=fold.train,
             test=fold.test,
@@ -162,9 +157,7 @@ class Job:
             **terms,
         )
 
-    def score(
-        self, fold: Fold, tasks: BranchTasks, memo: Memo, repeat: int = 0
-    ) -> tuple[np.ndarray, list[str]]:
+    def score(self, fold: Fold, tasks: BranchTasks, memo: Memo, repeat: int = 0) -> tuple[np.ndarray, list[str]]:
         """One fold's test genes x terms scores, and the method's notes."""
         groups = tasks.groups(self.tasks.group_by)
         views = [self.view(fold, tasks.branch, tasks.indices[group], memo, repeat) for group in groups]

@@ -29,9 +29,7 @@ def _cgroup_limits() -> list[int]:
     root, limits = Path("/sys/fs/cgroup"), []
     try:
         own = root / Path("/proc/self/cgroup").read_text().splitlines()[-1].split(":")[-1].lstrip("/")
-        files = [folder / "memory.max" for folder in (own, *own.parents)] + [
-            root / "memory/memory.limit_in_bytes"
-        ]
+        files = [folder / "memory.max" for folder in (own, *own.parents)] + [root / "memory/memory.limit_in_bytes"]
         limits = [file.read_text().strip() for file in files if file.is_file()]
     except (OSError, IndexError):
         pass

@@ -25,9 +25,7 @@ class PredictOptions:
 
     def __post_init__(self) -> None:
         if min(self.per_term, self.per_gene) < 0 or self.rounds < 0 or self.rounds == 1:
-            raise InputError(
-                "predict.per_term and predict.per_gene must be >= 0, and predict.rounds 0 or >= 2."
-            )
+            raise InputError("predict.per_term and predict.per_gene must be >= 0, and predict.rounds 0 or >= 2.")
 
 
 class Candidate(NamedTuple):
@@ -64,13 +62,9 @@ def predict(job: Job, options: PredictOptions, progress: Callable[[str], None]) 
             progress(f"{job.description['label']}: round {number + 1}/{len(rounds)}, {tasks.branch}")
             block = job.score(fold, tasks, memo)[0]
             # A gene at a term's lowest score has nothing in its favour.
-            scores[tasks.branch][scored] = np.where(block > block.min(axis=0), block, -np.inf)[
-                scored[fold.test]
-            ]
+            scores[tasks.branch][scored] = np.where(block > block.min(axis=0), block, -np.inf)[scored[fold.test]]
         memo.end_round()
-    return [
-        c for tasks in job.selected for c in _candidates(job, tasks, scores[tasks.branch], annotated, options)
-    ]
+    return [c for tasks in job.selected for c in _candidates(job, tasks, scores[tasks.branch], annotated, options)]
 
 
 def _best(scores: np.ndarray, count: int) -> np.ndarray:
@@ -95,9 +89,7 @@ def _candidates(
         gene, term, index = genes[pair], terms[pair], tasks.indices[terms[pair]]
         edges = slice(network.indptr[gene], network.indptr[gene + 1])
         positive = known[network.indices[edges], term]
-        supporting = network.indices[edges][positive][
-            np.argsort(-network.data[edges][positive], kind="stable")
-        ]
+        supporting = network.indices[edges][positive][np.argsort(-network.data[edges][positive], kind="stable")]
         yield Candidate(
             tasks.branch,
             rank,

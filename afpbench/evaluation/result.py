@@ -72,9 +72,7 @@ def to_json(result: Result) -> dict[str, Any]:
 
 def from_json(stored: dict[str, Any]) -> Result:
     if stored["format"] != FORMAT:
-        raise InputError(
-            f"it has format {stored['format']}, and this afpbench reads {FORMAT}. Upgrade afpbench"
-        )
+        raise InputError(f"it has format {stored['format']}, and this afpbench reads {FORMAT}. Upgrade afpbench")
     branches = {
         name: BranchResult(
             terms=tuple(branch["terms"]),

@@ -40,9 +40,7 @@ class Split:
         require_choice("split", self.kind, ("random", "temporal", "study_bias"))
         require_choice("split.pooling", self.pooling, ("pooled", "mean"))
         if self.folds < 2 or self.repeats < 1:
-            raise InputError(
-                f"split.folds must be >= 2 and split.repeats >= 1, not {self.folds} and {self.repeats}."
-            )
+            raise InputError(f"split.folds must be >= 2 and split.repeats >= 1, not {self.folds} and {self.repeats}.")
         if not 0 < self.test_fraction < 1:
             raise InputError(f"split.test_fraction must be between 0 and 1, not {self.test_fraction}.")
         if self.kind != "random" and (self.file or self.repeats > 1):
@@ -92,9 +90,7 @@ def make_partition(dataset: Dataset, split: Split, seed: int) -> Partition:
     if split.file:
         assignments = read_fold_file(split.file, dataset.genes)
         if split.repeats not in (1, len(assignments)):
-            raise InputError(
-                f"holds {len(assignments)} repeats, not {split.repeats}. Drop split.repeats.", split.file
-            )
+            raise InputError(f"holds {len(assignments)} repeats, not {split.repeats}. Drop split.repeats.", split.file)
         return Partition(assignments, dataset.annotations)
     count = len(dataset.genes)
     if count < split.folds:

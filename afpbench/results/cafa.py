@@ -21,14 +21,10 @@ def cafa_text(pairs: Sequence[tuple[str, str, float]], *, calibrated: bool) -> s
     # The format has no quoting, so such a name could only be misread.
     unwritable = {gene for gene, _, _ in pairs if len(gene.split()) != 1 or gene.startswith(FORMULA_STARTS)}
     if unwritable:
-        log.warning(
-            "CAFA's format cannot hold these genes, so they are left out of it: %s", examples(unwritable)
-        )
+        log.warning("CAFA's format cannot hold these genes, so they are left out of it: %s", examples(unwritable))
     rows = [
         f"{gene}\t{term}\t{min(max(score, 0.01), 1):.2f}"
         for (gene, term, _), score in zip(pairs, scores, strict=True)
         if gene not in unwritable
     ]
-    return "\n".join(
-        ["AUTHOR afpbench", "MODEL 1", "KEYWORDS protein interactions.", *sorted(rows), "END", ""]
-    )
+    return "\n".join(["AUTHOR afpbench", "MODEL 1", "KEYWORDS protein interactions.", *sorted(rows), "END", ""])

@@ -50,11 +50,7 @@ class Comparison:
 
     def pairwise(self) -> Table:
         records = [panel.place | row for panel in self.panels for row in panel.pairs]
-        return (
-            Table.of_records(records)
-            if records
-            else Table(["organism", "branch", "group", "first", "second"], [])
-        )
+        return Table.of_records(records) if records else Table(["organism", "branch", "group", "first", "second"], [])
 
     def overview(self, settings: Sequence[Setting] | None = None) -> Table:
         """The paper's layout: a row per run, and for each branch the size groups and Fmax."""
@@ -78,9 +74,7 @@ def compare(results: Sequence[Result], *, metric: str = "auprc", strict: bool = 
                 f"'{result.name}' has no per-term metric '{metric}'. Valid choices: {', '.join(available)}."
             )
     settings = group_by_setting(results, strict=strict)
-    panels = (
-        _panel(s, branch, group, metric) for s in settings for branch in s.branches for group in SIZE_GROUPS
-    )
+    panels = (_panel(s, branch, group, metric) for s in settings for branch in s.branches for group in SIZE_GROUPS)
     return Comparison(metric, settings, [panel for panel in panels if panel])
 
 
@@ -112,9 +106,7 @@ def _pairs(labels: Sequence[str], values: np.ndarray, samples: np.ndarray) -> li
         low, high = interval(samples[i] - samples[j])
         test = asdict(wilcoxon(values[i], values[j]))
         pairs.append({"first": labels[i], "second": labels[j], **test, "ci_low": low, "ci_high": high})
-    return [
-        pair | {"p_holm": p} for pair, p in zip(pairs, holm([pair["p_value"] for pair in pairs]), strict=True)
-    ]
+    return [pair | {"p_holm": p} for pair, p in zip(pairs, holm([pair["p_value"] for pair in pairs]), strict=True)]
 
 
 def _other_figures(result: Result, branch: str, group: str, ranked: str) -> dict[str, Any]:

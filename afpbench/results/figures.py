@@ -84,18 +84,14 @@ class Figures:
         legend: dict[str, Any] = {}
         for axis, branch in zip(figure.subplots(1, len(branches), squeeze=False)[0], branches, strict=True):
             leaking = any(result.run["leaking"] for result in self.setting.runs.values())
-            axis.set_title(
-                f"{self.setting.title}: {branch}" + (" (with LEAKING runs)" if leaking else ""), fontsize=9
-            )
+            axis.set_title(f"{self.setting.title}: {branch}" + (" (with LEAKING runs)" if leaking else ""), fontsize=9)
             draw(axis, self.comparison.panel(self.setting, branch))
             legend |= {label: handle for handle, label in zip(*axis.get_legend_handles_labels(), strict=True)}
         if draw == self._matrix:
             legend = {label: Patch(color=colour) for colour, label in reversed(_SIGNIFICANCE)}
         if legend:
             columns = 1 + len(legend) // 17
-            figure.legend(
-                legend.values(), legend, loc="outside right upper", frameon=False, fontsize=8, ncols=columns
-            )
+            figure.legend(legend.values(), legend, loc="outside right upper", frameon=False, fontsize=8, ncols=columns)
         return figure
 
     def _style(self, label: str) -> dict[str, Any]:
@@ -121,9 +117,7 @@ class Figures:
 
     def _times(self, axis: Any, panel: Panel) -> None:
         rows = self._rows(axis, panel)
-        axis.bar_label(
-            axis.barh(range(len(rows)), [row["seconds"] for row in rows], color="#6fa8d6"), fmt=" %.1f"
-        )
+        axis.bar_label(axis.barh(range(len(rows)), [row["seconds"] for row in rows], color="#6fa8d6"), fmt=" %.1f")
         axis.margins(x=0.2)
         axis.set_xlabel("seconds")
 
@@ -135,9 +129,7 @@ class Figures:
             used = np.unique(bins[bins >= 0])
             axis.plot([values[bins == b].mean() for b in used], marker=".", **self._style(label))
             sizes = [branch.positives[bins == b] for b in used]
-            axis.set_xticks(
-                range(len(used)), [f"{s.min()}-{s.max()}" for s in sizes], fontsize=8, rotation=30
-            )
+            axis.set_xticks(range(len(used)), [f"{s.min()}-{s.max()}" for s in sizes], fontsize=8, rotation=30)
         axis.set(xlabel="genes in the term", ylabel=self.comparison.metric)
 
     def _curves(self, axis: Any, panel: Panel) -> None:
@@ -150,9 +142,7 @@ class Figures:
     def _scatter(self, axis: Any, panel: Panel) -> None:
         labels = best_pair(panel, self.pair)
         if len(labels) == 2:
-            y, x = (
-                self.setting.runs[n].branches[panel.branch].per_term[self.comparison.metric] for n in labels
-            )
+            y, x = (self.setting.runs[n].branches[panel.branch].per_term[self.comparison.metric] for n in labels)
             axis.scatter(x, y, s=7, alpha=0.4, linewidths=0, color="#2166ac", rasterized=True)
             axis.axline((0, 0), slope=1, color="#909090", linewidth=0.8)
             axis.set(xlabel=labels[1], ylabel=labels[0])
@@ -163,9 +153,7 @@ class Figures:
         for pair in panel.pairs:
             if pair["first"] in labels and pair["second"] in labels:
                 row, column = labels.index(pair["first"]), labels.index(pair["second"])
-                level = np.sign(pair["effect_size"]) * (
-                    int(pair["p_holm"] < 0.05) + int(pair["p_holm"] < 0.001)
-                )
+                level = np.sign(pair["effect_size"]) * (int(pair["p_holm"] < 0.05) + int(pair["p_holm"] < 0.001))
                 levels[row, column], levels[column, row] = level, -level
         edges = np.arange(len(labels) + 1) - 0.5
         colours = ListedColormap([colour for colour, _ in _SIGNIFICANCE])
@@ -178,9 +166,7 @@ class Figures:
         for row in panel.ranking:
             result = self.setting.runs[row["run"]]
             parts = (axis.partition(".") for axis in self.axes)
-            values = tuple(
-                (result.run.get(kind) or {}).get("options", {}).get(option) for kind, _, option in parts
-            )
+            values = tuple((result.run.get(kind) or {}).get("options", {}).get(option) for kind, _, option in parts)
             if None not in values:
                 points.setdefault(values, []).append((result, row))
         return dict(sorted(points.items()))

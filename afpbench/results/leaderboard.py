@@ -25,9 +25,7 @@ def leaderboard_page(comparison: Comparison, note: str) -> str:
         for branch in setting.branches:
             ranking = comparison.panel(setting, branch).ranking
             parts.append(f"### {branch}, {ranking[0]['terms']:,} terms\n")
-            parts.append(
-                Table(_COLUMNS, [[row[column] for column in _COLUMNS] for row in ranking]).markdown()
-            )
+            parts.append(Table(_COLUMNS, [[row[column] for column in _COLUMNS] for row in ranking]).markdown())
     return "\n".join(parts)
 
 
@@ -40,7 +38,5 @@ def _overall(comparison: Comparison) -> Table:
         means = {f"mean {key}": sum(row[key] for row in own) / len(own) for key in ("rank", "auprc", "fmax")}
         first_places = sum(row["rank"] == 1 for row in own)
         seconds = sum(row["seconds"] for row in own)
-        records.append(
-            {"run": label, "tables": len(own), "first in": first_places, **means, "seconds": seconds}
-        )
+        records.append({"run": label, "tables": len(own), "first in": first_places, **means, "seconds": seconds})
     return Table.of_records(sorted(records, key=lambda record: (-record["tables"], record["mean rank"])))

@@ -52,9 +52,7 @@ def wilcoxon_table(result: Result, baseline: Result | None) -> Table:
     for name, branch in result.branches.items():
         for group in SIZE_GROUPS:
             chosen = in_group(branch.positives, group)
-            test = wilcoxon(
-                branch.per_term["auprc"][chosen], baseline.branches[name].per_term["auprc"][chosen]
-            )
+            test = wilcoxon(branch.per_term["auprc"][chosen], baseline.branches[name].per_term["auprc"][chosen])
             record = {
                 "branch": name,
                 "group": group,
@@ -79,9 +77,7 @@ def require_replaceable(folder: Path, names: tuple[str, ...], own_mark: str) -> 
         raise InputError("is a file. Give a folder as output.", folder)
     taken = [name for name in names if (folder / name).exists()]
     if taken and not (folder / own_mark).exists():
-        raise InputError(
-            f"holds {taken[0]}, which would be overwritten. Choose another output folder.", folder
-        )
+        raise InputError(f"holds {taken[0]}, which would be overwritten. Choose another output folder.", folder)
 
 
 def require_run_folder(folder: Path) -> None:
@@ -100,9 +96,7 @@ def write_run(folder: Path, job: Job, result: Result, tests: Table, config: str)
             else:
                 (folder / name).unlink(missing_ok=True)
     except OSError as error:
-        raise AfpbenchError(
-            f"cannot write to {folder}: {error.strerror}. Choose another output folder."
-        ) from error
+        raise AfpbenchError(f"cannot write to {folder}: {error.strerror}. Choose another output folder.") from error
     finally:
         shutil.rmtree(stage, ignore_errors=True)
 
@@ -146,9 +140,7 @@ def finished_runs(folder: Path) -> list[Path]:
     if (folder / SUMMARY).exists():
         return [folder]
     summaries = (path.parent for path in folder.rglob(SUMMARY))
-    found = sorted(
-        p for p in summaries if not any(part.startswith(".") for part in p.relative_to(folder).parts)
-    )
+    found = sorted(p for p in summaries if not any(part.startswith(".") for part in p.relative_to(folder).parts))
     if not found:
         raise InputError(f"holds no finished run ({SUMMARY} is missing). Run it again.", folder)
     return found

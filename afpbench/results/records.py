@@ -14,22 +14,14 @@ from .tables import Table
 def flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     flat = {}
     for key, value in nested.items():
-        flat |= (
-            flatten(value, f"{prefix}{key}.")
-            if isinstance(value, Mapping) and value
-            else {f"{prefix}{key}": value}
-        )
+        flat |= flatten(value, f"{prefix}{key}.") if isinstance(value, Mapping) and value else {f"{prefix}{key}": value}
     return flat
 
 
 def run_params(config: Mapping[str, Any]) -> dict[str, Any]:
     """The options that decide the result, under their names on the command line."""
-    deciding = {
-        k: v for k, v in config.items() if k not in ("output", "tracking", "study", "predict", "rerun")
-    }
-    flat = {
-        key.removesuffix(".name").replace("split.kind", "split"): v for key, v in flatten(deciding).items()
-    }
+    deciding = {k: v for k, v in config.items() if k not in ("output", "tracking", "study", "predict", "rerun")}
+    flat = {key.removesuffix(".name").replace("split.kind", "split"): v for key, v in flatten(deciding).items()}
     return {key: value for key, value in flat.items() if value not in (None, [], {})}
 
 
@@ -51,9 +43,7 @@ def run_tags(result: Result) -> dict[str, Any]:
 def run_metrics(result: Result, tests: Table) -> dict[str, float]:
     metrics: dict[str, Any] = {}
     for name, branch in result.branches.items():
-        metrics |= {
-            f"{name}/{key}": value for key, value in (branch.summary | {"seconds": branch.seconds}).items()
-        }
+        metrics |= {f"{name}/{key}": value for key, value in (branch.summary | {"seconds": branch.seconds}).items()}
         for key, (low, high) in branch.intervals.items():
             metrics |= {f"{name}/{key}_low": low, f"{name}/{key}_high": high}
     for row in tests.rows:

@@ -41,9 +41,7 @@ def write_report(
     require_choice("figures", figure_format, ("svg", "pdf"))
     for label in pair:
         require_choice("run in pair", label, dict.fromkeys(n for s in comparison.settings for n in s.runs))
-    runs = {
-        s.title: {label: r.run["fingerprint"] for label, r in s.runs.items()} for s in comparison.settings
-    }
+    runs = {s.title: {label: r.run["fingerprint"] for label, r in s.runs.items()} for s in comparison.settings}
     write_json(folder / MANIFEST, {"format": FORMAT, "metric": comparison.metric, "runs": runs})
     written = [folder / MANIFEST]
     tables = {

@@ -47,12 +47,7 @@ def _code_files(plugin: Plugin) -> list[Path]:
     if _is_built_in(plugin):
         return []
     top = sys.modules[type(plugin).__module__.partition(".")[0]]
-    packaged = [
-        p
-        for root in getattr(top, "__path__", ())
-        for p in Path(root).rglob("*")
-        if p.suffix in _CODE_SUFFIXES
-    ]
+    packaged = [p for root in getattr(top, "__path__", ()) for p in Path(root).rglob("*") if p.suffix in _CODE_SUFFIXES]
     return packaged or [Path(str(top.__file__))]
 
 
@@ -61,9 +56,7 @@ def _imported_files() -> list[Path]:
     standard, files = sysconfig.get_path("stdlib"), []
     for name, module in list(sys.modules.items()):
         file = vars(module).get("__file__") if hasattr(module, "__dict__") else None
-        if not isinstance(file, str) or name.startswith(
-            ("afpbench.", "__main__", "__mp_main__", FILE_MODULE_PREFIX)
-        ):
+        if not isinstance(file, str) or name.startswith(("afpbench.", "__main__", "__mp_main__", FILE_MODULE_PREFIX)):
             continue
         installed = "site-packages" in file or "dist-packages" in file
         if "." not in name if installed else not file.startswith(standard):

@@ -68,9 +68,7 @@ def group_by_setting(results: Sequence[Result], *, strict: bool) -> list[Setting
     """With `strict`, runs of one organism must all be pairable, and at least two runs must be."""
     groups: list[list[Result]] = []
     for result in results:
-        home = next(
-            (group for group in groups if not any(differences(other, result) for other in group)), None
-        )
+        home = next((group for group in groups if not any(differences(other, result) for other in group)), None)
         if home is None:
             groups.append(home := [])
         home.append(result)
@@ -110,9 +108,7 @@ def _title(result: Result, all_settings: Sequence[Result]) -> str:
 
     name = result.run["data"]["name"]
     siblings = [traits(other.run) for other in all_settings if other.run["data"]["name"] == name]
-    apart = [
-        trait for i, trait in enumerate(traits(result.run)) if any(other[i] != trait for other in siblings)
-    ]
+    apart = [trait for i, trait in enumerate(traits(result.run)) if any(other[i] != trait for other in siblings)]
     return f"{name} ({'; '.join(apart)})" if apart else name
 
 

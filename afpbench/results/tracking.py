@@ -67,9 +67,7 @@ def _key(text: str) -> str:
 class Store:
     def __init__(self, uri: str | None, experiment: str):
         self.uri, self.experiment = resolve_uri(uri), experiment
-        self.database = (
-            Path(self.uri.removeprefix(_SQLITE).partition("?")[0]) if self.uri.startswith(_SQLITE) else None
-        )
+        self.database = Path(self.uri.removeprefix(_SQLITE).partition("?")[0]) if self.uri.startswith(_SQLITE) else None
 
     def __str__(self) -> str:
         return without_password(self.uri)
@@ -132,9 +130,7 @@ class Store:
         if parent:
             tags["mlflow.parentRunId"] = parent
         with self._session() as client:
-            return str(
-                client.create_run(self._experiment_id(client), tags=tags, run_name=name[:250]).info.run_id
-            )
+            return str(client.create_run(self._experiment_id(client), tags=tags, run_name=name[:250]).info.run_id)
 
     def log(
         self,
@@ -160,9 +156,7 @@ class Store:
                 client.log_artifact(run, str(path))
             for name, table in (tables or {}).items():
                 if table.rows:
-                    client.log_table(
-                        run, dict(zip(table.columns, zip(*table.rows, strict=True), strict=True)), name
-                    )
+                    client.log_table(run, dict(zip(table.columns, zip(*table.rows, strict=True), strict=True)), name)
 
     def end(self, run: str, status: str, error: str | None = None) -> None:
         with self._session() as client:
@@ -172,9 +166,7 @@ class Store:
 
     def require_existing(self) -> None:
         if self.database and not self.database.exists():
-            raise InputError(
-                "no MLflow store is here. Run afpbench first, or set tracking.uri.", self.database
-            )
+            raise InputError("no MLflow store is here. Run afpbench first, or set tracking.uri.", self.database)
 
     def results(self, wanted: Iterable[str]) -> list[Result]:
         """Finished runs by id, name or sweep; with nothing wanted, all of the experiment's, oldest first."""
@@ -183,15 +175,10 @@ class Store:
             runs = _all_runs(client)
             own = client.get_experiment_by_name(self.experiment)
             chosen = [run for reference in wanted for run in _referenced(runs, reference)]
-            chosen = chosen or [
-                r for r in runs if _is_result(r) and own and r.info.experiment_id == own.experiment_id
-            ]
+            chosen = chosen or [r for r in runs if _is_result(r) and own and r.info.experiment_id == own.experiment_id]
             if not chosen:
                 raise InputError(f"the experiment '{self.experiment}' at {self} has no finished run.")
-            return [
-                read_result(Path(client.download_artifacts(run.info.run_id, RESULT, folder)))
-                for run in chosen
-            ]
+            return [read_result(Path(client.download_artifacts(run.info.run_id, RESULT, folder))) for run in chosen]
 
 
 def _text(value: Any) -> str:
@@ -203,9 +190,7 @@ def _all_runs(client: Any) -> list[Any]:
     experiments = [experiment.experiment_id for experiment in client.search_experiments()]
     runs, token = [], None
     while True:
-        page = client.search_runs(
-            experiments, f"tags.`{KIND_TAG}` != ''", order_by=["start_time"], page_token=token
-        )
+        page = client.search_runs(experiments, f"tags.`{KIND_TAG}` != ''", order_by=["start_time"], page_token=token)
         runs += page
         if not (token := page.token):
             return runs
@@ -218,9 +203,7 @@ def _is_result(run: Any) -> bool:
 def _referenced(runs: list[Any], reference: str) -> list[Any]:
     named = [run for run in runs if reference in (run.info.run_id, run.info.run_name)]
     if not named:
-        raise InputError(
-            f"'{reference}' is neither a folder nor the id or name of an MLflow run. Check tracking.uri."
-        )
+        raise InputError(f"'{reference}' is neither a folder nor the id or name of an MLflow run. Check tracking.uri.")
     latest = ([run for run in named if _is_result(run)] or named)[-1]
     family = [r for r in runs if r is latest or r.data.tags.get("mlflow.parentRunId") == latest.info.run_id]
     if not any(map(_is_result, family)):

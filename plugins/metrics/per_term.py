@@ -24,9 +24,7 @@ class _Ranks:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Per term, over its positives; NaN if it has none."""
-        return np.bincount(self.term, values, len(self.positives)) / np.where(
-            self.positives, self.positives, np.nan
-        )
+        return np.bincount(self.term, values, len(self.positives)) / np.where(self.positives, self.positives, np.nan)
 
 
 def _ranks(evaluation: Evaluation) -> _Ranks:
@@ -108,9 +106,7 @@ class PrecisionAtK(_PerTerm):
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
         ranks, k = _ranks(evaluation), min(self.k, len(evaluation.scores))
-        return (
-            ranks.mean(np.clip((k - ranks.above) / (ranks.reached - ranks.above), 0, 1)) * ranks.positives / k
-        )
+        return ranks.mean(np.clip((k - ranks.above) / (ranks.reached - ranks.above), 0, 1)) * ranks.positives / k
 
 
 @dataclass(frozen=True, kw_only=True)

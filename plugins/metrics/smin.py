@@ -39,9 +39,7 @@ class Smin(Metric):
         for rows, annotations in evaluation.folds:
             accretion, rows = information_accretion(annotations, evaluation), rows[evaluated[rows]]
             for term in np.flatnonzero(accretion):
-                np.add.at(
-                    predicted, thresholds.searchsorted(np.sort(scores[rows, term]), "right"), accretion[term]
-                )
+                np.add.at(predicted, thresholds.searchsorted(np.sort(scores[rows, term]), "right"), accretion[term])
             genes, terms = truth[rows].nonzero()
             np.add.at(found, thresholds.searchsorted(scores[rows[genes], terms], "right"), accretion[terms])
         admitted, recovered = np.cumsum(predicted[:0:-1]), np.cumsum(found[:0:-1])

@@ -71,6 +71,4 @@ def _influence(view: TrainingView) -> np.ndarray:
         influence[:, cut_off] = 1 / len(view.train)
         if np.abs(influence.sum(axis=0, dtype=np.float64) - 1).max() <= _ACCEPTED_ERROR:
             return influence
-    raise AfpbenchError(
-        "the network is too ill-conditioned to propagate over. Remove edges of vanishing weight."
-    )
+    raise AfpbenchError("the network is too ill-conditioned to propagate over. Remove edges of vanishing weight.")

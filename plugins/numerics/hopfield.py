@@ -148,9 +148,7 @@ def settle(
 
 
 @njit(nogil=True, cache=True)
-def weight_to(
-    indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, sources: np.ndarray, size: int
-) -> np.ndarray:
+def weight_to(indptr: np.ndarray, indices: np.ndarray, data: np.ndarray, sources: np.ndarray, size: int) -> np.ndarray:
     """The sum of the rows `sources`."""
     total = np.zeros(size)
     for source in sources:

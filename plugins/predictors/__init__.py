@@ -12,6 +12,7 @@ from .genemania import GeneMania
 from .lp import LabelPropagation
 from .mtlp import Mtlp, MtlpInverse
 from .neighbours import GuiltByAssociation, MultiSourceKnn, NeighbourVoting
+from .stack import Stack
 from .walks import RandomWalk, RandomWalkWithRestart
 
 
@@ -26,6 +27,7 @@ def afpbench_predictors() -> list[type[Predictor]]:
         MultiSourceKnn,
         Cosnet,
         CosnetM,
+        Stack,
         GeneMania,
         RandomWalkWithRestart,
         NeighbourVoting,

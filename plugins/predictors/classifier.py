@@ -36,9 +36,7 @@ class SklearnClassifier(Predictor):
     def predict(self, view: TrainingView) -> np.ndarray:
         from sklearn.base import clone
 
-        features = view.cached(
-            ("sklearn", self.dimensions), lambda: self._embed(view.network), across_folds=True
-        )
+        features = view.cached(("sklearn", self.dimensions), lambda: self._embed(view.network), across_folds=True)
         train, test = features[view.train], features[view.test]
         template = self._new_classifier()
         if template.get_params().get("random_state", 0) is None:
@@ -65,9 +63,7 @@ class SklearnClassifier(Predictor):
 
         # The shift makes all eigenvalues positive, so the largest singular values are the smooth directions.
         shifted = sparse.eye_array(network.shape[0], format="csr") + network
-        vectors = randomized_svd(
-            shifted, min(self.dimensions, network.shape[0] // 4 + 1), n_iter=20, random_state=0
-        )[0]
+        vectors = randomized_svd(shifted, min(self.dimensions, network.shape[0] // 4 + 1), n_iter=20, random_state=0)[0]
         return normalize(vectors) * (network.sum(axis=1) > 0)[:, None]
 
     def _class(self) -> Any:
@@ -79,12 +75,8 @@ class SklearnClassifier(Predictor):
             known = {} if module else dict(all_estimators("classifier"))
             found = getattr(importlib.import_module(module), name, None) if module else known.get(name)
         except ImportError as error:
-            raise InputError(
-                f"estimator '{self.estimator}' cannot be imported ({error}). Install it."
-            ) from None
-        if not (
-            inspect.isclass(found) and issubclass(found, BaseEstimator) and issubclass(found, ClassifierMixin)
-        ):
+            raise InputError(f"estimator '{self.estimator}' cannot be imported ({error}). Install it.") from None
+        if not (inspect.isclass(found) and issubclass(found, BaseEstimator) and issubclass(found, ClassifierMixin)):
             choices = f" Valid choices: {', '.join(known)}; or module.Class." if known else ""
             raise InputError(f"estimator '{self.estimator}' is not a scikit-learn classifier.{choices}")
         return found

@@ -47,15 +47,9 @@ class Cosnet(Predictor):
                 rate = len(members) / len(train)
                 temporary = test[np.random.default_rng(seeds[term]).random(len(test)) < rate]
                 x = hopfield.weight_to(*network, np.union1d(train[members], temporary), size)[train]
-                angle, threshold, fell_back[term] = hopfield.learn_line(
-                    x, np.maximum(degrees - x, 0), positive
-                )
+                angle, threshold, fell_back[term] = hopfield.learn_line(x, np.maximum(degrees - x, 0), positive)
                 to_positives = hopfield.weight_to(*network, train[members], size)[test]
-                field = (
-                    math.sin(angle) * to_positives
-                    - math.cos(angle) * (to_training - to_positives)
-                    - threshold
-                )
+                field = math.sin(angle) * to_positives - math.cos(angle) * (to_training - to_positives) - threshold
                 expected = -(-len(members) * len(test) // len(train))
                 scores[:, term], _, settled = hopfield.settle(
                     *among_test, field, angle, self.cost, expected, seeds[term]
@@ -65,9 +59,7 @@ class Cosnet(Predictor):
         over_blocks(work, len(view.terms), 64)
         # Zero would outrank most real inputs, so a term with no training positive gets the lowest one.
         scores[:, np.diff(labels.indptr) == 0] = scores.min()
-        view.note(
-            f"{fell_back.sum()} terms took the fallback line, {unsettled.sum()} did not reach a fixed point"
-        )
+        view.note(f"{fell_back.sum()} terms took the fallback line, {unsettled.sum()} did not reach a fixed point")
         return scores
 
     def memory(self, genes: int, terms: int) -> int:

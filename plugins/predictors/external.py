@@ -50,9 +50,7 @@ class ExternalPredictions(Predictor):
         rows[view.test], columns[view.term_indices] = np.arange(len(view.test)), np.arange(len(view.terms))
         used = (rows[given.genes] >= 0) & (columns[given.terms] >= 0)
         if not used.any():
-            raise InputError(
-                f"has no {view.branch} score for one of the folds. Add them, or set branch.", self.file
-            )
+            raise InputError(f"has no {view.branch} score for one of the folds. Add them, or set branch.", self.file)
         lowest = given.scores.min()
         scores = np.full((len(view.test), len(view.terms)), lowest - max(1, abs(lowest)), order="F")
         scores[rows[given.genes[used]], columns[given.terms[used]]] = given.scores[used]
@@ -69,14 +67,10 @@ class ExternalPredictions(Predictor):
         for line, row in read_table(self.file, text=["gene", "term"], numbers=["score"], optional=["fold"]):
             for column, known in (("gene", index), ("term", view.ontology.index)):
                 if row[column] not in known:
-                    problem = (
-                        f"the {column} '{row[column]}' is not in the dataset. Use the exported identifiers."
-                    )
+                    problem = f"the {column} '{row[column]}' is not in the dataset. Use the exported identifiers."
                     raise InputError(problem, self.file, line)
             if "fold" in row and folds.setdefault(index[row["gene"]], row["fold"]) != row["fold"]:
-                raise InputError(
-                    "scores one gene in two folds. Keep each fold's test genes only.", self.file, line
-                )
+                raise InputError("scores one gene in two folds. Keep each fold's test genes only.", self.file, line)
             genes.append(index[row["gene"]])
             terms.append(view.ontology.index[row["term"]])
             scores.append(row["score"])
@@ -84,16 +78,10 @@ class ExternalPredictions(Predictor):
         pairs = np.asarray(genes) * len(view.ontology.terms) + terms
         repeated = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
         if len(repeated):
-            raise InputError(
-                "scores a pair again. Keep each fold's test genes only.", self.file, lines[repeated[0]]
-            )
+            raise InputError("scores a pair again. Keep each fold's test genes only.", self.file, lines[repeated[0]])
         return _Predictions(np.asarray(genes), np.asarray(terms), np.asarray(scores), folds)
 
     def _require_same_folds(self, given: _Predictions, view: TrainingView) -> None:
-        tested, trained = (
-            {given.folds[g] for g in part if g in given.folds} for part in (view.test, view.train)
-        )
+        tested, trained = ({given.folds[g] for g in part if g in given.folds} for part in (view.test, view.train))
         if len(tested) > 1 or tested & trained:
-            raise InputError(
-                "was made on other folds than this run's. Pass the export's as split.file.", self.file
-            )
+            raise InputError("was made on other folds than this run's. Pass the export's as split.file.", self.file)

@@ -24,12 +24,8 @@ class GeneMania(Predictor):
     def predict(self, view: TrainingView) -> np.ndarray:
         count = len(view.networks)
         weights = simultaneous_weights(view) if self.weights == "simultaneous" else np.full(count, 1 / count)
-        view.note(
-            "weights: " + ", ".join(f"{n} {w:.3f}" for n, w in zip(view.networks, weights, strict=True))
-        )
-        combined: Any = sum(
-            w * network for w, network in zip(weights, view.networks.values(), strict=True) if w
-        )
+        view.note("weights: " + ", ".join(f"{n} {w:.3f}" for n, w in zip(view.networks, weights, strict=True)))
+        combined: Any = sum(w * network for w, network in zip(weights, view.networks.values(), strict=True) if w)
         system = sparse.diags_array(1 + combined.sum(axis=1)) - combined
         # With labels in 0/1 form, (f + 1) / 2 solves for the positives plus the prior on the test genes.
         tested = np.isin(np.arange(len(view.genes)), view.test).astype(float)
@@ -47,13 +43,9 @@ def simultaneous_weights(view: TrainingView) -> np.ndarray:
     networks = [network[view.train][:, view.train] for network in view.networks.values()]
     size, labels = len(view.train), view.labels
     priors, totals = labels.mean(axis=0), np.array([network.sum() for network in networks])
-    gram = view.cached(
-        "genemania gram", lambda: np.array([[(a * b).sum() for b in networks] for a in networks])
-    )
+    gram = view.cached("genemania gram", lambda: np.array([[(a * b).sum() for b in networks] for a in networks]))
     agreement = [
-        ((network @ labels) * labels).sum()
-        - 2 * network.sum(axis=0) @ labels @ priors
-        + total * priors @ priors
+        ((network @ labels) * labels).sum() - 2 * network.sum(axis=0) @ labels @ priors + total * priors @ priors
         for network, total in zip(networks, totals, strict=True)
     ]
     # The intercept's normal equation, eliminated from the others.

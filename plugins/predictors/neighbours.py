@@ -33,9 +33,7 @@ class GuiltByAssociation(Predictor):
         scores = np.zeros((len(view.test), len(view.terms)), order="F")
         for row, (start, end) in enumerate(zip(weights.indptr, weights.indptr[1:], strict=False)):
             labels = view.labels[weights.indices[start:end]]
-            np.maximum.at(
-                scores[row], labels.indices, np.repeat(weights.data[start:end], np.diff(labels.indptr))
-            )
+            np.maximum.at(scores[row], labels.indices, np.repeat(weights.data[start:end], np.diff(labels.indptr)))
         return scores
 
     def memory(self, genes: int, terms: int) -> int:
@@ -50,9 +48,7 @@ class NeighbourVoting(Predictor):
     citation = "Ballouz, Weber, Pavlidis and Gillis 2017 (EGAD)"
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        shares = sparse.diags_array(reciprocal(view.network.sum(axis=1)[view.test])) @ _to_training(
-            view.network, view
-        )
+        shares = sparse.diags_array(reciprocal(view.network.sum(axis=1)[view.test])) @ _to_training(view.network, view)
         return (shares @ view.labels).toarray(order="F")
 
     def memory(self, genes: int, terms: int) -> int:
@@ -75,9 +71,7 @@ class MultiSourceKnn(Predictor):
 
     def predict(self, view: TrainingView) -> np.ndarray:
         def mean_weights() -> Any:
-            return sum(self._heaviest(_to_training(n, view)) for n in view.networks.values()) / len(
-                view.networks
-            )
+            return sum(self._heaviest(_to_training(n, view)) for n in view.networks.values()) / len(view.networks)
 
         return (view.cached(("msknn", self.k, self.average), mean_weights) @ view.labels).toarray(order="F")
 
@@ -86,11 +80,7 @@ class MultiSourceKnn(Predictor):
         order = np.lexsort((weights.indices, -weights.data, rows))
         kept = order[np.arange(len(order)) - weights.indptr[rows] < self.k]
         nearest = sparse.csr_array((weights.data[kept], (rows[kept], weights.indices[kept])), weights.shape)
-        return (
-            scaled(nearest, reciprocal(nearest.sum(axis=1)), np.ones(weights.shape[1]))
-            if self.average
-            else nearest
-        )
+        return scaled(nearest, reciprocal(nearest.sum(axis=1)), np.ones(weights.shape[1])) if self.average else nearest
 
     def memory(self, genes: int, terms: int) -> int:
         return 8 * genes * terms

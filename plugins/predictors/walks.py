@@ -21,15 +21,11 @@ _FEW_STEPS = 30
 def labels_of_all_genes(view: TrainingView) -> sparse.csc_array:
     """Genes x terms, with empty rows for the test genes."""
     rows, columns = view.labels.nonzero()
-    return sparse.csc_array(
-        (np.ones(len(rows)), (view.train[rows], columns)), (len(view.genes), len(view.terms))
-    )
+    return sparse.csc_array((np.ones(len(rows)), (view.train[rows], columns)), (len(view.genes), len(view.terms)))
 
 
 def _starts(view: TrainingView) -> sparse.csc_array:
-    return sparse.csc_array(
-        labels_of_all_genes(view) @ sparse.diags_array(reciprocal(view.labels.sum(axis=0)))
-    )
+    return sparse.csc_array(labels_of_all_genes(view) @ sparse.diags_array(reciprocal(view.labels.sum(axis=0))))
 
 
 @dataclass(frozen=True, kw_only=True)

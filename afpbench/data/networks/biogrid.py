@@ -26,15 +26,11 @@ def read_biogrid(file: NetworkFile, table: Table) -> list[Edges]:
     taxon = str(file.taxon or taxa.most_common(1)[0][0])
     if taxon not in taxa:
         commonest = taxa.most_common(1)[0][0]
-        raise InputError(
-            f"has no row for taxon {taxon}. Most are of {commonest}: set the option taxon.", file.path
-        )
+        raise InputError(f"has no row for taxon {taxon}. Most are of {commonest}: set the option taxon.", file.path)
     collectors: dict[str, EdgeCollector] = {}
     for line, first, second, first_taxon, second_taxon, kind in rows:
         if kind not in collectors:
-            collectors[kind] = EdgeCollector(
-                table, f"{file.label}.{kind}", f"{kind.capitalize()}_Interactions"
-            )
+            collectors[kind] = EdgeCollector(table, f"{file.label}.{kind}", f"{kind.capitalize()}_Interactions")
         edges = collectors[kind]
         if not first_taxon == second_taxon == taxon:
             edges.skipped["another organism"] += 1

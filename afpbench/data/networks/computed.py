@@ -37,12 +37,8 @@ def read_expression(file: NetworkFile, table: Table) -> Edges:
     vectors = np.array([profiles[gene] for gene in genes]).reshape(len(genes), table.width - 1)
     vectors -= vectors.mean(axis=1, keepdims=True)
     vectors /= np.linalg.norm(vectors, axis=1, keepdims=True)
-    skipped = Counter(
-        {"constant expression": len(profiles) - len(genes), "wrong number of columns": table.skipped}
-    )
-    return Edges(
-        file.label, file.type or "Co-expression", genes, *_nearest(vectors, file.neighbours), +skipped
-    )
+    skipped = Counter({"constant expression": len(profiles) - len(genes), "wrong number of columns": table.skipped})
+    return Edges(file.label, file.type or "Co-expression", genes, *_nearest(vectors, file.neighbours), +skipped)
 
 
 def read_membership(file: NetworkFile, table: Table) -> Edges:

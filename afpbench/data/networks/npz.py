@@ -37,9 +37,7 @@ def read_npz(file: NetworkFile) -> Edges:
         ) from None
     names = gene_list_of(file)
     if not names.is_file():
-        raise InputError(
-            f"needs its gene names, one per line, in {names} or the option genes=FILE.", file.path
-        )
+        raise InputError(f"needs its gene names, one per line, in {names} or the option genes=FILE.", file.path)
     genes = [text.strip() for _, text in read_lines(names, file.encoding) if text.strip()]
     if matrix.shape != (len(genes), len(genes)) or len(set(genes)) != len(genes):
         raise InputError(
@@ -58,6 +56,4 @@ def _require_modest_size(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
     if unpacked > limits.allowed_bytes(path.stat().st_size):
-        raise InputError(
-            f"unpacks to {unpacked:,} bytes, over the limit. Save it with compressed=False.", path
-        )
+        raise InputError(f"unpacks to {unpacked:,} bytes, over the limit. Save it with compressed=False.", path)

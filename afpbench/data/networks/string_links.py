@@ -15,9 +15,7 @@ def is_string(table: Table) -> bool:
 def read_string(file: NetworkFile, table: Table) -> list[Edges]:
     """One network per chosen channel, with the scores scaled to 0-1."""
     if not table.header or not is_string(table):
-        raise InputError(
-            "lacks STRING's header (protein1 protein2 ... combined_score). Restore it.", file.path
-        )
+        raise InputError("lacks STRING's header (protein1 protein2 ... combined_score). Restore it.", file.path)
     collectors = {}
     for channel in file.channels or [table.header[table.find("combinedscore")[0]]]:
         if channel not in table.header[2:]:
@@ -30,9 +28,7 @@ def read_string(file: NetworkFile, table: Table) -> list[Edges]:
                 continue
             score = table.numbers.read(cells[column], line)
             if not 0 <= score <= 1000:
-                raise InputError(
-                    f"'{cells[column]}' is not a STRING score of 0 to 1000. Correct it.", file.path, line
-                )
+                raise InputError(f"'{cells[column]}' is not a STRING score of 0 to 1000. Correct it.", file.path, line)
             if score >= file.min_score:
                 edges.add(cells[0], cells[1], score / 1000, line)
             else:
