@@ -44,7 +44,7 @@ def _problem(*, isolated: bool = False, empty_term: bool = False, other_test_lab
     if empty_term:
         labels[:, :2] = (_FOLDS == 0)[:, None] & (module[:, None] == np.arange(2))
     if other_test_labels:
-        labels[_FOLDS == 0] = np.roll(labels[_FOLDS == 0], 7, axis=0)
+        labels[_FOLDS == 0] = rng.random(labels[_FOLDS == 0].shape) < 0.3
     terms = [f"term{term:02}" for term in range(_TERMS)]
     parents = {term: ["root"] for term in terms} | {terms[-1]: [terms[-1 - _MODULES]]}
     return Dataset.from_arrays(networks, labels, terms=terms, parents=parents, name="generated")

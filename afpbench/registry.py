@@ -172,7 +172,7 @@ def validate(kind: str, plugin: Any) -> None:
     if kind == "measure" and getattr(plugin, "kind", None) not in MEASURE_KINDS:
         raise PluginError("it must declare kind = 'similarity' or 'dissimilarity'")
     if kind == "metric":
-        bounds = getattr(plugin, "bounds", ())
+        bounds: Any = getattr(plugin, "bounds", ())
         if len(bounds) != 2 or not bounds[0] < bounds[1]:
             raise PluginError("it must declare its range as bounds = (lowest, highest)")
         if not isinstance(getattr(plugin, "higher_is_better", None), bool):

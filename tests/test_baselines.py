@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import synthetic
+from afpbench.plugins.numerics import hopfield
+from afpbench.plugins.predictors.genemania import simultaneous_weights
 from helpers import views
 from scipy import sparse
 
 from afpbench import InputError, evaluate, get_method
-from afpbench.plugins.numerics import hopfield
-from afpbench.plugins.predictors.genemania import simultaneous_weights
 
 EDGES = "1 2 .4,1 3 .2,1 7 .6,2 3 .1,2 4 .3,2 7 .5,3 4 .8,3 6 .1,3 7 .1,4 5 .7,5 6 .6,5 8 .5,6 8 .4,7 8 .2"
 

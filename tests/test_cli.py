@@ -196,5 +196,5 @@ def test_ui_serves_the_store_on_loopback(cli, data, monkeypatch):
     started = []
     monkeypatch.setattr(os, "execv", lambda program, words: started.extend(words) or 0)
     port = free_port()
-    cli("ui", f"port={port}", code=None)
+    cli("ui", f"port={port}", code=0)
     assert f"--backend-store-uri sqlite:///{Path.cwd()}/mlflow.db --host 127.0.0.1 --port {port}" in " ".join(started)

@@ -39,7 +39,9 @@ def scores_before_and_after_changing_test_labels(dataset, method, measure, split
     repeat = split.repeats - 1
     test = job.partition.folds(repeat)[-1].test
     dates = dataset._dates.toarray()
-    dates[test] = np.roll(dates[test], 1, axis=0)
+    # Each term by itself and with fewer positives, so that overlaps and frequencies change too.
+    rng = np.random.default_rng(0)
+    dates[test] = rng.permuted(dates[test], axis=0) * (rng.random(dates[test].shape) < 0.7)
     changed = replace(dataset, _dates=sparse.csr_array(dates))
     assert (changed.annotations != dataset.annotations).nnz
     changed_job = replace(job, dataset=changed, partition=make_partition(changed, split, 0))

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
+from afpbench.plugins.metrics.smin import information_accretion
 from helpers import cafaeval_table, evaluation
 from scipy import stats
 from sklearn.metrics import average_precision_score, roc_auc_score
 
 from afpbench import get_metric, wilcoxon
-from afpbench.plugins.metrics.smin import information_accretion
 from afpbench.results.cafa import cafa_text
 from afpbench.results.statistics import bootstrap_means, holm, interval
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 import synthetic
+from afpbench.plugins.numerics import linalg as numerics
 from helpers import views
 from scipy import linalg, sparse
 
 from afpbench import AfpbenchError, Dataset, TaskMatrix, get_measure, get_method
-from afpbench.plugins.numerics import linalg as numerics
 
 SEEDS = range(4)
 

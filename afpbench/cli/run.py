@@ -107,9 +107,9 @@ def _compute(workspace: Workspace, run: Run, record: Record, progress: Callable[
     require_run_folder(run.folder)
     dataset = workspace.dataset(config, progress)
     job = workspace.job(config, chosen, dataset)
-    baseline_job = chosen.baseline and workspace.job(config, chosen, dataset, baseline=True)
+    baseline_job = workspace.job(config, chosen, dataset, baseline=True) if chosen.baseline else None
     result = _result(workspace, job, config["rerun"], config["save_scores"], progress)
-    baseline = baseline_job and _result(workspace, baseline_job, config["rerun"], False, progress)
+    baseline = _result(workspace, baseline_job, config["rerun"], False, progress) if baseline_job else None
     tests = wilcoxon_table(result, baseline)
     write_run(run.folder, job, result, tests, without_password(yaml.safe_dump(config, sort_keys=False)))
     return result, tests

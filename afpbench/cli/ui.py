@@ -40,4 +40,4 @@ def ui_command(words: Sequence[str]) -> int:
     os.environ.setdefault("MLFLOW_SERVER_ENABLE_JOB_EXECUTION", "false")
     terminal.say(f"MLflow UI for {store}: http://{_LOOPBACK}:{options['port']}")
     server = ["server", "--backend-store-uri", store.uri, "--host", _LOOPBACK, "--port", options["port"]]
-    os.execv(sys.executable, [sys.executable, "-m", "mlflow", *server, "--workers", "1"])
+    return os.execv(sys.executable, [sys.executable, "-m", "mlflow", *server, "--workers", "1"])

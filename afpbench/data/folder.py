@@ -42,7 +42,7 @@ def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     annotations = _at_most_one(folder, _ANNOTATIONS, "annotations")
     return DataSpec(
         networks=tuple(file_with_options(NetworkFile, entry(path), network_options) for path in networks),
-        annotations=annotations and file_with_options(AnnotationFile, entry(annotations)),
+        annotations=file_with_options(AnnotationFile, entry(annotations)) if annotations else None,
         ontology=_at_most_one(folder, _ONTOLOGY, "ontology"),
         mappings=tuple(file_with_options(TableFile, entry(path)) for path in _matching(folder, _MAPPINGS)),
         description=str(manifest.get("description") or f"The folder {folder.resolve()}."),

@@ -117,7 +117,7 @@ def _match(rows: list[Annotation], genes: Collection[str], mappings: Mappings) -
     for names, lists in synonyms.items():
         if matches[names] is None:
             words = set("|".join(lists).split("|"))
-            found = {w for w in words if w in genes} or {g for w in words if (g := mappings.gene(w)) in genes}
+            found = {w for w in words if w in genes} or {g for w in words if (g := mappings.gene(w)) and g in genes}
             if len(found) == 1 and not found & taken:
                 matches[names] = found.pop()
     return matches

@@ -30,7 +30,8 @@ class OboContent:
 
 def read_obo(path: Path) -> OboContent:
     parents: dict[str, list[str]] = {}
-    branches, names, alt_ids, replacements, lines = {}, {}, {}, {}, {}
+    lines: dict[str, int] = {}
+    branches, names, alt_ids, replacements = {}, {}, {}, {}
     header: Stanza = defaultdict(list)
     for kind, line, tags in _stanzas(path):
         if kind == "header":

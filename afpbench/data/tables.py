@@ -52,6 +52,7 @@ class Table:
         self.numbers = NumberReader(file.path, file.decimal)
         self.header: list[str] | None = None
         self.skipped = 0
+        self._keep_row_names = keep_row_names
         self._lines = read_lines(file.path, file.encoding)
         comments, lines = self._read_start()
         self.delimiter = DELIMITERS.get(file.delimiter or "") or guess_delimiter([text for _, text in lines])
@@ -62,7 +63,7 @@ class Table:
         self.sample = self._drop_preamble(rows, comments, is_header)
         if not self.sample:
             raise InputError("the table has a header but no rows. Export it again.", self.path)
-        self._row_names = self._has_row_names(dict(lines), keep_row_names) and not keep_row_names
+        self._row_names = self._has_row_names(dict(lines)) and not keep_row_names
         if self._row_names:
             self.header = self.header and self.header[1:]
             self.width -= 1
@@ -187,17 +188,19 @@ class Table:
         values = [row[self.width - 1] for row in below if len(row) >= self.width]
         if not values or not looks_numeric(values[0]) or sum(map(looks_numeric, values)) < 0.9 * len(values):
             return False
-        if used_width(cells) < self.width and not _are_row_names([row[0] for row in below]):
+        if used_width(cells) < self.width and not (self._keep_row_names or _are_row_names([row[0] for row in below])):
             return False
         return not any(looks_numeric(cell) for cell in cells)
 
-    def _has_row_names(self, texts: dict[int, str], keep: bool) -> bool:
+    def _has_row_names(self, texts: dict[int, str]) -> bool:
         first_cells = [cells[0] for _, cells in self.sample]
         quoted = texts[self.sample[0][0]].lstrip().startswith('"')
         if self.header is None:
             counting = first_cells == [str(n) for n in range(1, len(first_cells) + 1)]
             return quoted and counting and self.width > 2
-        if used_width(self.header) == self.width - 1 and (keep or quoted or _are_row_names(first_cells)):
+        if used_width(self.header) == self.width - 1 and (
+            self._keep_row_names or quoted or _are_row_names(first_cells)
+        ):
             self.header = ["", *self.header]
         return self.width > 2 and self.header[0].lower() in _ROW_NAME_HEADERS
 

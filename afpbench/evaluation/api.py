@@ -65,7 +65,7 @@ def make_job(
     return Job(
         dataset=dataset,
         method=predictor,
-        measure=measure_for(predictor, measure and instance("measure", measure), plugins),
+        measure=measure_for(predictor, instance("measure", measure) if measure else None, plugins),
         metrics=with_standard_metrics([instance("metric", metric) for metric in metrics], plugins),
         tasks=tasks,
         split=split,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -169,4 +169,5 @@ class Job:
 def _task_matrix(method: str, measure: TaskMatrix | None, view: TaskView) -> np.ndarray:
     if measure is None:
         raise PluginError(f"method '{method}' asked for a task matrix, but declares no measure_kind.")
-    return matrix_of(copy.deepcopy(measure), view)
+    # A copy of the generator, so that asking twice gives the same matrix.
+    return matrix_of(copy.deepcopy(measure), replace(view, rng=copy.deepcopy(view.rng)))

@@ -36,8 +36,8 @@ class Smin(Metric):
         # The least distance is at a positive's score, or at the highest score if every prediction hurts.
         thresholds = np.union1d(scores[truth.nonzero()], scores.max(axis=1)[evaluated].max())
         predicted, found = np.zeros((2, len(thresholds) + 1))
-        for rows, annotations in evaluation.folds:
-            accretion, rows = information_accretion(annotations, evaluation), rows[evaluated[rows]]
+        for rows, training in evaluation.folds:
+            accretion, rows = information_accretion(training, evaluation), rows[evaluated[rows]]
             for term in np.flatnonzero(accretion):
                 np.add.at(predicted, thresholds.searchsorted(np.sort(scores[rows, term]), "right"), accretion[term])
             genes, terms = truth[rows].nonzero()

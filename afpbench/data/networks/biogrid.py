@@ -21,14 +21,14 @@ def read_biogrid(file: NetworkFile, table: Table) -> list[Edges]:
     if len(genes) != 2 or len(organisms) != 2 or not kinds:
         raise InputError("lacks the header of a BioGRID TAB3 file. Download it again.", file.path)
     wanted = [*genes, *organisms, kinds[0]]
-    rows = [(line, *(cells[column] for column in wanted)) for line, cells in table]
-    taxa = Counter(taxon for row in rows for taxon in row[3:5])
+    rows = [(line, [cells[column] for column in wanted]) for line, cells in table]
+    taxa = Counter(taxon for _, cells in rows for taxon in cells[2:4])
     taxon = str(file.taxon or taxa.most_common(1)[0][0])
     if taxon not in taxa:
         commonest = taxa.most_common(1)[0][0]
         raise InputError(f"has no row for taxon {taxon}. Most are of {commonest}: set the option taxon.", file.path)
     collectors: dict[str, EdgeCollector] = {}
-    for line, first, second, first_taxon, second_taxon, kind in rows:
+    for line, (first, second, first_taxon, second_taxon, kind) in rows:
         if kind not in collectors:
             collectors[kind] = EdgeCollector(table, f"{file.label}.{kind}", f"{kind.capitalize()}_Interactions")
         edges = collectors[kind]

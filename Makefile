@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+export MLFLOW_DISABLE_TELEMETRY := true
+
+.PHONY: run test lint check-wheel benchmark
+
+run: $(VENV)/installed
+	"$(BIN)/afpbench" method=mtlp measure=diss3 organism=human
+
+test: $(VENV)/installed-dev
+	"$(BIN)/pytest"
+
+lint: $(VENV)/installed-dev
+	"$(BIN)/ruff" check .
+	"$(BIN)/ruff" format --check .
+	"$(BIN)/mypy"
+
+check-wheel: $(VENV)/installed-dev
+	bash scripts/check_wheel.sh "$(BIN)/python"
+
+benchmark: $(VENV)/installed
+	"$(BIN)/python" -m benchmarks $(ARGS)
+
+$(VENV)/installed: pyproject.toml
+	$(PYTHON) -m venv "$(VENV)"
+	"$(BIN)/pip" install --quiet --editable .
+	touch "$@"
+
+$(VENV)/installed-dev: $(VENV)/installed
+	"$(BIN)/pip" install --quiet --editable '.[dev]'
+	touch "$@"

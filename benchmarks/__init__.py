@@ -1,0 +1,1 @@
+"""Timings of afpbench beside per-term baselines. Run `python -m benchmarks --help`."""
