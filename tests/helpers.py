@@ -1,6 +1,10 @@
 import csv
 import json
 import socket
+import subprocess
+import sys
+import textwrap
+import time
 from pathlib import Path
 
 import numpy as np
@@ -82,3 +86,24 @@ def cafaeval_table(folder, terms, truth_pairs, predictions, accretion=None):
     paths = (str(folder / name) for name in ("flat.obo", "predictions", "truth.tsv"))
     # Half the scores' spacing, so that rounding in its grid of thresholds hides no cut.
     return cafa_eval(*paths, th_step=0.005, n_cpu=1, **options)[0]
+
+
+def start(*words, **options):
+    """The command line in a process of its own."""
+    command = [sys.executable, "-m", "afpbench", *map(str, words)]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.05)
+
+
+def write_method(name, body="return np.zeros((len(view.test), len(view.terms)))", top=""):
+    """A one-file plugin; returns the option that loads it."""
+    lines = ["import numpy as np", "from afpbench import *", top, "class Mine(Predictor):", f"    name = {name!r}"]
+    lines += ["    def predict(self, view):", textwrap.indent(body, " " * 8)]
+    Path(f"{name}.py").write_text("\n".join(lines) + "\n")
+    return f"plugin={name}.py"

@@ -1,0 +1,38 @@
+"""Sweeps through Hydra's launchers, in real worker processes."""
+
+import os
+from pathlib import Path
+
+import pytest
+from helpers import mlflow_runs, start, summary, write_method
+
+THREADS = """\
+from threadpoolctl import threadpool_info
+from afpbench.plugins.numerics.threads import thread_count
+view.note(str(max([thread_count(), *(pool["num_threads"] for pool in threadpool_info())])))
+return np.zeros((len(view.test), len(view.terms)))"""
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_sweep_through_a_launcher(cli, data, launcher):
+    write_method("threads", THREADS)
+    write_method("broken", "1 / 0")
+    words = "-m", "plugin=[threads.py,broken.py]", "method=gba,broken,threads", data, "branch=BP", "output=out"
+    unset = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
+    process = start(*words, f"launcher={launcher}", env=unset)
+    output = process.communicate(timeout=600)[0]
+    assert process.returncode == 1
+    assert "method 'broken' raised ZeroDivisionError" in output, output
+
+    cli("method=gba", data, "branch=BP", "rerun=true", "tracking.enabled=false", "output=alone")
+    assert summary("out/gba-custom")["branches"] == summary("alone")["branches"]
+    assert Path("out/report.html").exists()
+    runs = mlflow_runs()[1]
+    assert runs["gba custom"].data.tags["mlflow.parentRunId"] == runs["sweep custom"].info.run_id
+    if launcher == "joblib":
+        threads = int(summary("out/threads-custom")["notes"]["BP"][0].split()[-1])
+        assert threads <= max(1, os.cpu_count() // 2)
+
+
+def test_a_launcher_typo_gets_the_choices(cli, quick):
+    assert "joblib, slurm, submitit_local" in cli("-m", "launcher=slrum", *quick, code=1).err

@@ -1,0 +1,81 @@
+"""A finished result is reused exactly when nothing that decides it has changed."""
+
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import summary, write_method
+
+
+@pytest.fixture
+def reused(cli, quick):
+    def run(*words):
+        cli(*quick, "baseline=null", *words, "output=out")
+        return summary("out")["run"]["reused"]
+
+    return run
+
+
+def test_a_second_run_is_reused_with_the_same_files(reused):
+    assert not reused()
+    first = Path("out/terms.tsv").read_text(), summary("out")["branches"]
+    assert reused()
+    assert first == (Path("out/terms.tsv").read_text(), summary("out")["branches"])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "rerun=true",
+        "save_scores=true",
+        "seed=1",
+        "method.gamma=2",
+        "measure=diss0",
+        "metric=auroc",
+        "branch=BP",
+        "tasks.group_by=size",
+        "tasks.matrix_labels=all",
+        "split.pooling=mean",
+        "organism.exclude=Physical",
+    ],
+)
+def test_another_option_is_computed(reused, change):
+    reused()
+    assert not reused(change)
+
+
+def test_changed_data_are_computed(reused, folder):
+    reused()
+    with (folder / "networks/Physical.a.txt").open("a") as network:
+        network.write("g001\tg002\t5\n")
+    assert not reused()
+
+
+def test_an_edited_plugin_is_never_reused(reused):
+    words = write_method("mine"), "method=mine"
+    assert [reused(*words), reused(*words)] == [False, True]
+    Path("mine.py").write_text(Path("mine.py").read_text().replace("zeros", "ones"))
+    assert not reused(*words)
+
+
+def test_nor_is_one_whose_helper_module_was_edited(reused, monkeypatch):
+    Path("my_helper.py").write_text("SIGN = 1\n")
+    monkeypatch.syspath_prepend(Path.cwd())
+    words = write_method("mine", top="import my_helper"), "method=mine"
+    assert [reused(*words), reused(*words)] == [False, True]
+    Path("my_helper.py").write_text("SIGN = -1\n")
+    assert not reused(*words)
+    del sys.modules["my_helper"]
+
+
+def test_a_damaged_result_is_computed_again(reused, tmp_path):
+    reused()
+    (stored,) = (tmp_path / "cache/results").iterdir()
+    stored.write_text(stored.read_text().replace("0.", "1.", 1))
+    assert not reused()
+
+
+def test_adding_a_method_to_a_study_computes_only_that_one(cli, quick):
+    cli("-m", "method=lp,gba", *quick, "branch=BP")
+    out = cli("-m", "method=lp,gba,voting", *quick, "branch=BP").out
+    assert [line.split()[-1] for line in out.splitlines()[:3]] == ["reused", "reused", "done"]
