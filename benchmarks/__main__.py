@@ -83,7 +83,8 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["AFPBENCH_CACHE"] = str(Path(folder, "cache"))
-        os.environ.pop("MLFLOW_TRACKING_URI", None)
+        for name in ("MLFLOW_TRACKING_URI", "PYTHONDONTWRITEBYTECODE"):
+            os.environ.pop(name, None)
         benchmark(Session(Path(folder)), options)
 
 

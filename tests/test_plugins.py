@@ -127,7 +127,13 @@ def test_built_in_plugins_use_only_the_public_api():
 
 @pytest.mark.parametrize(
     "line",
-    ["import afpbench.views", "from afpbench import views", "from afpbench.views import Memo", "from ...views import Memo", "view._memo"],
+    [
+        "import afpbench.views",
+        "from afpbench import views",
+        "from afpbench.views import Memo",
+        "from ...views import Memo",
+        "view._memo",
+    ],
 )
 def test_the_search_for_private_uses_finds_them(line):
     assert list(private_uses(line, 2))

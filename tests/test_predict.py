@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from helpers import cafaeval_table, evaluation, read_tsv
 
-import numpy as np
 from afpbench import get_metric, load_dataset
 
 

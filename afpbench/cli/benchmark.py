@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NoReturn
 
 import yaml
 
-from ..errors import AfpbenchError, InputError, require_choice
+from ..errors import AfpbenchError, require_choice
 from ..registry import KINDS
 from ..results.comparison import compare
 from ..results.output import RESULT, read_result
 from ..results.tracking import without_password
 from . import terminal
 from .compare import publish, require_report_folder
-from .help import help_text
 from .launch import is_launcher_key, launch, launcher_config
 from .overrides import expand
 from .plan import plan_run, plan_sweep
@@ -26,24 +23,9 @@ from .run import Record, execute, show_result
 from .workspace import Config, output_folder
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See `afpbench --help`.")
-
-
-def benchmark(words: Sequence[str]) -> int:
-    parser = _Parser(add_help=False, allow_abbrev=False)
-    parser.add_argument("overrides", nargs="*")
-    parser.add_argument("-h", "--help", action="store_true")
-    parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("-c", "--cfg", nargs="?", const="job", choices=["job"])
-    parser.add_argument("-cd", "--config-dir", action="append", default=[])
-    flags = parser.parse_intermixed_args(words)
+def benchmark(flags: argparse.Namespace) -> int:
     sweep = flags.multirun or any(word.lstrip("+").startswith("experiment=") for word in flags.overrides)
     with request(flags.overrides, sweep=sweep, folders=flags.config_dir) as asked:
-        if flags.help:
-            terminal.say(help_text(asked))
-            return 0
         if flags.cfg:
             terminal.say(without_password(yaml.safe_dump(asked.config(), sort_keys=False)))
             return 0

@@ -9,7 +9,6 @@ from typing import Any
 
 from hydra import compose, initialize_config_module
 from hydra.core.config_store import ConfigStore
-from hydra.core.global_hydra import GlobalHydra
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
@@ -18,6 +17,7 @@ from yaml import YAMLError
 from ..errors import InputError, require_choice, unknown_choice
 from ..options import options_of
 from ..registry import KINDS, Registry
+from .groups import group_choices
 from .overrides import Choices, quoted, value_of
 from .schema import Config
 
@@ -60,10 +60,7 @@ class Composer:
                 store.store(name, {"name": name, **defaults}, group=kind, provider=entry.package)
 
     def choices(self, group: str) -> list[str]:
-        if group in KINDS:
-            return sorted(self.registry.entries[group])
-        own = [path.stem for folder in self._folders for path in folder.glob(f"{group}/*.yaml")]
-        return sorted({*GlobalHydra.instance().config_loader().get_group_options(group), *own})
+        return group_choices(group, self.registry, self._folders)
 
     def compose(self, choices: Choices) -> dict[str, Any]:
         """The resolved configuration as plain values."""

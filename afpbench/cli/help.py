@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import argparse
 import json
 import textwrap
 
 from ..contracts import Plugin
 from ..options import options_of
-from .request import Request
+from ..registry import Registry
+from . import terminal
+from .groups import group_choices
 
 _TEXT = """\
 afpbench: a leak-free benchmark for network-based protein function prediction.
@@ -66,10 +69,16 @@ def options_text(plugin: type[Plugin]) -> str:
     return " ".join(f"{option.name}={shown(option.default)}" for option in options_of(plugin))
 
 
-def help_text(asked: Request) -> str:
+def help_command(flags: argparse.Namespace) -> int:
+    # A plain split, because loading Hydra's parser would take longer than all the rest.
+    lists = [word.removeprefix("plugin=") for word in flags.overrides if word.startswith("plugin=")]
+    files = [file.strip("'\" ") for text in lists for file in (text[1:-1].split(",") if text[:1] == "[" else [text])]
+    registry = Registry(file for file in files if file not in ("", "null"))
+    for problem in registry.problems:
+        terminal.complain("warning", str(problem))
     groups = [
         textwrap.fill(
-            ", ".join(asked.composer.choices(group)),
+            ", ".join(group_choices(group, registry, flags.config_dir)),
             100,
             initial_indent=f"  {group:12}",
             subsequent_indent=" " * 14,
@@ -78,8 +87,9 @@ def help_text(asked: Request) -> str:
     ]
     options = [
         f"  {f'{kind}={name}':24} {text}"
-        for kind, entries in asked.workspace.registry.entries.items()
+        for kind, entries in registry.entries.items()
         for name, entry in sorted(entries.items())
         if (text := options_text(entry.plugin))
     ]
-    return _TEXT.format(groups="\n".join(groups), options="\n".join(options))
+    terminal.say(_TEXT.format(groups="\n".join(groups), options="\n".join(options)))
+    return 0

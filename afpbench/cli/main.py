@@ -6,27 +6,19 @@ import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
-from importlib import metadata
+from importlib import import_module, metadata
 
 from ..errors import AfpbenchError, unknown_choice
 from . import terminal
-from .benchmark import benchmark
-from .compare import compare_command, leaderboard_command
-from .data_commands import export_command, fetch_command, inspect_command, predict_command
-from .plugin_commands import check_command, list_command, new_plugin_command
-from .ui import ui_command
+from .flags import parse_flags
+from .help import help_command
 
-COMMANDS: dict[str, Callable[[Sequence[str]], int]] = {
-    "compare": compare_command,
-    "leaderboard": leaderboard_command,
-    "ui": ui_command,
-    "inspect": inspect_command,
-    "fetch": fetch_command,
-    "predict": predict_command,
-    "export": export_command,
-    "list": list_command,
-    "check": check_command,
-    "new-plugin": new_plugin_command,
+# Each command's module. It is imported on use, so that --help stays quick.
+COMMANDS = {
+    **dict.fromkeys(("compare", "leaderboard"), "compare"),
+    "ui": "ui",
+    **dict.fromkeys(("inspect", "fetch", "predict", "export"), "data_commands"),
+    **dict.fromkeys(("list", "check", "new-plugin"), "plugin_commands"),
 }
 _INTERRUPTED = 130
 
@@ -36,13 +28,20 @@ def _dispatch(words: Sequence[str]) -> int:
         terminal.say(f"afpbench {metadata.version('afpbench')}")
         return 0
     if not words or "=" in words[0] or words[0].startswith("-"):
-        return benchmark(words)
+        flags = parse_flags(words)
+        if flags.help:
+            return help_command(flags)
+        from .benchmark import benchmark
+
+        return benchmark(flags)
     if words[0] not in COMMANDS:
         raise unknown_choice("command", words[0], COMMANDS)
+    module = import_module(f".{COMMANDS[words[0]]}", __package__)
+    command: Callable[[Sequence[str]], int] = getattr(module, words[0].replace("-", "_") + "_command")
     if {"-h", "--help"} & set(words):
-        terminal.say(inspect.getdoc(COMMANDS[words[0]]) or "")
+        terminal.say(inspect.getdoc(command) or "")
         return 0
-    return COMMANDS[words[0]](words[1:])
+    return command(words[1:])
 
 
 def main(words: Sequence[str] | None = None) -> int:

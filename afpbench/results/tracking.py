@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import re
@@ -10,7 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing, contextmanager
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,17 @@ class TrackingError(AfpbenchError):
 def set_mlflow_defaults() -> None:
     for name, value in _DEFAULTS.items():
         os.environ.setdefault(name, value)
+
+
+@cache
+def _load_mlflow() -> None:
+    """Import MLflow without the garbage collector, which would walk its modules again and again."""
+    gc.disable()
+    try:
+        import mlflow  # noqa: F401
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def without_password(text: str) -> str:
@@ -78,7 +90,7 @@ class Store:
         try:
             set_mlflow_defaults()
             logging.getLogger("urllib3").setLevel(logging.ERROR)
-            import mlflow  # noqa: F401  (slow, so not under the lock)
+            _load_mlflow()  # Slow, so not under the lock.
             from filelock import FileLock
 
             if self.database is None:

@@ -13,7 +13,7 @@ from .boosting import Boosted
 from .geometry import Geometry
 
 RIDGE = 1.0
-_MOST_PAIRS = 300_000
+_MOST_PAIRS = 150_000
 
 
 def _label_profiles(annotations: Any) -> sparse.csr_array:

@@ -81,7 +81,8 @@ class Evidence:
         shape = len(self.term_indices), len(self.view.genes)
         placed = sparse.csr_array((members.data, train[members.indices], members.indptr), shape)
         everyone = multiply(placed, self.geometry.diffusion)
-        everyone += (members @ (self.affinities.learned**1.5).T).toarray()
+        learned = (members @ (self.affinities.learned**1.5).T).tocoo()
+        everyone[learned.row, learned.col] += learned.data
         screening, reference = np.take(everyone, genes, axis=1), train[self.known]
         above, hits = np.empty((2, *screening.shape), np.float32)
 

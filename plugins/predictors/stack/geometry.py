@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...numerics.linalg import csr_parts, dense_inverse, reciprocal
+from ...numerics.threads import over_blocks
 
 DIFFUSION = 0.7
 NEIGHBOURS = 100
@@ -59,8 +60,12 @@ def build_geometry(network: Any, networks: Mapping[str, Any]) -> Geometry:
         genes[neighbours, DEGREE],
     ]
     linked = np.zeros(close.shape)
-    for matrix in (*networks.values(), network):
-        weight, overlap = links_and_overlaps(*csr_parts(matrix, np.float64), neighbours)
+    # The sum first: it takes the longest.
+    matrices = [network, *networks.values()]
+    of_sum, *of_each = over_blocks(
+        lambda at: links_and_overlaps(*csr_parts(matrices[at.start], np.float64), neighbours), len(matrices), 1
+    )
+    for weight, overlap in (*of_each, of_sum):
         pairs += [weight, overlap]
         linked += weight > 0
     return Geometry(diffusion, profile, neighbours, np.stack([*pairs, linked], axis=-1, dtype=np.float32), genes)

@@ -24,6 +24,8 @@ SMALLEST_TERM = 3
 # Negatives that screen below this many known genes are sampled, and weighted to keep the calibration.
 _HARD_RANK = 20
 _NEGATIVE_SHARE = 0.3
+# More only cost time: the accuracy on the fly data is the same.
+_MOST_NEGATIVES = 200_000
 _TAIL_SAMPLE = 200_000
 
 
@@ -107,7 +109,9 @@ def _hidden_blocks(
         pairs = evidence.plausible_pairs(view.train[hidden])
         truth = view.annotations[hidden][:, term_indices].T.toarray()
         labels = truth[pairs.terms, pairs.rows]
-        chances = np.where(labels | (pairs.above < _HARD_RANK), 1, _NEGATIVE_SHARE)
+        chances = np.where(pairs.above < _HARD_RANK, 1, _NEGATIVE_SHARE)
+        chances *= min(1, _MOST_NEGATIVES / BLOCKS / max(1, chances.sum()))
+        chances[labels] = 1
         kept = rng.random(len(labels)) < chances
         features = Features(evidence, pairs.subset(kept), ridge.of_hidden_block(hidden)).matrix()
         tail = _tail_sample(pairs, rng)
