@@ -89,7 +89,7 @@ def test_a_failed_run_is_marked_failed(cli, folder, data):
         ("method=gba method.combine=mean", "one of sum, max"),
         ("measure=sim3", "mtlp needs a dissimilarity"),
         ("branch=bp", "Valid choices: all, BP, MF, CC"),
-        ("seed=x", "could not be converted to Integer"),
+        ("seed=x", "seed: Value 'x' of type 'str' could not be converted to Integer"),
         ("seed=-1", "seed must be 0 or more"),
         ("baseline=pl", "unknown method 'pl'"),
         ("metrics=[aurco]", "Did you mean 'auroc'"),

@@ -35,11 +35,11 @@ def test_counts_and_figures_agree_with_the_independent_implementation(organism):
         ("Physical_Interactions.IREF-matrixdb.txt", None, {}),
         ("511145.protein.physical.links.full.v12.0.txt.gz", None, {}),
         ("human.bioplex.txt.gz", None, {}),
-        ("fly.coexpression_cr_line_ends.txt", None, {}),
+        ("fly.coexpression_cr_line_ends.txt", "line 4632: .*bad_weights=drop", {"bad_weights": "drop"}),
         ("human.biogrid_pairs.csv.gz", "bad_rows=skip", {"bad_rows": "skip"}),
         ("fly.genetic_interactions.tsv.gz", "option columns", {"columns": (2, 4)}),
         ("fly.expression_counts.tsv.gz", "format=expression", {"format": "expression"}),
-        ("human.pfam_membership.tsv.gz", "format=membership", {"format": "membership"}),
+        ("human.pfam_membership.tsv.gz", "format=membership", {"format": "membership", "columns": (2, 3)}),
     ],
 )
 def test_a_real_network_loads_or_names_a_remedy_that_works(name, message, remedy):

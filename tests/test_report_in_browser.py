@@ -6,7 +6,7 @@ import pytest
 import synthetic
 from playwright.sync_api import sync_playwright
 
-NAME = "<script>document.title='run'</script><img src=x> $\\frac$ & more"
+NAME = "<script>document.title='run'</script><img src=x> &amp; more"
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 

@@ -23,7 +23,7 @@ def test_four_processes_share_a_new_store_and_cache(data):
         output = process.communicate(timeout=600)[0]
         assert process.returncode == 0, output
     assert [run.info.status for run in mlflow_runs()[1].values()] == ["FINISHED"] * 4
-    assert len(finished_runs(Path())) == 4
+    assert [summary(method)["run"]["method"]["name"] for method in methods] == methods
 
 
 def test_a_killed_sweep_resumes(cli, data):

@@ -77,8 +77,7 @@ def _results(references: Sequence[str], store: Store) -> list[Result]:
         raise InputError(f"'{in_store[0]}' is not a folder, and there is no MLflow store at {store}. Check both.")
     if in_store or not references:
         results += store.results(in_store)
-    # The same result, reached twice, would only weaken Holm's correction.
-    return list({result.run["fingerprint"]: result for result in results}.values())
+    return results
 
 
 def require_report_folder(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,6 +18,7 @@ from yaml import YAMLError
 from ..errors import InputError, require_choice, unknown_choice
 from ..options import options_of
 from ..registry import KINDS, Registry
+from ..views import Memo
 from .groups import group_choices
 from .overrides import Choices, quoted, value_of
 from .schema import Config
@@ -27,12 +29,12 @@ _OPEN_KEYS = ("organism.read.",)
 
 
 @contextmanager
-def hydra_errors() -> Iterator[None]:
+def hydra_errors(prefix: str = "") -> Iterator[None]:
     try:
         yield
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
         lines = [str(part).strip().splitlines()[0] for part in (error, error.__cause__) if part and str(part).strip()]
-        raise InputError(": ".join(dict.fromkeys(lines)) + ". See `afpbench --help`.") from error
+        raise InputError(prefix + ": ".join(dict.fromkeys(lines)) + ". See `afpbench --help`.") from error
 
 
 @contextmanager
@@ -45,7 +47,7 @@ class Composer:
     """Use inside `hydra_context`. `folders` hold the user's own group files, such as experiment/mine.yaml."""
 
     def __init__(self, registry: Registry, folders: Sequence[str] = ()):
-        self.registry = registry
+        self.registry, self._composed = registry, Memo()
         for folder in folders:
             if not Path(folder).is_dir():
                 raise InputError("is not a folder. Check --config-dir.", folder)
@@ -69,12 +71,14 @@ class Composer:
         words = [f"{group}={name}" for group, name in groups.items() if name is not None]
         words += self.search_path
         with hydra_errors():
-            config = compose("config", words)
-            if values:
-                known: Any = OmegaConf.to_container(config)
-                for key in values:
-                    _require_key(key, known)
-                config = compose("config", [*words, *(f"++{key}={value}" for key, value in values.items())])
+            # Composing is slow, and most runs of a sweep differ only in values.
+            config = copy.deepcopy(self._composed.get(tuple(words), lambda: compose("config", words)))
+            known: Any = OmegaConf.to_container(config)
+        for key, text in values.items():
+            _require_key(key, known)
+            with hydra_errors(f"{key}: "):
+                OmegaConf.update(config, key, value_of(text), force_add=True)
+        with hydra_errors():
             resolved: Any = OmegaConf.to_container(config, resolve=True)
         return dict(resolved)
 

@@ -67,6 +67,8 @@ class Comparison:
 
 
 def compare(results: Sequence[Result], *, metric: str = "auprc", strict: bool = True) -> Comparison:
+    # The same result, reached twice, would only weaken Holm's correction.
+    results = list({(result.name, result.run["fingerprint"]): result for result in results}.values())
     for result in results:
         available = next(iter(result.branches.values())).per_term
         if metric not in available:

@@ -12,6 +12,8 @@ from scipy import sparse
 
 from afpbench import InputError, Predictor, TrainingView
 
+from ..numerics.threads import over_blocks
+
 
 @dataclass(frozen=True, kw_only=True)
 class SklearnClassifier(Predictor):
@@ -35,6 +37,7 @@ class SklearnClassifier(Predictor):
 
     def predict(self, view: TrainingView) -> np.ndarray:
         from sklearn.base import clone
+        from threadpoolctl import threadpool_limits
 
         features = view.cached(("sklearn", self.dimensions), lambda: self._embed(view.network), across_folds=True)
         train, test = features[view.train], features[view.test]
@@ -44,12 +47,19 @@ class SklearnClassifier(Predictor):
         probabilities = hasattr(template, "predict_proba")
         scores = np.zeros((len(test), len(view.terms)), order="F")
         labels, counts = view.labels.tocsc(), view.labels.sum(axis=0)
-        for term in np.flatnonzero((counts > 0) & (counts < len(train))):
+        learnable = np.flatnonzero((counts > 0) & (counts < len(train)))
+
+        def fit(position: slice) -> None:
+            term = learnable[position.start]
             model = clone(template).fit(train, labels[:, [term]].toarray().ravel().astype(int))
             if probabilities:
                 scores[:, term] = model.predict_proba(test)[:, 1]
             else:
                 scores[:, term] = getattr(model, "decision_function", model.predict)(test)
+
+        # Each fit is too small to gain from threads, so they go to the terms instead.
+        with threadpool_limits(1):
+            over_blocks(fit, len(learnable), 1)
         scores[:, counts == 0], scores[:, counts == len(train)] = scores.min(), scores.max()
         return scores
 
