@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import synthetic
-from helpers import free_port, mlflow_runs, read_tsv, summary
+from helpers import free_port, mlflow_runs, read_tsv, start, summary
 from scipy import stats
 
 from afpbench import read_table
@@ -196,5 +196,11 @@ def test_ui_serves_the_store_on_loopback(cli, data, monkeypatch):
     started = []
     monkeypatch.setattr(os, "execv", lambda program, words: started.extend(words) or 0)
     port = free_port()
-    cli("ui", f"port={port}", code=0)
+    assert f"http://127.0.0.1:{port}/#/experiments/1/runs" in cli("ui", f"port={port}").out
     assert f"--backend-store-uri sqlite:///{Path.cwd()}/mlflow.db --host 127.0.0.1 --port {port}" in " ".join(started)
+
+
+def test_a_terminal_that_knows_only_ascii_gets_escapes():
+    process = start("list", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert r"Lov\xe1sz" in process.communicate()[0]
+    assert process.returncode == 0

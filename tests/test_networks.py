@@ -266,3 +266,14 @@ def test_membership_weighs_rare_groups_most():
     common, rare = np.log(4 / 3), np.log(4 / 2)
     partial = common / np.hypot(common, rare)
     assert found == pytest.approx({("a", "b"): 1, ("a", "c"): partial, ("b", "c"): partial})
+
+
+@pytest.mark.parametrize("text", ["Gene_B\tWeight\na\t0.5\nb\t0.7\n", "score\tleft\tright\n5\t10\t11\n7\t12\t13\n"])
+def test_a_weight_column_is_never_read_as_genes(text):
+    with pytest.raises(InputError, match="cannot tell which columns"):
+        edges(text)
+
+
+def test_folds_as_numpy_writes_them():
+    text = "gene\tfold\na\t0.000000e+00\nb\t1.000000e+00\nc\t2E+00\n"
+    assert read_fold_file(str(written(text)), "abc").tolist() == [[0, 1, 2]]

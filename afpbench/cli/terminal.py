@@ -14,7 +14,8 @@ _SECONDS_BETWEEN_LINES = 2.0
 
 
 def say(text: str = "") -> None:
-    print(_printable(text), flush=True)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(_printable(text).encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
 def complain(level: str, text: str) -> None:

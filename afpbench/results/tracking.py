@@ -180,6 +180,12 @@ class Store:
         if self.database and not self.database.exists():
             raise InputError("no MLflow store is here. Run afpbench first, or set tracking.uri.", self.database)
 
+    def runs_page(self) -> str:
+        """The UI's path to the experiment's runs; its front page is about language models."""
+        with self._session() as client:
+            experiment = client.get_experiment_by_name(self.experiment)
+        return f"/#/experiments/{experiment.experiment_id}/runs" if experiment else ""
+
     def results(self, wanted: Iterable[str]) -> list[Result]:
         """Finished runs by id, name or sweep; with nothing wanted, all of the experiment's, oldest first."""
         self.require_existing()

@@ -34,7 +34,7 @@ def _columns(table: Table) -> list[int]:
     genes, weights = table.find(GENE_HEADER), table.find(_WEIGHT_HEADER)
     if len(genes) == 2 and len(weights) == 1:
         return genes + weights
-    in_order = table.width in (2, 3) and 2 not in genes + table.find(_NOT_A_WEIGHT)
+    in_order = table.width in (2, 3) and 2 not in genes + table.find(_NOT_A_WEIGHT) and weights in ([], [2])
     is_membership = table.find("pfam.*|interpro.*|domain.*|operon.*|pathway.*|complex.*")
     if in_order and not is_membership:
         return list(range(table.width))
