@@ -13,13 +13,13 @@ view.note(str(max([thread_count(), *(pool["num_threads"] for pool in threadpool_
 return np.zeros((len(view.test), len(view.terms)))"""
 
 
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_a_sweep_through_a_launcher(cli, data, launcher):
+@pytest.mark.parametrize(("launcher", "option"), [("joblib", "n_jobs=3"), ("submitit_local", "timeout_min=9")])
+def test_a_sweep_through_a_launcher(cli, data, launcher, option):
     write_method("threads", THREADS)
     write_method("broken", "1 / 0")
     words = "-m", "plugin=[threads.py,broken.py]", "method=gba,broken,threads", data, "branch=BP", "output=out"
     unset = {name: value for name, value in os.environ.items() if not name.endswith("_NUM_THREADS")}
-    process = start(*words, f"launcher={launcher}", env=unset)
+    process = start(*words, f"launcher={launcher}", f"hydra.launcher.{option}", env=unset)
     output = process.communicate(timeout=600)[0]
     assert process.returncode == 1
     assert "method 'broken' raised ZeroDivisionError" in output, output

@@ -68,7 +68,9 @@ def launch(workspace: Workspace, runs: Sequence[Run], parent: str | None, launch
         engine = Plugins.instance().instantiate_launcher(
             hydra_context=context, task_function=partial(_in_worker, workspace, runs, parent), config=launcher
         )
-        returned = engine.launch([[f"job={number}"] for number in range(len(runs))], initial_job_idx=0)
+        # A worker composes this configuration again, and its hydra.launcher options need the same preset.
+        preset = list(launcher.hydra.overrides.task)
+        returned = engine.launch([[*preset, f"job={number}"] for number in range(len(runs))], initial_job_idx=0)
         return [job.return_value for job in returned]
     except Exception as error:
         raise AfpbenchError(
