@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ..errors import InputError, require_choice
 
+STORE_OPTIONS = {"tracking.uri": "", "tracking.experiment": "afpbench"}
+
 
 def split_arguments(words: Sequence[str], defaults: Mapping[str, str]) -> tuple[list[str], dict[str, str]]:
     """Positional words, and options given as `key=value` or `--key value`. Values are taken as typed."""

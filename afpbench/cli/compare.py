@@ -16,11 +16,10 @@ from ..results.tables import Table
 from ..results.tracking import Store
 from ..storage import write_text
 from . import terminal
-from .arguments import split_arguments
+from .arguments import STORE_OPTIONS, split_arguments
 from .run import Record
 from .workspace import output_folder
 
-_STORE = {"tracking.uri": "", "tracking.experiment": "afpbench"}
 _ROWS_SHOWN = 20
 log = logging.getLogger(__name__)
 
@@ -34,7 +33,7 @@ def compare_command(words: Sequence[str]) -> int:
     tracking.enabled=false keeps the report out of MLflow.
     """
     defaults = {"output": "", "metric": "auprc", "pair": "", "figures": "svg", "tracking.enabled": "true"}
-    references, options = split_arguments(words, defaults | _STORE)
+    references, options = split_arguments(words, defaults | STORE_OPTIONS)
     require_choice("tracking.enabled", options["tracking.enabled"], ("true", "false"))
     pair = [label.strip() for label in options["pair"].strip("[]").split(",") if label]
     if len(pair) not in (0, 2):
@@ -61,7 +60,7 @@ def leaderboard_command(words: Sequence[str]) -> int:
     Write a Markdown leaderboard of finished runs, which are named as for `afpbench compare`.
     `note` is a sentence for the top of the page, such as the data and the hardware.
     """
-    references, options = split_arguments(words, {"output": "leaderboard.md", "note": ""} | _STORE)
+    references, options = split_arguments(words, {"output": "leaderboard.md", "note": ""} | STORE_OPTIONS)
     store = Store(options["tracking.uri"], options["tracking.experiment"])
     comparison = compare(_results(references, store), strict=bool(references))
     write_text(Path(options["output"]).expanduser(), leaderboard_page(comparison, options["note"]))

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from ..errors import InputError
 from ..results.tracking import Store, set_mlflow_defaults
 from . import terminal
-from .arguments import split_arguments
+from .arguments import STORE_OPTIONS, split_arguments
 
 _LOOPBACK = "127.0.0.1"
 # A line per request would scroll the address away.
@@ -23,7 +23,7 @@ def ui_command(words: Sequence[str]) -> int:
 
     Serve the MLflow UI for the store, on this machine's loopback address only. Stop it with Ctrl-C.
     """
-    extra, options = split_arguments(words, {"port": "5000", "tracking.uri": "", "tracking.experiment": "afpbench"})
+    extra, options = split_arguments(words, {"port": "5000"} | STORE_OPTIONS)
     if extra or not (options["port"].isdecimal() and 0 < int(options["port"]) < 65536):
         raise InputError("afpbench ui takes only port=1..65535, tracking.uri=URI and tracking.experiment=NAME.")
     store = Store(options["tracking.uri"], options["tracking.experiment"])
