@@ -105,6 +105,8 @@ def test_a_fold_file_in_any_ordinary_form(variant):
         ("a\t0\nb\t1\n", r"lacks 1 .*\(c\)"),
         ("a\t0\nb\t1\nc\t1\na\t1\n", "line 4: puts the gene a in a second fold"),
         ("a\t0\nb\t1.5\nc\t1\n", "line 2: the fold '1.5'"),
+        ("a\t0\nb\t1,000\nc\t1\n", "line 2: the fold '1,000'"),
+        ("a\t0\nb\t1.000\nc\t1\n", "line 2: the fold '1.000'"),
         ("a\t0\nb\t0\nc\t0\n", "one fold"),
     ],
 )

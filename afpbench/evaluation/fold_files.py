@@ -43,7 +43,8 @@ def read_fold_file(path: str, genes: Sequence[str]) -> np.ndarray:
 
 
 def _fold_number(cell: str, path: str, line: int) -> int:
-    whole = re.fullmatch(r"(-1|\d{1,9})([.,]0+)?([eE]\+?0+)?", cell.replace("\u2212", "-"))
+    # Exactly three zeros after the mark may be thousands: 1,000 is not fold 1.
+    whole = re.fullmatch(r"(-1|\d{1,9})(?![.,]000$)([.,]0+)?([eE]\+?0+)?", cell.replace("\u2212", "-"))
     if not whole:
         raise InputError(f"the fold '{cell}' is not a whole number. Use 0, 1, 2, ..., or -1 for training.", path, line)
     return int(whole[1])
