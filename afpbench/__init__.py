@@ -4,8 +4,8 @@ from pathlib import Path as _Path
 
 from . import numerics
 from .data.dataset import Dataset
-from .data.homology import Homology
 from .data.ontology import Ontology
+from .data.proteins.homology import Homology
 from .data.text.records import read_table
 from .errors import AfpbenchError, InputError, PluginError
 from .evaluation.description import MetricChoice, RunDescription

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from afpbench.data.aliases import FILE_NAME, GeneRecord
+from afpbench.data.names.aliases import FILE_NAME, GeneRecord
 from afpbench.data.sources.organisms import SNAPSHOTS
 from afpbench.prediction.gene_names import simplified
 from scripts.build_snapshots import Packages, write_table

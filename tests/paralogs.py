@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from afpbench.data.homology import HIT, Homology
+from afpbench.data.proteins.homology import HIT, Homology
 
 
 def with_hits(dataset, hits=None, without_sequence=0):

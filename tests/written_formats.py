@@ -8,7 +8,7 @@ import numpy as np
 from scipy import io, sparse
 from synthetic import gaf_row, go, obo_term
 
-from afpbench.data.assemble import assemble
+from afpbench.data.building.assemble import assemble
 from afpbench.data.load import locate
 from afpbench.data.options import DataOptions
 

@@ -16,12 +16,12 @@ from scipy import sparse
 
 from ..errors import AfpbenchError, InputError
 from ..storage import atomic_path, cache_folder, content_fingerprint, file_digest, fingerprint
-from .additions import read_homology
-from .assemble import assemble
+from .building.additions import read_homology
+from .building.assemble import assemble
 from .dataset import Dataset
-from .homology import Homology
 from .matrices import read_only
 from .ontology import Ontology
+from .proteins.homology import Homology
 from .spec import DataSpec
 
 FORMAT = 3

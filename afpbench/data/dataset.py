@@ -14,13 +14,13 @@ from scipy import sparse
 
 from ..errors import InputError
 from ..storage import fingerprint
-from .additions import homology_files, read_added, read_homology
-from .arrays import align, require_branch_name
-from .homology import Homology
-from .labels import UNDATED as UNDATED
+from .building.additions import homology_files, read_added, read_homology
+from .building.arrays import align, require_branch_name
+from .building.labels import UNDATED as UNDATED
 from .matrices import normalise as normalise
 from .matrices import read_only as read_only
 from .ontology import Ontology, build_ontology
+from .proteins.homology import Homology
 
 log = logging.getLogger(__name__)
 

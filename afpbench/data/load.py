@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import InputError
-from .additions import homology_files
+from .building.additions import homology_files
 from .cache import cached_dataset
 from .dataset import Dataset
 from .formats.annotations import AnnotationFile

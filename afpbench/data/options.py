@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import require_choice
 from .formats.annotations import EVIDENCE_CODES, EXPERIMENTAL
-from .identifiers import DIFFERENCES
+from .names.identifiers import DIFFERENCES
 from .spec import as_list
 
 

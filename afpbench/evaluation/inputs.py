@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..data.assemble import matches
+from ..data.building.assemble import matches
 from ..data.dataset import Dataset, normalise, read_only
 from ..data.spec import as_list
 from ..errors import InputError

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..data.dataset import Dataset
-from ..data.identifiers import spreadsheet_dates
+from ..data.names.identifiers import spreadsheet_dates
 from ..errors import InputError, examples
 from ..evaluation.inputs import Inputs
 from ..evaluation.job import Job

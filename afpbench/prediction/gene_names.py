@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from ..data.aliases import GeneRecord, records_for
 from ..data.dataset import Dataset
-from ..data.identifiers import spreadsheet_dates
+from ..data.names.aliases import GeneRecord, records_for
+from ..data.names.identifiers import spreadsheet_dates
 
 # What databases add to an accession: a prefix, a version or an isoform.
 _DECORATED = re.compile(

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..data.dataset import Dataset, read_only
-from ..data.homology import Homology
+from ..data.proteins.homology import Homology
 from ..evaluation.job import Job
 from ..evaluation.tasks import BranchTasks
 from .distinct_terms import DistinctTerms

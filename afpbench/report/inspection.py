@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..data.dataset import Dataset
-from ..data.homology import Homology
+from ..data.proteins.homology import Homology
 from .tables import Table
 
 _CIRCULAR_EVIDENCE = ("IPI", "IGI", "HGI")

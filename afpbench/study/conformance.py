@@ -12,7 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ..data.dataset import Dataset
-from ..data.homology import HIT, Homology
+from ..data.proteins.homology import HIT, Homology
 from ..errors import AfpbenchError, InputError, PluginError
 from ..evaluation.crossval import scored_folds
 from ..evaluation.job import Job

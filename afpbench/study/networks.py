@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..data.assemble import matches
+from ..data.building.assemble import matches
 from ..data.dataset import Dataset
 from ..data.spec import as_list
 from ..errors import InputError

@@ -17,7 +17,7 @@ from written_formats import CHAIN, GENES, edges_of, hdf5, parsed, sets_of, table
 from afpbench import InputError, read_table
 from afpbench.data.formats.annotations import EXPERIMENTAL
 from afpbench.data.formats.annotations.eco import ECO_TO_CODE
-from afpbench.data.formats.obo import read_obo
+from afpbench.data.formats.ontologies.obo import read_obo
 
 T, U = go(2), go(3)
 ALL = {"A1B1": 1, "B1C1": 1, "C1D1": 1}

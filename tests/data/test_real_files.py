@@ -12,7 +12,7 @@ from afpbench import InputError, load_dataset
 from afpbench.data.formats.annotations import AnnotationFile
 from afpbench.data.formats.catalogue import read_annotations, read_names, read_networks
 from afpbench.data.formats.networks import NetworkFile
-from afpbench.data.formats.obo import read_obo
+from afpbench.data.formats.ontologies.obo import read_obo
 from afpbench.data.text.text_table import TableFile
 
 FORMATS = SHARED / "formats"

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from afpbench import Dataset
-from afpbench.data.aliases import records_for
+from afpbench.data.names.aliases import records_for
 from afpbench.prediction.gene_names import GeneIndex, simplified
 
 HUMAN = "TP53 BRCA1 BRIP1 CD274 BECN1 TGFB1 TNF CCND1 NKX2-1 SQSTM1 NUP62 PTGS2 COX2 SF1 NR5A1 MET RNMT H2AX SEPT7"

@@ -17,7 +17,7 @@ from ..text.containers import ARRAYS, require_modest_size
 from ..text.headers import names_a_gene
 from ..text.sheets import library_errors
 from .format import Opened
-from .gene_lists import read_gene_list
+from .genes.gene_lists import read_gene_list
 
 _NUMBERS, _TEXT = "biuf", "US"
 #: A file of fewer arrays holds a matrix and what goes with it; one of more may hold an array for each gene.

@@ -11,7 +11,6 @@ from ...errors import InputError, unknown_choice
 from ..text.characters import encoding_warnings
 from ..text.errors import OptionNeeded, Remedy
 from ..text.text_table import TableFile
-from . import mappings
 from .annotations import (
     AnnotationFile,
     Annotations,
@@ -27,27 +26,12 @@ from .annotations import (
 )
 from .features import FeatureFile, Vectors, vector_arrays, vector_table
 from .format import Content, File, Format, Opened
-from .known_names import KnownNames, NoNames
-from .mappings import Names
-from .networks import (
-    Edges,
-    NetworkFile,
-    adjacency,
-    biogrid,
-    blast,
-    cx,
-    edge_list,
-    graph_text,
-    graphml,
-    matrix_market,
-    membership,
-    mitab,
-    nearest_vectors,
-    networkx_edges,
-    npz,
-    sif,
-    string_links,
-)
+from .genes import mappings
+from .genes.known_names import KnownNames, NoNames
+from .genes.mappings import Names
+from .networks import Edges, NetworkFile, adjacency, blast, edge_list, matrix_market, membership, nearest_vectors, npz
+from .networks.databases import biogrid, mitab, string_links
+from .networks.graphs import cx, graph_text, graphml, networkx_edges, sif
 from .reading_log import ReadingLog
 from .unsupported import refuse_unsupported
 

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..text.containers import Container, container_of
 from ..text.lines import read_chunks
 from ..text.text_table import TableFile, TableStart, TextTable
-from .known_names import KnownNames
+from .genes.known_names import KnownNames
 from .reading_log import ReadingLog
 
 File = TypeVar("File", bound=TableFile)

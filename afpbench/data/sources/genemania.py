@@ -10,7 +10,7 @@ from itertools import groupby
 from pathlib import Path
 
 from ...errors import InputError
-from ..assemble import matches
+from ..building.assemble import matches
 from ..formats.networks import NetworkFile
 from ..options import DataOptions
 from ..spec import DataSpec, file_with_options

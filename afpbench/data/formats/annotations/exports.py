@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from ...identifiers import without_taxon
+from ...names.identifiers import without_taxon
 from ...text.text_table import TextTable
 from ..format import Format, Opened
 from .layout import TABLE_OPTIONS, annotations_of, layout_by_header, read_body, read_layout, with_chosen_columns

@@ -12,7 +12,7 @@ from ...text.headers import looks_like_header, mostly
 from ...text.lines import read_lines, readable, require_decoded
 from ...text.numbers import is_missing
 from ..format import Format, Opened
-from ..names import split_genes
+from ..genes.names import split_genes
 from ..negations import is_negation
 from .evidence import is_evidence
 from .rows import AnnotationFile, Annotations

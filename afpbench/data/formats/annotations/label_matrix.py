@@ -11,7 +11,7 @@ from ...text.columns import Column
 from ...text.dialect import used_width
 from ...text.lines import require_decoded
 from ..format import Format, Opened
-from ..names import unnamed_rows
+from ..genes.names import unnamed_rows
 from .rows import AnnotationFile, Annotations
 
 _TRUTH = {"0": False, "0.0": False, "false": False, "": False, "1": True, "1.0": True, "true": True}

@@ -15,7 +15,7 @@ from ...text.columns import Body, Column
 from ...text.lines import readable
 from ...text.text_table import TextTable
 from ..format import DIALECT, Opened
-from ..names import require_decoded_cells, split_genes, unnamed_rows, without_float_endings
+from ..genes.names import require_decoded_cells, split_genes, unnamed_rows, without_float_endings
 from ..negations import NEGATED, extra_columns, is_negation, may_negate, negative_rows
 from ..taxa import of_one_taxon, taxon_columns
 from .evidence import UNKNOWN, evidence_codes

@@ -15,7 +15,7 @@ from ...text.columns import Column
 from ...text.errors import SKIP_ROWS, OptionNeeded
 from ...text.text_table import TableFile
 from ..format import Opened
-from ..names import unnamed_rows, without_float_endings
+from ..genes.names import unnamed_rows, without_float_endings
 from ..reading_log import ReadingLog, RowFilter
 
 # The rows that htseq-count and STAR add to their counts, and word2vec to its words.

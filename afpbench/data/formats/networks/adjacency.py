@@ -11,7 +11,7 @@ from ...text.headers import names_a_gene
 from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
 from ..format import DIALECT, Format, Opened
-from ..gene_lists import gene_list_of, read_gene_list
+from ..genes.gene_lists import gene_list_of, read_gene_list
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
 from .weights import WEIGHT_OPTIONS, require_similarity

@@ -6,7 +6,7 @@ from ....errors import InputError
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
 from ..format import DIALECT, Format, Opened
-from ..names import accession_of
+from ..genes.names import accession_of
 from .edge_list import read_edge_table
 from .edges import Edges, NetworkFile
 from .weights import WEIGHT_OPTIONS

@@ -10,7 +10,7 @@ from ....errors import InputError
 from ...text.errors import DamagedFile
 from ...text.lines import read_lines
 from ..format import Format, Opened
-from ..gene_lists import read_gene_list
+from ..genes.gene_lists import read_gene_list
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
 from .weights import WEIGHT_OPTIONS

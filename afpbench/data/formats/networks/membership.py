@@ -10,7 +10,7 @@ from scipy import sparse
 from ...text.headers import names_a_gene
 from ...text.text_table import TextTable
 from ..format import DIALECT, Format, Opened
-from ..names import split_genes, unnamed_rows, without_float_endings
+from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..negations import extra_columns, may_negate, negative_rows, truth_column, unused_columns
 from ..reading_log import RowFilter
 from ..scores import score_columns, warn_of_unused_scores

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...text.columns import Column
 from ..format import Opened
-from ..names import split_genes, unnamed_rows, without_float_endings
+from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..reading_log import RowFilter
 from .edges import Edges, NetworkFile, require_gene_limit
 from .weights import usable_weights

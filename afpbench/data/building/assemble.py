@@ -1,0 +1,217 @@
+"""Reading all of a dataset's files and joining them into a Dataset."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from fnmatch import fnmatchcase
+
+import numpy as np
+
+from ...errors import InputError, examples
+from ..dataset import Dataset, read_only
+from ..formats.annotations import Annotations
+from ..formats.annotations.evidence import read_eco
+from ..formats.catalogue import (
+    FirstLook,
+    read_annotations,
+    read_names,
+    read_networks,
+    read_vectors,
+    shared_option_warnings,
+)
+from ..formats.genes.known_names import KnownNames, NoNames
+from ..formats.genes.mappings import Names
+from ..formats.networks import Edges
+from ..formats.ontologies.obo import read_obo
+from ..formats.reading_log import ReadingLog, loss_warnings
+from ..names.identifiers import Mappings, bare, near_misses, respelling, spreadsheet_dates
+from ..names.matching import Matcher, matcher_of
+from ..spec import DataSpec
+from ..text.columns import Column
+from .features import aligned_features, feature_name, neighbour_network
+from .labels import Labels, labels_of
+from .network_checks import network_row, network_warnings
+from .terms import choose_vocabulary
+
+
+def matches(patterns: Iterable[str], name: str, kind: str) -> bool:
+    """Whether a glob names this network, its name without the group, or its type."""
+    texts = {_folded(text) for text in (name, name.partition(".")[2], name.rpartition(".")[2], kind)}
+    return any(fnmatchcase(text, _folded(pattern)) for pattern in patterns for text in texts)
+
+
+def _folded(text: str) -> str:
+    return text.lower().replace(" ", "_")
+
+
+def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
+    """Each file is read with what the others say about names, so the labels and mappings get a first look."""
+    assert spec.annotations
+    progress("reading the ontology and the annotations")
+    respell, logs = respelling(spec.disregard), list[ReadingLog]()
+    obo = read_obo(spec.ontology) if spec.ontology else None
+    prefixes = obo.prefixes if obo else () if spec.flat else ("GO",)
+    eco = read_eco(spec.eco) if spec.eco else {}
+    label_file = FirstLook(read_annotations, spec.annotations, NoNames(term_prefixes=prefixes, eco=eco))
+    mapping_files = [FirstLook(read_names, file, NoNames()) for file in spec.mappings]
+    named = [content for content in (label_file.content, *(file.content for file in mapping_files)) if content]
+    known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
+    networks = _read_networks(spec, known, logs, progress)
+    typed_names = {gene for network in networks for gene in network.genes}
+    known = KnownNames(lambda: {name: name for name in typed_names}, respell)
+    matcher = _matcher(spec, networks, [file.settled(known) for file in mapping_files], label_file.content, logs)
+    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.links)
+    rows = _checked_rows(label_file.settled(known), spec, logs)
+    vocabulary = choose_vocabulary(rows, spec, obo, spec.annotations.name)
+    if spec.annotations.name and not vocabulary.ontology.is_flat:
+        raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
+    labels = labels_of(rows, spec.evidence, vocabulary, matcher)
+    annotated = set(labels.genes.values)
+    in_networks = {gene for network in networks for gene in network.genes}
+    genes = tuple(sorted(in_networks if spec.keep_unannotated else annotated))
+    index = {gene: position for position, gene in enumerate(genes)}
+    weights = {network.name: read_only(network.matrix(index)) for network in networks}
+    network_rows = [network_row(network, annotated, weights[network.name].nnz // 2) for network in networks]
+    warnings = [*vocabulary.warnings, *network_warnings(networks, network_rows, annotated, matcher), *labels.warnings]
+    terms, earlier = len(vocabulary.ontology.terms), None
+    if spec.earlier:
+        older = _checked_rows(read_annotations(spec.earlier, known), spec, logs)
+        before = labels_of(older, spec.evidence, vocabulary, matcher)
+        earlier = before.matrix(index, terms)
+        warnings += loss_warnings(spec.earlier.path.name, before.dropped)
+    aliases = _aliases(labels, matcher)
+    features, feature_rows = {}, []
+    _require_distinct([feature_name(file) for file in spec.features], "feature files")
+    for file in spec.features:
+        progress(f"reading {file.path.name}")
+        vectors = read_vectors(file, KnownNames(lambda: aliases | matcher.names(), respell))
+        features[feature_name(file)], row = aligned_features(file, vectors, index, matcher, aliases)
+        feature_rows.append(row)
+        logs.append(vectors.log)
+    warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
+    warnings += _date_warnings(typed_names | set(labels.unmatched))
+    warnings += _slip_warnings(set(labels.unmatched), in_networks - annotated, annotated)
+    dates = labels.matrix(index, terms)
+    studies = np.array([labels.studies.get(gene, 0) for gene in genes])
+    return Dataset(
+        name="",
+        genes=genes,
+        ontology=vocabulary.ontology,
+        weights=weights,
+        dates=dates,
+        studies=studies if studies.any() else np.diff(dates.indptr),
+        symbols=tuple(matcher.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in genes),
+        earlier=earlier,
+        features=features,
+        aliases={name: index[gene] for name, gene in aliases.items() if gene in index},
+        report={
+            "files": [log.row() for log in logs],
+            "networks": network_rows,
+            "features": feature_rows,
+            "bundled_ontology": vocabulary.is_bundled,
+            "evidence": dict(labels.evidence.most_common()),
+            "dropped": dict(labels.dropped.most_common()),
+            "remapped": labels.remapped,
+            "match_rate": labels.match_rate,
+            "warnings": warnings,
+        },
+    )
+
+
+def _read_networks(
+    spec: DataSpec, known: KnownNames, logs: list[ReadingLog], progress: Callable[[str], None]
+) -> list[Edges]:
+    networks: list[Edges] = []
+    for file in (*spec.networks, *(neighbour_network(file) for file in spec.features if file.neighbours is not None)):
+        progress(f"reading {file.path.name}")
+        networks += read_networks(file, known)
+        logs.append(networks[-1].log)
+    networks = _selected(networks, spec)
+    for network in networks if spec.disregard else ():
+        typed, network.genes = network.genes, list(map(respelling(spec.disregard), network.genes))
+        if merged := [name for name, count in Counter(network.genes).items() if count > 1]:
+            apart = examples(name for name, gene in zip(typed, network.genes, strict=True) if gene == merged[0])
+            network.log.warn(f"organism.disregard merges names such as {apart}, in {len(merged):,} genes.")
+    return networks
+
+
+def _matcher(
+    spec: DataSpec, networks: Sequence[Edges], files: Sequence[Names], rows: Annotations | None, logs: list[ReadingLog]
+) -> Matcher:
+    """Translate the networks that are in another naming scheme."""
+    for file in files:
+        file.log.warnings += loss_warnings(file.log.file, file.skipped)
+        logs.append(file.log)
+    matcher = matcher_of(files, {gene for network in networks for gene in network.genes}, spec.disregard)
+    for network in networks:
+        network.genes = matcher.mappings.translate(network.genes)
+    if rows is not None and len(rows.names) > 1:
+        _translate_by_labels(networks, [column.map(matcher.respell) for column in rows.names[:2]])
+    return replace(matcher, genes={gene for network in networks for gene in network.genes})
+
+
+def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -> None:
+    """If some networks use the labels' identifiers and others their symbols, all follow the first."""
+    names = [set(column.values) for column in columns]
+    shared = [[len(side.intersection(network.genes)) for side in names] for network in networks]
+    main = int(np.argmax(shared[0]))
+    others = [network for network, counts in zip(networks, shared, strict=True) if counts[1 - main] > 10 * counts[main]]
+    if others and 10 * shared[0][main] > len(networks[0].genes):
+        pairs = zip(columns[main].cells(), columns[1 - main].cells(), strict=True)
+        mappings = Mappings.of_pairs(pair for pair in set(pairs) if all(pair))
+        for network in others:
+            network.genes = mappings.translate(network.genes)
+            network.log.notes.append("names translated through the labels")
+
+
+def _checked_rows(rows: Annotations, spec: DataSpec, logs: list[ReadingLog]) -> Annotations:
+    if not len(rows.terms):
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in rows.skipped.items()) or "no rows"
+        raise InputError(f"holds no annotation ({reasons}). Check the file and its options.", rows.path)
+    logs.append(rows.log)
+    return rows
+
+
+def _aliases(labels: Labels, matcher: Matcher) -> dict[str, str]:
+    """The mappings outrank the annotations, and a network's identifier is no other gene's name."""
+    mappings = matcher.mappings
+    own = {n: gene for n, gene in labels.aliases.items() if not mappings.sharing(n) and n not in mappings.preferred}
+    return {name: gene for name, gene in (own | mappings.names()).items() if name not in matcher.genes}
+
+
+def _date_warnings(names: Iterable[str]) -> list[str]:
+    dates = spreadsheet_dates(names)
+    warning = f"these look like gene symbols that a spreadsheet turned into dates: {examples(dates, 30)}."
+    return [f"{warning} Export the column as text."] if dates else []
+
+
+def _slip_warnings(unmatched: set[str], unannotated: set[str], annotated: set[str]) -> list[str]:
+    """The fly has both b and B, so case counts as a slip only between two names that each lack a partner."""
+    marked = [name for name in unmatched | unannotated if bare(name) != name.casefold()]
+    found = near_misses(unmatched, unannotated) or (marked and near_misses(marked, annotated))
+    return [f"these names do not match, but nearly: {found}. Correct them if the same gene is meant."] if found else []
+
+
+def _require_distinct(names: Iterable[str], what: str) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {what} are named '{name}'. Rename a file or set its option name.")
+
+
+def _selected(networks: list[Edges], spec: DataSpec) -> list[Edges]:
+    _require_distinct((network.name for network in networks), "networks")
+    listing = ", ".join(f"{network.name} ({network.type})" for network in networks)
+    for pattern in (*spec.include, *spec.exclude):
+        if not any(matches([pattern], network.name, network.type) for network in networks):
+            raise InputError(f"no network has the name or type '{pattern}'. The networks are: {listing}.")
+    chosen = [
+        network
+        for network in networks
+        if matches(spec.include or ["*"], network.name, network.type)
+        and not matches(spec.exclude, network.name, network.type)
+    ]
+    if not chosen:
+        raise InputError(f"organism.include and organism.exclude leave none of the networks: {listing}.")
+    return chosen

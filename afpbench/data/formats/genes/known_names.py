@@ -1,0 +1,64 @@
+"""What a dataset's other files say about names. Readers try their guesses against it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from ...names.identifiers import DIFFERENCES, Links, respelling
+from .names import accession_of, listed_genes
+
+_loosely = respelling(DIFFERENCES)
+
+
+@dataclass
+class KnownNames:
+    #: Gives each name of a gene, with that gene. Most formats never need it.
+    find_genes: Callable[[], Mapping[str, str]] = dict
+    respell: Callable[[str], str] = str
+    #: Those of the ontology that will be used, such as GO; none for flat sets.
+    term_prefixes: Collection[str] = ("GO",)
+    #: The evidence codes of ECO's terms, from a file that the user gave.
+    eco: Mapping[int, str] = field(default_factory=dict)
+    #: The names in the mappings, even of genes that no network is known to have.
+    links: Links = ()
+
+    @cached_property
+    def genes(self) -> Mapping[str, str]:
+        return self.find_genes()
+
+    def gene(self, name: str) -> str | None:
+        return self.genes.get(self.respell(name))
+
+    def is_gene(self, name: str) -> bool:
+        return self.respell(name) in self.genes
+
+    def counts(self, columns: Sequence[Iterable[str]]) -> list[int]:
+        """How many known genes each column lists. If none lists any, case, prefixes and versions do not matter."""
+        listed = [{accession_of(n) for cell in {*cells} for n in listed_genes(cell, self.is_gene)} for cells in columns]
+        counts = [sum(map(self.is_gene, names)) for names in listed]
+        return counts if any(counts) else [sum(_loosely(n) in self._loose_names for n in names) for names in listed]
+
+    @cached_property
+    def _loose_names(self) -> set[str]:
+        return set(map(_loosely, {*self.genes}.union(*(column for columns in self.links for column in columns))))
+
+
+@dataclass
+class NoNames(KnownNames):
+    """For a first look at a file. It knows no gene, and notes what it was asked."""
+
+    asked: set[str] = field(default_factory=set)
+    has_counted: bool = False
+
+    def is_gene(self, name: str) -> bool:
+        self.asked.add(name)
+        return False
+
+    def counts(self, columns: Sequence[Iterable[str]]) -> list[int]:
+        self.has_counted = True
+        return [0] * len(columns)
+
+    def differs_from(self, known: KnownNames) -> bool:
+        return self.has_counted or any(map(known.is_gene, self.asked))

@@ -1,0 +1,138 @@
+"""Files that link genes to their other names: GeneMANIA's, STRING's, UniProt's, and any table of two columns."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from ....errors import InputError
+from ...names.identifiers import without_taxon
+from ...text.columns import Column
+from ...text.headers import mostly, names_a_gene
+from ...text.text_table import TableFile, columns_remedy
+from ..format import DIALECT, Format, Opened
+from ..reading_log import ReadingLog
+from .names import require_decoded_cells, split_genes, without_float_endings
+
+_COLUMN_ROLES = "[gene, other name]"
+_OPTIONS = (*DIALECT, "columns")
+# STRING lists old and informal names under many sources; they must not void an accession or a symbol.
+_OFFICIAL = re.compile(r"_AC\b|_ID\b|_id\b|_gene\b|Locus|GN_Name|HGNC_symbol|FlyBase|SGD")
+# UniProt's other kinds name families, structures and sequences, and their numbers would clash with Entrez's.
+_UNIPROT_KINDS = re.compile(r"UniProtKB-ID|Gene_\w+|GeneID|Ensembl\w*|RefSeq|HGNC|MGI|RGD|SGD|FlyBase|WormBase|Araport")
+
+
+@dataclass(frozen=True)
+class Names:
+    """Row by row: a gene, another name of it, and that name's kind, such as `Gene Name` or `Synonym`."""
+
+    genes: Column
+    names: Column
+    #: None in a plain table, which does not say that its first column lists whole genes.
+    kinds: Column | None
+    log: ReadingLog
+    skipped: Counter[str]
+
+    def gene_names(self) -> list[str]:
+        return self.genes.values + self.names.values
+
+
+def _is_genemania(opened: Opened[TableFile]) -> bool:
+    return opened.table.find("preferredname") == [0] and opened.table.width == 3
+
+
+def _read_genemania(opened: Opened[TableFile]) -> Names:
+    table = opened.table
+    if table.width != 3 or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
+        raise InputError("GeneMANIA's mappings are a gene, a name and its source. Remove the options.", opened.path)
+    for position, role in enumerate(("gene", "other name", "kind of name")):
+        opened.use(table, role, [position])
+    text = table.read([0, 1, 2]).text
+    return Names(text[0], text[1], text[2], opened.log, table.skipped)
+
+
+GENEMANIA = Format(
+    name="genemania", title="GeneMANIA's mappings", recognises=_is_genemania, read=_read_genemania, options=_OPTIONS
+)
+
+
+def _is_string(opened: Opened[TableFile]) -> bool:
+    table = opened.table
+    return table.find("stringproteinid") == [0] and (table.find("preferredname") == [1] or table.width == 3)
+
+
+def _read_string(opened: Opened[TableFile]) -> Names:
+    table = opened.table
+    if not _is_string(opened) or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
+        raise InputError("STRING's names are a protein and its name, below a header. Remove the options.", opened.path)
+    is_info = table.find("preferredname") == [1]
+    roles = ("gene", "symbol") if is_info else ("gene", "other name", "kind of name")
+    for position, role in enumerate(roles):
+        opened.use(table, role, [position])
+    text = table.read(range(len(roles))).text
+    if is_info:
+        kinds = text[0].map(lambda _: "preferred_name")
+    else:
+        kinds = text[2].map(lambda source: source if _OFFICIAL.search(source) else "Synonym")
+    return Names(text[0].map(without_taxon), text[1], kinds, opened.log, table.skipped)
+
+
+STRING = Format(name="string", title="STRING's names", recognises=_is_string, read=_read_string, options=_OPTIONS)
+
+
+def _is_uniprot(opened: Opened[TableFile]) -> bool:
+    kinds = {cells[1] for cells in opened.start.cells if len(cells) == 3}
+    return not opened.file.columns and not kinds.isdisjoint(("UniProtKB-ID", "Gene_Name"))
+
+
+def _read_uniprot(opened: Opened[TableFile]) -> Names:
+    """idmapping.dat: an accession, a kind of name and the name. The genes are of the kind that the networks use."""
+    table = opened.table
+    table.set_columns(["accession", "kind", "name"], 3, opened.start.rows)
+    body = table.read([0, 1, 2])
+    body = body[body.text[1].where(_UNIPROT_KINDS.fullmatch)]
+    accessions, kinds, names = (body.text[position] for position in range(3))
+    schemes = {kind: kinds.where(kind.__eq__) for kind in kinds.values if "Synonym" not in kind}
+    own, *counts = opened.known.counts([accessions.values, *(names[rows].values for rows in schemes.values())])
+    genes = accessions
+    if max(counts, default=0) > own:
+        rows = list(schemes.values())[counts.index(max(counts))]
+        pairs = zip(accessions[rows].cells(), names[rows].cells(), strict=True)
+        gene_of = {accession: name for accession, name in pairs if opened.known.is_gene(name)}
+        genes = accessions.map(lambda accession: gene_of.get(accession, ""))
+    opened.log.roles.update({"column 1": "accession", "column 2": "kind of name", "column 3": "name"})
+    kinds = Column.joined([kinds.map(lambda kind: kind.replace("_", " ")), accessions.map(lambda _: "accession")])
+    return Names(Column.joined([genes, genes]), Column.joined([names, accessions]), kinds, opened.log, table.skipped)
+
+
+UNIPROT = Format(name="uniprot", title="UniProt's idmapping", recognises=_is_uniprot, read=_read_uniprot)
+
+
+def _read_pairs(opened: Opened[TableFile]) -> Names:
+    table, is_gene = opened.table, opened.known.is_gene
+    chosen = table.chosen_columns([2], _COLUMN_ROLES)
+    pair = chosen or ([0, 1] if table.width == 2 else table.named(names_a_gene))
+    if len(pair) != 2:
+        counts = opened.known.counts([table.sampled(position) for position in range(min(table.width, 50))])
+        best = [counts.index(max(counts))] * any(counts)
+        named = [position for position in table.named(names_a_gene) or range(len(counts)) if position not in best]
+        named = [position for position in named if not mostly(table.sampled(position), lambda cell: " " in cell)]
+        remedies = [columns_remedy([g, p], f"for the names of {table.title(p)}") for g in best for p in named[:4]]
+        raise table.ask_for_columns(_COLUMN_ROLES, remedies)
+    gene, name = pair
+    text = {position: without_float_endings(column) for position, column in table.read([gene, name]).text.items()}
+    if not chosen and sum(map(is_gene, text[name].values)) > sum(map(is_gene, text[gene].values)):
+        gene, name = name, gene
+    genes, repeated = split_genes(text[gene], is_gene, opened.path)
+    names, repeated = split_genes(text[name][repeated], is_gene, opened.path)
+    for column in (genes, names):
+        require_decoded_cells(column, None, opened.path)
+    are_synonyms = re.search("synonym|alias|previous", table.name(name), re.IGNORECASE)
+    opened.use(table, "gene", [gene])
+    opened.use(table, "synonym" if are_synonyms else "other name", [name])
+    kinds = names.map(lambda _: "Synonym") if are_synonyms else None
+    return Names(genes[repeated], names, kinds, opened.log, table.skipped)
+
+
+PAIRS = Format(name="pairs", title="pairs of names", read=_read_pairs, options=_OPTIONS)

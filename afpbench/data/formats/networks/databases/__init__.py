@@ -1,0 +1,1 @@
+"""Networks as interaction databases publish them."""

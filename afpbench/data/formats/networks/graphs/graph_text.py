@@ -1,0 +1,101 @@
+"""GML and Pajek, which networkx parses. They are recognised by their first words."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from .....errors import InputError
+from ....text.characters import require_decoded
+from ....text.lines import read_document
+from ....text.sheets import library_errors
+from ...format import Format, Opened
+from ...unsupported import GML_START, PAJEK_START
+from ..edges import Edges, NetworkFile
+from .attributes import ATTRIBUTE_OPTIONS, Graph, network_of_graph
+
+_PAJEK_SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*matrix")
+_PAJEK_EDGE = re.compile(r"\d+\s+\d+(\s+-?[\d.]+([eE][-+]?\d+)?(\s.*)?|\s+[A-Za-z]{1,2}\s.*)?")
+
+
+def _networkx(opened: Opened[NetworkFile]) -> Any:
+    try:
+        import networkx
+    except ImportError:
+        message = f"reading {opened.log.format} needs networkx. Run: pip install 'afpbench[graphs]'"
+        raise InputError(message, opened.path) from None
+    return networkx
+
+
+def _text(opened: Opened[NetworkFile], start: str) -> str:
+    if not re.match(start, opened.text):
+        raise InputError(f"is no {opened.log.format} file. Remove the option format.", opened.path)
+    text = read_document(opened.path, opened.file.encoding)
+    require_decoded(text, opened.path, None)
+    return text
+
+
+def _network(opened: Opened[NetworkFile], parsed: Any, default_weight: bool = False) -> list[Edges]:
+    def plain(attributes: dict[str, Any]) -> dict[str, Any]:
+        return {name: value for name, value in attributes.items() if not isinstance(value, dict | list)}
+
+    graph = Graph()
+    for node, attributes in parsed.nodes(data=True):
+        graph.add_node(node, plain(attributes))
+    for source, target, attributes in parsed.edges(data=True):
+        graph.add_edge(source, target, plain(attributes))
+    if default_weight and "weight" in graph.edge_attributes:
+        graph.edge_defaults["weight"] = "1"
+    return [network_of_graph(opened, graph)]
+
+
+def _read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
+    # networkx takes only ASCII, and a repeated edge only in a multigraph. It splits 1e-5 unless it is 1.e-5.
+    text = _text(opened, GML_START).encode("ascii", "xmlcharrefreplace").decode()
+    text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)', lambda found: found[1] or f"{found[2]}.", text)
+    text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+[01]\b", "", text), count=1)
+    networkx = _networkx(opened)
+    with library_errors(opened.path, "GML file"):
+        parsed = networkx.parse_gml(text, label=None)
+    return _network(opened, parsed)
+
+
+def _read_pajek(opened: Opened[NetworkFile]) -> list[Edges]:
+    """networkx passes over what it does not understand, so the lines are checked first."""
+    lines, section, size = [], "", 0
+    for number, line in enumerate(map(str.strip, _text(opened, PAJEK_START).split("\n")), 1):
+        if not line or line.startswith("%"):
+            continue
+        if line.startswith("*"):
+            section, *rest = line.lower().split()
+            if section not in _PAJEK_SECTIONS:
+                raise InputError(f"has the section {section}. Save it with *Edges or *Arcs alone.", opened.path, number)
+            size = int(rest[0]) if section == "*vertices" and rest and rest[0].isdecimal() else size
+            line = f"{section} {size}" if section == "*vertices" else line if section == "*network" else section
+        elif section in ("*edges", "*arcs") and not _PAJEK_EDGE.fullmatch(line):
+            raise InputError("is not two vertices' numbers and a weight. Correct it.", opened.path, number)
+        lines.append(line)
+    networkx = _networkx(opened)
+    with library_errors(opened.path, "Pajek file with named vertices"):
+        parsed = networkx.parse_pajek(lines)
+    if len(parsed) != size:
+        raise InputError(f"declares {size:,} vertices, but names {len(parsed):,}. Give each one name.", opened.path)
+    for _, attributes in parsed.nodes(data=True):
+        attributes.clear()
+    return _network(opened, parsed, default_weight=True)
+
+
+GML = Format(
+    name="gml",
+    title="GML",
+    recognises=lambda opened: bool(re.match(GML_START, opened.text)),
+    read=_read_gml,
+    options=(*ATTRIBUTE_OPTIONS, "node_name"),
+)
+PAJEK = Format(
+    name="pajek",
+    title="Pajek",
+    recognises=lambda opened: bool(re.match(PAJEK_START, opened.text)),
+    read=_read_pajek,
+    options=ATTRIBUTE_OPTIONS,
+)

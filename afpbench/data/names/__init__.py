@@ -1,0 +1,1 @@
+"""Which gene a name stands for."""

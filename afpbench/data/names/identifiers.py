@@ -1,0 +1,156 @@
+"""Names of genes: the mappings between them, and the small ways in which two spellings differ."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import lru_cache
+
+from ...errors import examples
+
+#: Of each file of mappings, the genes and their other names, row by row.
+Links = Sequence[tuple[Sequence[str], Sequence[str]]]
+_TAXON_PREFIX = re.compile(r"^\d+\.(?=.)")
+_MONTH = "jan|feb|m[a\xe4]r|mrz|apr|ma[iy]|jun|jul|aug|sept?|o[ck]t|nov|de[cz]"
+_DATE = re.compile(
+    rf"\d{{1,2}}[-./ ] ?({_MONTH})([-./ ]\d{{2,4}})?|({_MONTH})-\d\d|\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}( 00:00:00)?",
+    re.IGNORECASE,
+)
+_DRESSING = re.compile(r"\s|</?\w+>|&nbsp;?|\x1b\[[\d;]*m")
+_SYMBOL_KINDS = ("Gene Name", "preferred_name")
+#: What `organism.disregard` can take from every name, in this order.
+DIFFERENCES: dict[str, Callable[[str], str]] = {
+    "prefix": lambda name: re.sub(r"^(sp|tr)\|([^|]+)\|.*|^(?:[A-Za-z][\w/ ]*:)+(?=.)|^\d+\.(?=\D)", r"\2", name),
+    "version": lambda name: re.sub(r"(?<=.)\.\d+$|^([A-Z]\d(?:[A-Z\d]{3}\d){1,2})-\d+$", r"\1", name),
+    "case": str.upper,
+}
+
+
+def without_taxon(identifier: str) -> str:
+    return _TAXON_PREFIX.sub("", identifier)
+
+
+def spreadsheet_dates(names: Iterable[str]) -> list[str]:
+    return sorted(name for name in names if _DATE.fullmatch(name))
+
+
+def respelling(disregarded: Collection[str]) -> Callable[[str], str]:
+    steps = [change for difference, change in DIFFERENCES.items() if difference in disregarded]
+
+    def respell(name: str) -> str:
+        for change in steps:
+            name = change(name)
+        return name
+
+    return respell if steps else str
+
+
+def bare(name: str) -> str:
+    """Without what typing and pasting change: case, spaces, markup, and marks at either end."""
+    return name.casefold() if name.isalnum() else _DRESSING.sub("", name).strip("*_`.,;:'\"").casefold()
+
+
+def near_misses(unmatched: Collection[str], known: Iterable[str]) -> str:
+    """Examples of names that would match but for a slip of the hand."""
+    slipped = {bare(name): name for name in unmatched}
+    pairs = sorted((slipped[key], name) for name in known if (key := bare(name)) in slipped and slipped[key] != name)
+    return examples((f"{name!r} for {other!r}" for name, other in pairs), 3)
+
+
+def spelling_advice(
+    unmatched: Collection[str], known: Collection[str], links: Links = (), disregard: Collection[str] = ()
+) -> str:
+    """If many names would match but for their case, a prefix or a version: the sentence that says so."""
+    for differences in (*([difference] for difference in DIFFERENCES), list(DIFFERENCES)):
+        pairs = _spelled_apart(unmatched, known, links, lru_cache(None)(respelling(differences)))
+        if pairs and 10 * len(pairs) >= min(len(unmatched), len(known)):
+            name, other = min(pairs)
+            option = ",".join(key for key in DIFFERENCES if key in differences or key in disregard)
+            return (
+                f"{len(pairs):,} names differ only in {' or '.join(differences)}, as {name} and {other} do. "
+                f"If both are of one organism, set 'organism.disregard=[{option}]'."
+            )
+    return ""
+
+
+def _spelled_apart(
+    unmatched: Collection[str], known: Collection[str], links: Links, respell: Callable[[str], str]
+) -> list[tuple[str, str]]:
+    """For each name that would match once all are respelled, directly or by a link: two spellings that differ."""
+    direct = {respell(name): name for name in known}
+    linked = {
+        respell(name): (name, gene)
+        for columns in links
+        for genes, names in (columns, columns[::-1])
+        for gene, name in zip(genes, names, strict=True)
+        if respell(gene) in direct
+    }
+    pairs = []
+    for name in unmatched:
+        if respell(name) in direct:
+            pairs.append((name, direct[respell(name)]))
+        elif respell(name) in linked:
+            other, gene = linked[respell(name)]
+            pairs.append((name, other) if name != other else (direct[respell(gene)], gene))
+    return [(name, other) for name, other in pairs if name != other]
+
+
+class Mappings:
+    """Names to preferred identifiers. A synonym counts only where no other kind of name is known."""
+
+    def __init__(self) -> None:
+        self.preferred: set[str] = set()
+        self.symbols: dict[str, str] = {}
+        self._names: dict[str, str | None] = {}
+        self._synonyms: dict[str, str | None] = {}
+        self._shared: dict[str, set[str]] = {}
+
+    def add(self, gene: str, name: str, kind: str) -> None:
+        self.preferred.add(gene)
+        if kind in _SYMBOL_KINDS:
+            self.symbols.setdefault(gene, name)
+        names = self._synonyms if "synonym" in kind.lower() else self._names
+        owner = names.setdefault(name, gene)
+        if owner != gene:
+            self._shared.setdefault(name, set()).update([gene, owner or gene])
+            names[name] = None
+
+    @classmethod
+    def of_pairs(cls, pairs: Iterable[tuple[str, str]]) -> Mappings:
+        """From (gene, other name)."""
+        mappings = cls()
+        for gene, name in pairs:
+            mappings.add(gene, name, "")
+        return mappings
+
+    def gene(self, name: str) -> str | None:
+        """The one gene with this name; None if there are none or several."""
+        return self.gene_by_synonym(name) or self.gene_by_proper_name(name)
+
+    def gene_by_proper_name(self, name: str) -> str | None:
+        return name if name in self.preferred else self._names.get(name)
+
+    def gene_by_synonym(self, name: str) -> str | None:
+        return None if name in self.preferred or name in self._names else self._synonyms.get(name)
+
+    def sharing(self, name: str) -> set[str]:
+        """The genes of a name that belongs to several."""
+        return self._shared.get(name, set())
+
+    def names(self) -> dict[str, str]:
+        """Every other name that belongs to one gene, with that gene."""
+        listed = self._synonyms | self._names
+        return {name: gene for name, gene in listed.items() if gene and name not in self.preferred}
+
+    def translate(self, names: Sequence[str]) -> list[str]:
+        """A file's identifiers, changed only if it is in another naming scheme."""
+        own = sum(map(self.preferred.__contains__, names))
+        if 2 * own >= len(names):
+            return list(names)
+        genes = [self.gene(name) for name in names]
+        if sum(gene is not None for gene in genes) - own <= own:
+            return list(names)
+        # A synonym must not merge a gene that the mappings lack with one that the file names properly.
+        proper = {self.gene_by_proper_name(name) for name in names}
+        merging = [gene in proper and self.gene_by_synonym(name) for gene, name in zip(genes, names, strict=True)]
+        return [name if merges else gene or name for gene, name, merges in zip(genes, names, merging, strict=True)]

@@ -1,0 +1,1 @@
+"""Sequences, and the similarity hits among them."""

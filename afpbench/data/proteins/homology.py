@@ -1,0 +1,79 @@
+"""Which genes' proteins resemble each other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ...errors import InputError
+from ...storage import fingerprint
+from ..matrices import read_only
+
+#: One alignment between two genes, with `first < second`. Identity and coverage are shares from 0 to 1.
+HIT = np.dtype([("first", "i4"), ("second", "i4"), ("identity", "f4"), ("coverage", "f4"), ("bitscore", "f4")])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Homology:
+    """The similarity hits among a dataset's genes, as `Dataset.homology` holds them. It is not one of the networks.
+
+    Attributes:
+        has_sequence: For each gene, whether its protein took part in the search.
+        hits: The alignments between different genes: a sorted record array with the positions `first` and `second`,
+            `identity`, `coverage` (the share of the less covered protein) and `bitscore`.
+
+    Examples:
+        >>> import afpbench
+        >>> dataset = afpbench.load_dataset("bacteria")
+        >>> gadA, gadB = dataset.symbols.index("gadA"), dataset.symbols.index("gadB")
+        >>> bool(dataset.homology.close_pairs(identity=0.9)[gadA, gadB])
+        True
+    """
+
+    has_sequence: np.ndarray
+    hits: np.ndarray
+
+    def __post_init__(self) -> None:
+        self.has_sequence.flags.writeable = self.hits.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return f"<Homology: {self.has_sequence.sum():,} proteins, {self.bitscores.nnz // 2:,} similar pairs>"
+
+    @cached_property
+    def bitscores(self) -> sparse.csr_array:
+        """Genes x genes, symmetric: each pair's best bit score in either direction, without self hits."""
+        return self._best_scores(self.hits)
+
+    def close_pairs(self, identity: float = 0.3, coverage: float = 0.5) -> sparse.csr_array:
+        """The pairs of close paralogs.
+
+        Args:
+            identity: The least share of identical residues in an alignment, from 0 to 1.
+            coverage: The least share of each of the two proteins that the same alignment spans, from 0 to 1.
+
+        Returns:
+            A symmetric genes x genes matrix of booleans.
+
+        Raises:
+            InputError: If a share is not between 0 and 1.
+        """
+        for name, share in (("identity", identity), ("coverage", coverage)):
+            if not 0 <= share <= 1:
+                raise InputError(f"{name} must be a share from 0 to 1, such as 0.3 for 30%; got {share}.")
+        close = (self.hits["identity"] >= np.float32(identity)) & (self.hits["coverage"] >= np.float32(coverage))
+        return read_only(self._best_scores(self.hits[close]).astype(bool))
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the content, whatever the file's name and row order."""
+        return fingerprint(self.has_sequence, self.hits.view(np.uint8))
+
+    def _best_scores(self, hits: np.ndarray) -> sparse.csr_array:
+        size = len(self.has_sequence)
+        starts = np.flatnonzero(np.diff(hits["first"].astype(np.int64) * size + hits["second"], prepend=-1))
+        best = np.maximum.reduceat(hits["bitscore"].astype(np.float64), starts)
+        upper = sparse.csr_array((best, (hits["first"][starts], hits["second"][starts])), shape=(size, size))
+        return read_only(upper + upper.T)
