@@ -21,8 +21,8 @@ from .plugin_api.registry import get_measure, get_method, get_metric
 from .plugin_api.views import Evaluation, InnerFold, TaskView, TrainingView
 from .prediction.similar_genes import ListValidation
 from .report.comparison import Comparison
-from .report.networks import NetworkAssessment
-from .report.run_folder import Result, load_result
+from .report.folders.run_folder import Result, load_result
+from .report.network_study.assessment import NetworkAssessment
 from .stats.paired_tests import RobustTest, paired_test
 from .stats.signed_ranks import PairedTest, wilcoxon
 from .study.api import compare, run, sweep

@@ -27,7 +27,7 @@ from afpbench.prediction.gene_names import GeneIndex
 from afpbench.prediction.list_precision import precision_by_rank
 from afpbench.prediction.rounds import Rounds
 from afpbench.prediction.similar_genes import job_for_lists, list_scores
-from afpbench.report.tables import Table
+from afpbench.report.tabular.tables import Table
 from scripts.build_snapshots import Packages
 
 METHODS = "gba power=0.5,gba,rwr,genemania,geneplexus cost=0.001,mtlp_knowledge,voting,lp,degree"

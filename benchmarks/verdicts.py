@@ -21,7 +21,7 @@ from afpbench.evaluation.crossval import cross_validate
 from afpbench.evaluation.make_job import make_job
 from afpbench.memo import Memo
 from afpbench.plugin_api.registry import Registry
-from afpbench.report.tables import Table
+from afpbench.report.tabular.tables import Table
 from afpbench.stats.paired_tests import sign_flip_tests
 from afpbench.stats.rankings import joined_by_size
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from helpers import ROOT
 
-from afpbench.report.run_folder import read_result
+from afpbench.report.folders.run_folder import read_result
 from afpbench.tracking import Record, Store
 
 STORED_RUN = ROOT / "tests/stored/format1"

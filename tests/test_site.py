@@ -9,7 +9,7 @@ from helpers import ROOT
 
 import afpbench
 from afpbench.plugin_api.registry import Registry
-from afpbench.report.references import cited, known_references
+from afpbench.report.text.references import cited, known_references
 
 
 @pytest.fixture(scope="module")

@@ -15,7 +15,7 @@ from ..data.sources.mirrors import without_login
 from ..data.sources.organisms import ORGANISMS
 from ..errors import AfpbenchError
 from ..plugin_api.registry import KINDS, Registry
-from ..report.run_folder import CONFIG
+from ..report.folders.run_folder import CONFIG
 from ..study.execution import PlannedRun
 from ..study.run import DOTTED_KEYS, KEYS, plugins_with_option
 from ..tracking import without_password

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from datetime import date
 
 from ..errors import AfpbenchError, InputError, examples, require_choice
-from ..report.tables import Table
+from ..report.tabular.tables import Table
 from ..storage import cache_folder
 from ..study.cache_usage import DAY, PARTS, CachedItem, prune
 from . import terminal

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import InputError, require_choice
-from ..report.leaderboard import START, leaderboard_page
+from ..report.tabular.leaderboard import START, leaderboard_page
 from ..stats.paired_tests import MARGIN
 from ..storage import write_text
 from ..study.comparing import compare_runs, publish

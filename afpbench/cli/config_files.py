@@ -9,7 +9,7 @@ from omegaconf import OmegaConf
 
 from ..data.spec import as_list
 from ..errors import InputError
-from ..report.run_folder import CONFIG, RESULT
+from ..report.folders.run_folder import CONFIG, RESULT
 from ..study.outside_scores import EXPORT
 from ..study.sweep_folder import read_facts
 from .composer import hydra_errors

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..report.inspection import circularity_warning, inspection
+from ..report.text.inspection import circularity_warning, inspection
 from . import terminal
 from .request import request
 

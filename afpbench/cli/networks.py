@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..report.networks import NetworkAssessment, gains_table, overall_gains, setting_text
-from ..report.networks_sentences import leading
+from ..report.network_study.assessment import NetworkAssessment, gains_table, overall_gains, setting_text
+from ..report.network_study.sentences import leading
 from . import terminal
 from .show import say_prose
 

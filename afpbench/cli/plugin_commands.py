@@ -13,7 +13,7 @@ from ..data.sources.organisms import ORGANISMS
 from ..errors import InputError, require_choice
 from ..plugin_api.options import build
 from ..plugin_api.registry import KINDS, Registry
-from ..report.tables import Table
+from ..report.tabular.tables import Table
 from ..storage import write_text
 from ..study.conformance import run_checks
 from . import terminal

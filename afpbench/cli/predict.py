@@ -16,7 +16,7 @@ from ..report.predictions.sentences import (
     percent,
     sentences,
 )
-from ..report.tables import Table
+from ..report.tabular.tables import Table
 from ..study.engine import output_folder
 from ..study.planning import expand
 from ..study.predictions import PAGE, default_method, make_predictions

@@ -12,9 +12,9 @@ from pathlib import Path
 from ..errors import AfpbenchError
 from ..evaluation.result import Result
 from ..report.comparison import Comparison
-from ..report.summary import WIDTH, terminal_blocks
-from ..report.tables import Table, one_line
-from ..report.verdicts import figures_table, tests_table, verdict_lines
+from ..report.tabular.tables import Table, one_line
+from ..report.text.summary import WIDTH, terminal_blocks
+from ..report.text.verdicts import figures_table, tests_table, verdict_lines
 from . import terminal
 
 # Phrases that are not broken over two lines.

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
-from ..report.tables import Table, one_line
+from ..report.tabular.tables import Table, one_line
 
 _spinners: list[Any] = []
 

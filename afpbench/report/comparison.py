@@ -14,13 +14,13 @@ from pandas import DataFrame
 from ..errors import InputError
 from ..evaluation.result import Result
 from ..stats.paired_tests import MARGIN
-from .data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
-from .page import named_figures, write_report
-from .scopes import Criteria, RankedRuns, rank_runs
-from .sentences import verdict_text
-from .settings import group_by_setting, row_named
-from .tables import Table
-from .words import counted, listed
+from .folders.comparison_folder import named_figures, write_report
+from .ranking.paired_runs import group_by_setting, row_named
+from .ranking.rankings import Criteria, RankedRuns, rank_runs
+from .tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
+from .tabular.tables import Table
+from .text.sentences import verdict_text
+from .text.words import counted, listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -12,7 +12,7 @@ from ..data.spec import as_list
 from ..errors import InputError
 from ..plugin_api.contracts import Predictor
 from ..report.comparison import Comparison
-from ..report.run_folder import Result
+from ..report.folders.run_folder import Result
 from ..tracking import Store
 from .comparing import compare_runs
 from .engine import Engine, output_folder

@@ -10,8 +10,8 @@ from typing import Any
 from ..errors import AfpbenchError, InputError
 from ..evaluation.result import Result
 from ..report.comparison import Comparison, compare
-from ..report.page import require_report_folder
-from ..report.run_folder import RESULT, finished_runs, read_result
+from ..report.folders.comparison_folder import require_report_folder
+from ..report.folders.run_folder import RESULT, finished_runs, read_result
 from ..stats.paired_tests import MARGIN
 from ..tracking import Record, Store
 

@@ -18,8 +18,8 @@ from ..evaluation.job import Job
 from ..evaluation.make_job import make_job
 from ..memo import Memo
 from ..plugin_api.registry import KINDS, Registry
-from ..report.run_folder import Result, with_save
-from ..report.tables import slug
+from ..report.folders.run_folder import Result, with_save
+from ..report.tabular.tables import slug
 from ..tracking import Store
 from .datasets import Origin, dataset_from
 from .outside_scores import require_matching_export

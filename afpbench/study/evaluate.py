@@ -12,7 +12,7 @@ from ..evaluation.make_job import make_job
 from ..evaluation.splits import Split
 from ..evaluation.tasks import Tasks
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
-from ..report.run_folder import Result, with_save
+from ..report.folders.run_folder import Result, with_save
 
 
 def evaluate(

@@ -12,7 +12,7 @@ from typing import Self
 import yaml
 
 from ..errors import AfpbenchError, InputError
-from ..report.run_folder import CONFIG, Result, require_run_folder, write_run
+from ..report.folders.run_folder import CONFIG, Result, require_run_folder, write_run
 from ..tracking import Record, without_password
 from .engine import Engine, Progress, output_folder, silent
 from .run import NetworkOptions, Run, Tracking

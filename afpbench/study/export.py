@@ -12,9 +12,9 @@ from ..errors import InputError
 from ..evaluation.job import Job
 from ..evaluation.result import FORMAT, FoldAssignment
 from ..memo import Memo
-from ..report.output_folder import OutputFolder
-from ..report.run_folder import CONFIG, folds_table
-from ..report.tables import Table, slug
+from ..report.folders.output_folder import OutputFolder
+from ..report.folders.run_folder import CONFIG, folds_table
+from ..report.tabular.tables import Table, slug
 from ..storage import write_json, write_text
 from .engine import Engine, Progress, output_folder, silent
 from .outside_scores import EXPORT, TERMS

@@ -13,9 +13,9 @@ from ..errors import InputError
 from ..evaluation.inputs import Inputs, covered_genes, select_inputs
 from ..evaluation.job import label_of
 from ..evaluation.result import Result
-from ..report.networks import NetworkAssessment
-from ..report.networks_gains import NetworkRuns, gains_of, top_terms
-from ..report.networks_sources import shared_source_notes
+from ..report.network_study.assessment import NetworkAssessment
+from ..report.network_study.gains import NetworkRuns, gains_of, top_terms
+from ..report.network_study.sources import shared_source_notes
 from .run import Run
 
 

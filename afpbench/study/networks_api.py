@@ -6,7 +6,7 @@ from typing import Any
 
 from ..data.dataset import Dataset
 from ..plugin_api.contracts import Predictor
-from ..report.networks import NetworkAssessment
+from ..report.network_study.assessment import NetworkAssessment
 from .api import sweep
 from .sweeps import NETWORKS
 

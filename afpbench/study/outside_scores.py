@@ -10,7 +10,7 @@ from typing import Any
 from ..data.text.records import read_table
 from ..errors import InputError, examples
 from ..evaluation.job import Job
-from ..report.run_folder import CONFIG
+from ..report.folders.run_folder import CONFIG
 from .run import Run
 
 EXPORT, TERMS = "export.json", "terms.tsv"

@@ -13,7 +13,7 @@ from ..errors import AfpbenchError, InputError, PluginError
 from ..plugin_api.contracts import Plugin
 from ..plugin_api.options import options_of
 from ..plugin_api.registry import KINDS, Registry
-from ..report.tables import slug
+from ..report.tabular.tables import slug
 from .execution import PlannedRun
 from .outside_scores import brings_scores
 from .run import Run, Tracking

@@ -24,11 +24,11 @@ from ..prediction.enrichment import EnrichedTerm
 from ..prediction.gene_names import GeneName
 from ..prediction.rows import ListedGene, PredictedPair, SimilarGene
 from ..prediction.similar_genes import ListValidation
-from ..report.output_folder import OutputFolder
+from ..report.folders.output_folder import OutputFolder
 from ..report.predictions.network import graphml
 from ..report.predictions.page import prediction_page
 from ..report.predictions.sentences import sentences
-from ..report.tables import Table
+from ..report.tabular.tables import Table
 from ..storage import write_json, write_text
 from .cafa import cafa_table, cafa_text, writable
 from .datasets import origin_of

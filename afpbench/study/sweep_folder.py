@@ -15,8 +15,8 @@ from ..errors import InputError
 from ..evaluation.result import Result
 from ..plugin_api.dependencies import code_files
 from ..plugin_api.registry import Registry
-from ..report.output_folder import OutputFolder
-from ..report.run_folder import CONFIG
+from ..report.folders.output_folder import OutputFolder
+from ..report.folders.run_folder import CONFIG
 from ..storage import write_json, write_text
 from .execution import PlannedRun
 

@@ -11,8 +11,8 @@ import pandas as pd
 
 from ..errors import AfpbenchError, InputError, require_choice, unknown_choice
 from ..report.comparison import Comparison, compare
-from ..report.page import require_report_folder
-from ..report.run_folder import Result
+from ..report.folders.comparison_folder import require_report_folder
+from ..report.folders.run_folder import Result
 from ..tracking import Record
 from .engine import Engine
 from .execution import Outcome, PlannedRun

@@ -26,7 +26,7 @@ import psutil
 
 from ..errors import AfpbenchError, InputError, PluginError
 from ..plugin_api.plugin_errors import describe, is_not_the_plugins
-from ..report.run_folder import Result
+from ..report.folders.run_folder import Result
 from .engine import Engine, Progress
 from .run import Run
 

@@ -15,9 +15,9 @@ from ..evaluation.result import Result
 from ..evaluation.splits import POOLING_BIAS
 from ..evaluation.tasks import group_key
 from ..report.comparison import Comparison
-from ..report.differences import percent_text
-from ..report.run_folder import TRACKED_FILES
-from ..report.verdicts import (
+from ..report.folders.run_folder import TRACKED_FILES
+from ..report.text.differences import percent_text
+from ..report.text.verdicts import (
     baseline_table,
     gene_intervals,
     is_own_baseline,

@@ -19,7 +19,7 @@ import platformdirs
 import psutil
 
 from ..errors import InputError
-from ..report.run_folder import RESULT, Result, read_result
+from ..report.folders.run_folder import RESULT, Result, read_result
 from .content import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
 from .failures import TrackingError, Unreachable, diagnose, without_password
 

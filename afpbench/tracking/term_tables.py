@@ -5,8 +5,8 @@ import math
 
 from ..evaluation.description import LEAK_TAG
 from ..evaluation.result import BranchResult, Result
-from ..report.run_folder import terms_table
-from ..report.tables import Table, one_line, slug
+from ..report.folders.run_folder import terms_table
+from ..report.tabular.tables import Table, one_line, slug
 
 # Two runs' lines then fit on a laptop's screen.
 _LINE_WIDTH = 58

@@ -13,7 +13,7 @@ from report.generated import DATA, noisy, organism, result
 from afpbench import InputError, Split
 from afpbench.plugin_api.registry import Registry
 from afpbench.report.comparison import compare
-from afpbench.report.references import cited
+from afpbench.report.text.references import cited
 
 ODD = "$a^2$ \\input{x} 50% #1 & _ ~ [y] *z --b \u03b3\u00e9\u4e2d"
 

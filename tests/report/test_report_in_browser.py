@@ -45,7 +45,7 @@ def opened(tmp_path_factory):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
     folder = tmp_path_factory.mktemp("report")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("afpbench.report.figures.Figures.all", lambda self: [])
+        patch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
         compare(runs()).save(folder / "out", title="<u>study</u>")
     address = shutil.copyfile(folder / "out/report.html", folder / "alone.html").as_uri()
     expect.set_options(timeout=PATIENCE)

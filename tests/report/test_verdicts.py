@@ -13,9 +13,9 @@ from afpbench import InputError, RobustTest, Split
 from afpbench.cli.show import show_comparison
 from afpbench.evaluation.result import Subset
 from afpbench.report.comparison import compare
-from afpbench.report.differences import difference_sentence, percent_text
-from afpbench.report.leaderboard import leaderboard_page
-from afpbench.report.verdicts import baseline_table, verdict_lines
+from afpbench.report.tabular.leaderboard import leaderboard_page
+from afpbench.report.text.differences import difference_sentence, percent_text
+from afpbench.report.text.verdicts import baseline_table, verdict_lines
 
 BASE = noisy(0.4, 0)
 BRANCHES = ("BP", "MF", "CC")

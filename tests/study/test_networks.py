@@ -11,9 +11,9 @@ from scipy import sparse
 
 from afpbench import Dataset, InputError, Inputs, RobustTest, compare_networks, evaluate, load_dataset
 from afpbench.data.load import load
-from afpbench.report.networks_gains import Gain
-from afpbench.report.networks_sentences import answer
-from afpbench.report.networks_sources import shared_source_notes
+from afpbench.report.network_study.gains import Gain
+from afpbench.report.network_study.sentences import answer
+from afpbench.report.network_study.sources import shared_source_notes
 
 MODULE = np.arange(160) // 10
 

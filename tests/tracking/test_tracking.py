@@ -15,7 +15,7 @@ from mlflow import MlflowClient, MlflowException
 from mlflow_stores import log_a_run, log_at_once, sql, statuses
 
 import afpbench
-from afpbench.report.run_folder import finished_runs
+from afpbench.report.folders.run_folder import finished_runs
 from afpbench.tracking import Record, Store
 
 ZEROS = "return np.zeros((len(view.test), len(view.terms)))"
@@ -24,7 +24,7 @@ FATAL = f"if Path('armed').exists():\n    Path('reached').touch()\n    time.slee
 
 @pytest.fixture(autouse=True)
 def _no_figures(monkeypatch):
-    monkeypatch.setattr("afpbench.report.figures.Figures.all", lambda self: [])
+    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
 
 
 def logged(table):

@@ -20,7 +20,7 @@ OLD_REVISION = "d3e4f5a6b7c8"
 
 @pytest.fixture(autouse=True)
 def _no_figures(monkeypatch):
-    monkeypatch.setattr("afpbench.report.figures.Figures.all", lambda self: [])
+    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
 
 
 def labels(*references, store=None):

@@ -1,0 +1,1 @@
+"""The output folders of runs and comparisons."""

@@ -1,0 +1,199 @@
+"""The outcome of `experiment=networks`, as tables, sentences and files."""
+
+from __future__ import annotations
+
+import base64
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ...storage import write_json
+from ..folders.output_folder import OutputFolder
+from ..tabular.tables import Table
+from ..text.differences import percent_text
+from ..text.words import counted, p_text, value_text
+from .gains import ALL_BRANCHES, Gain, TermGain
+from .sentences import answer, effect_word, leading
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+else:
+    # Importing Matplotlib would slow every command down.
+    Figure = Any
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class NetworkAssessment:
+    """What each network adds to the others, for one method. `compare_networks` returns it.
+
+    Attributes:
+        title: The method and the data.
+        genes: How many genes the dataset has.
+        notes: Sentences on where a network may share its source with the labels.
+
+    Examples:
+        >>> import afpbench, numpy as np
+        >>> module = np.arange(120) // 10
+        >>> noise = np.triu(np.random.default_rng(0).random((120, 120)) < 0.1, 1)
+        >>> data = afpbench.Dataset.from_arrays({"noise": noise | noise.T}, module[:, None] == np.arange(12))
+        >>> assessment = afpbench.compare_networks(data.with_networks({"mine": module[:, None] == module}), "gba")
+        >>> print(assessment.verdict)
+        Adding mine raises AUPRC by ...
+        >>> assessment.to_frame().set_index("network").verdict["mine"]
+        'better'
+    """
+
+    title: str
+    genes: int
+    notes: Sequence[str]
+    #: Over all branches first, and each branch's in that order: from the largest gain down.
+    gains: Sequence[Gain]
+    top_terms: Sequence[TermGain]
+    #: The networks that the user added or named, which the answer starts with.
+    asked: Sequence[str]
+
+    def __repr__(self) -> str:
+        return f"<NetworkAssessment of {counted(len(overall_gains(self)), 'network')}: {self.title}>"
+
+    @property
+    def verdict(self) -> str:
+        """The answer in sentences, a line for each network that was added or named, or that stands out."""
+        return "\n".join(answer(self.gains, self.asked))
+
+    def to_frame(self) -> pd.DataFrame:
+        """The rows of networks.tsv: one for each network and branch, and for the branch "all" if there are several."""
+        return pd.DataFrame(map(_row, self.gains))
+
+    @property
+    def terms(self) -> pd.DataFrame:
+        """The rows of network_terms.tsv: for each network, the ten terms that gain most."""
+        table = _terms_table(self.top_terms)
+        return pd.DataFrame(list(table.rows), columns=list(table.columns))
+
+    def figure(self) -> Figure:
+        """Each network's gain with its 95% interval, by branch."""
+        from .figure import gains_figure
+
+        return gains_figure(self.gains, self.title)
+
+    def save(self, folder: str | PathLike[str], failures: Sequence[str] = (), figure_format: str = "svg") -> list[Path]:
+        """Write networks.tsv, network_terms.tsv, the figure and report.html.
+
+        Args:
+            folder: Where to write.
+            failures: Why runs are missing, for the report.
+            figure_format: "svg" or "pdf".
+
+        Returns:
+            The files' paths.
+
+        Raises:
+            InputError: If a file that afpbench did not write would be replaced.
+        """
+        from ..plots.style import rendered
+
+        folder = Path(folder).expanduser()
+        figures = {form: rendered(self.figure(), form) for form in {"svg", figure_format}}
+        texts = {
+            "networks.tsv": Table.of_records(list(map(_row, self.gains))).tsv(),
+            "network_terms.tsv": _terms_table(self.top_terms).tsv(),
+            "report.html": _page(self, figures["svg"], failures),
+        }
+        files = {name: text.encode(errors="replace") for name, text in texts.items()}
+        files[f"networks.{figure_format}"] = figures[figure_format]
+        with OutputFolder(folder, "comparison").writing() as stage:
+            write_json(stage / "networks.json", {"format": FORMAT, "verdict": self.verdict, "notes": self.notes})
+            for name, content in files.items():
+                (stage / name).write_bytes(content)
+        return [folder / name for name in ("networks.json", *files)]
+
+
+def overall_gains(assessment: NetworkAssessment) -> list[Gain]:
+    return [gain for gain in assessment.gains if gain.branch == assessment.gains[0].branch]
+
+
+def setting_text(assessment: NetworkAssessment) -> str:
+    first = assessment.gains[0]
+    scope = "all terms" if first.branch == ALL_BRANCHES else first.branch
+    auprc = value_text(first.test.reference + first.test.mean_difference)
+    return f"{assessment.title}, {scope}: AUPRC {auprc} with all networks"
+
+
+def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
+    """As people read it. Without the details, it fits a terminal."""
+    rows = [
+        {"network": gain.network, "gain (95% interval)": percent_text(gain.test), "effect": effect_word(gain.test)}
+        | ({"corrected p": p_text(gain.test.p_adjusted)} if detailed else {})
+        | {"alone": value_text(gain.alone), "genes": gain.covered_genes}
+        | ({"gain on those genes": percent_text(gain.on_covered)} if detailed else {})
+        for gain in gains
+    ]
+    return Table.of_records(rows, title)
+
+
+def _row(gain: Gain) -> dict[str, Any]:
+    test, covered = gain.test, gain.on_covered
+    return {
+        "network": gain.network,
+        "branch": gain.branch,
+        "auprc_with": test.reference + test.mean_difference,
+        "auprc_without": test.reference,
+        "gain": test.mean_difference,
+        "ci_low": test.ci_low,
+        "ci_high": test.ci_high,
+        **dict(zip(("gain_percent", "percent_low", "percent_high"), test.percent, strict=True)),
+        "p_robust": test.p_value,
+        "p_adjusted": test.p_adjusted,
+        "verdict": test.verdict,
+        "practically_equal": test.practically_equal,
+        "auprc_alone": gain.alone,
+        "covered_genes": gain.covered_genes,
+        "covered_gain": covered.mean_difference,
+        "covered_ci_low": covered.ci_low,
+        "covered_ci_high": covered.ci_high,
+        "covered_gain_percent": covered.percent[0],
+    }
+
+
+def _terms_table(terms: Sequence[TermGain]) -> Table:
+    return Table(list(TermGain.__annotations__), [list(asdict(term).values()) for term in terms])
+
+
+def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) -> str:
+    import jinja2
+
+    def resource(name: str) -> str:
+        return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+
+    overall = overall_gains(assessment)
+    tables = [
+        gains_table(
+            [gain for gain in assessment.gains if gain.branch == branch],
+            "All terms" if branch == ALL_BRANCHES else branch,
+            detailed=True,
+        )
+        for branch in dict.fromkeys(gain.branch for gain in assessment.gains)
+    ]
+    first = leading(overall, assessment.asked)
+    terms = [
+        ([term for term in assessment.top_terms if term.network == gain.network], gain.network, gain in first)
+        for gain in (*first, *(gain for gain in overall if gain not in first))
+    ]
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(resource("networks.html.jinja")).render(
+        assessment=assessment,
+        setting=setting_text(assessment),
+        style=resource("report.css"),
+        failures=failures,
+        figure=base64.b64encode(svg).decode(),
+        margin=f"{100 * overall[0].test.margin:g}%",
+        tables=tables,
+        terms=terms,
+    )

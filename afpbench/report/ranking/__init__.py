@@ -1,0 +1,1 @@
+"""Which runs share a table, and how they rank in it."""

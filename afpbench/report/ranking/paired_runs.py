@@ -1,0 +1,287 @@
+"""Which runs share a table: those that can be paired, and those that differ from them only in seed."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, TypeVar
+
+import numpy as np
+
+from ...data.ontology import in_branch_order
+from ...errors import InputError, require_choice
+from ...evaluation.description import LEAK_TAG, RunDescription
+from ...evaluation.identity import differences, method_differences
+from ...evaluation.result import BranchResult, Result
+from ..text.words import listed
+from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
+
+Item = TypeVar("Item")
+Group = list[Result]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Setting:
+    """The rows of one table, by their distinct labels."""
+
+    title: str
+    #: Each row's figures, averaged over its seeds.
+    runs: dict[str, Result]
+    #: The runs behind each row.
+    sources: dict[str, list[Result]]
+    #: The rows that were not asked for, but computed as some run's baseline.
+    baselines: Sequence[str] = ()
+    #: The seeds that were averaged; none if no row has several.
+    seeds: Sequence[int] = ()
+    #: What was left out or kept apart, and why.
+    notes: Sequence[str] = ()
+
+    def __repr__(self) -> str:
+        return f"<Setting {self.title[:80]!r}: {len(self.runs)} runs>"
+
+    @property
+    def shared(self) -> RunDescription:
+        """The first run's description, for the data, folds and terms that all have in common."""
+        return next(iter(self.runs.values())).description
+
+    @property
+    def branches(self) -> list[str]:
+        return list(in_branch_order(name for result in self.runs.values() for name in result.branches))
+
+    def on(self, branch: str) -> dict[str, BranchResult]:
+        return {label: result.branches[branch] for label, result in self.runs.items() if branch in result.branches}
+
+    @property
+    def name(self) -> str:
+        return self.shared.data.name
+
+    def stored(
+        self, branch: str, trait: Literal["families", "overall_families", "twins", "degrees"]
+    ) -> np.ndarray | None:
+        """A trait of the terms. A run that was stored without it can use another's."""
+        return next((own for run in self.on(branch).values() if (own := getattr(run, trait)) is not None), None)
+
+    def is_alike(self, metric: str) -> bool:
+        return metric not in self._unlike_metrics
+
+    @cached_property
+    def _unlike_metrics(self) -> set[str]:
+        runs = [result.description for result in self.runs.values()]
+        return {name for name in {m.name for run in runs for m in run.metrics} if not is_computed_alike(name, runs)}
+
+    def is_control(self, label: str) -> bool:
+        return self.runs[label].description.control
+
+    @property
+    def is_leaking(self) -> bool:
+        return any(result.description.leaking for result in self.runs.values())
+
+    @property
+    def split_text(self) -> str:
+        text = self.shared.split_text
+        return text.replace(f"seed {self.shared.seed}", f"seeds {listed(self.seeds)}") if self.seeds else text
+
+    @property
+    def description(self) -> str:
+        return f"{self.shared.data.description} {self.shared.data.genes:,} genes; {self.split_text}.".strip()
+
+
+def group_by_setting(results: Sequence[Result], metric: str, *, strict: bool, baselines: bool) -> list[Setting]:
+    """With `strict`, runs of one organism and kind of split must all share a table, and at least two runs must.
+
+    The runs' baselines become rows with `baselines`, and beside a row that would otherwise be alone.
+    """
+    pairable = _grouped(results, lambda one, other: not differences(one, other, metric))
+    tables: list[list[Group]] = []
+    for groups in _grouped(pairable, lambda one, other: _differ_only_in_seed(one, other, metric)):
+        tables += [groups] if _can_average(rows_of(groups, metric)) else [[group] for group in groups]
+    if strict:
+        _require_pairable([[result for group in groups for result in group] for groups in tables], metric)
+    settings = [_setting(groups, metric, baselines) for groups in tables]
+    titles = _distinct([_title(setting, settings, metric) for setting in settings])
+    return [
+        replace(setting, title=title, notes=[*setting.notes, *_why_apart(setting, settings, metric)])
+        for setting, title in zip(settings, titles, strict=True)
+    ]
+
+
+def row_named(name: str, settings: Sequence[Setting], option: str) -> str:
+    """The label of the row that the user means: its own, with or without a tag, or the name of its method."""
+    runs = {label: run.description for setting in settings for label, run in setting.runs.items()}
+    exact = [label for label, run in runs.items() if name in (label, run.label.removesuffix(f" {LEAK_TAG}"))]
+    found = [name] if name in runs else exact or [label for label, run in runs.items() if run.method.name == name]
+    if len(found) > 1:
+        raise InputError(f"{option} '{name}' fits several runs. Name one of them: {', '.join(found)}.")
+    require_choice(option, found[0] if found else name, runs)
+    return found[0]
+
+
+def organisms_together(settings: Sequence[Setting], metric: str, focus: str | None) -> list[list[Setting]]:
+    """The settings that share an overall verdict: different organisms, with one protocol and mostly the same rows."""
+
+    def protocol(setting: Setting) -> list[object]:
+        run, choice = setting.shared, setting.shared.metric(metric)
+        kind = run.split.kind, run.split.pooling, setting.name.endswith("-shuffled"), focus in setting.runs
+        return [kind, setting.title.removeprefix(setting.name), choice and (choice.options, choice.code)]
+
+    def belong_together(one: Setting, other: Setting) -> bool:
+        labels = [[each.shared.data.fingerprints[part] for part in ("genes", "annotations")] for each in (one, other)]
+        is_independent = one.name != other.name and labels[0] != labels[1]
+        share_rows = 2 * len(one.runs.keys() & other.runs.keys()) > len(one.runs.keys() | other.runs.keys())
+        return is_independent and share_rows and protocol(one) == protocol(other)
+
+    return _grouped(settings, belong_together)
+
+
+def _grouped(items: Iterable[Item], belong_together: Callable[[Item, Item], bool]) -> list[list[Item]]:
+    groups: list[list[Item]] = []
+    for item in items:
+        home = next((group for group in groups if all(belong_together(other, item) for other in group)), None)
+        if home is None:
+            groups.append(home := [])
+        home.append(item)
+    return groups
+
+
+def _differ_only_in_seed(first: Group, second: Group, metric: str) -> bool:
+    def unseeded(run: RunDescription) -> list[object]:
+        # Shuffling moves whole genes, so the terms keep their sizes and families.
+        drawn = "annotations" if run.data.name.endswith("-shuffled") else None
+        data = {part: value for part, value in run.data.fingerprints.items() if part != drawn}
+        choice = run.metric(metric)
+        return [data, run.split, run.split.file and run.folds_fingerprint, choice and choice.options]
+
+    def terms(group: Group) -> dict[str, object]:
+        return {name: (b.terms, b.positives.tolist()) for run in group for name, b in run.branches.items()}
+
+    seeds = [{result.description.seed for result in group} for group in (first, second)]
+    if seeds[0] & seeds[1] or unseeded(first[0].description) != unseeded(second[0].description):
+        return False
+    one, other = terms(first), terms(second)
+    return all(one[name] == other[name] for name in one.keys() & other.keys())
+
+
+def _can_average(rows: Sequence[Row]) -> bool:
+    """Not with two versions of one method, since nothing tells which seeds belong to which."""
+    has_versions = any(row.has_method_of(other.first) for i, row in enumerate(rows) for other in rows[:i])
+    return bool(shared_draws(rows)) and not has_versions
+
+
+def _require_pairable(tables: Sequence[Group], metric: str) -> None:
+    names = [(table[0].description.data.name, table[0].description.split.kind) for table in tables]
+    for table, name in zip(tables, names, strict=True):
+        rival = tables[names.index(name) if max(map(len, tables)) > 1 else 0]
+        if rival is not table:
+            one, other = next((one, other) for one in rival for other in table if differences(one, other, metric))
+            reasons = "; ".join(differences(one, other, metric))
+            folds = ", or pass one run's folds.tsv as split.file" * reasons.startswith("their folds differ")
+            raise InputError(
+                f"cannot pair '{one.name}' with '{other.name}': {reasons}. "
+                f"Run them with the same data, seeds, options and code{folds}."
+            )
+
+
+def _setting(groups: Sequence[Group], metric: str, baselines: bool) -> Setting:
+    named = rows_of(groups, metric)
+    draws = shared_draws(named)
+    notes = []
+    unshared = {row: {draw for runs in row.parts.values() for draw in runs} - draws for row in named}
+    if seeds := sorted({seed for own in unshared.values() for _, seed in own}):
+        labels = listed((row.first.label for row, own in unshared.items() if own), 4)
+        notes.append(f"Left out, since not every row has it: seed {listed(seeds)} of {labels}.")
+    rows = list(named)
+    for baseline in _baselines(groups, draws, metric) if baselines or len(named) == 1 else []:
+        if any({group for group, _ in runs} != {group for group, _ in draws} for runs in baseline.parts.values()):
+            if not any(row.has_method_of(baseline.first) for row in named):
+                notes.append(f"The baseline {baseline.first.label} is left out, since not every seed has it.")
+        elif row := next((row for row in named if row.has_method_of(baseline.first)), None):
+            row.parts = baseline.parts | row.parts
+        elif not any(baseline.repeats(row, metric) for row in rows):
+            rows.append(baseline)
+    labelled = dict(zip(_distinct([_label(row, rows) for row in rows]), rows, strict=True))
+    for label, row in labelled.items():
+        if (original := labelled[_label(row, rows)]) is not row:
+            parts = listed(method_differences(original.first.description, row.first.description)) or "figures"
+            notes.append(f"{label} differs from {_label(row, rows)} in its {parts}.")
+    is_averaged = any(len(runs.keys() & draws) > 1 for row in rows for runs in row.parts.values())
+    return Setting(
+        title="",
+        runs={label: row.averaged(draws) for label, row in labelled.items()},
+        sources={label: row.runs(draws) for label, row in labelled.items()},
+        baselines=[label for label, row in labelled.items() if row not in named],
+        seeds=sorted({seed for _, seed in draws}) if is_averaged else [],
+        notes=notes,
+    )
+
+
+def _baselines(groups: Sequence[Group], draws: set[Draw], metric: str) -> list[Row]:
+    rows: list[Row] = []
+    for number, group in enumerate(groups):
+        for result in group:
+            baseline, draw = result.baseline, (number, result.description.seed)
+            if baseline and draw in draws and baseline.description.metric(metric):
+                row = next((row for row in rows if row.has_method_of(baseline)), None)
+                if row is None:
+                    rows.append(row := Row(baseline))
+                if not differences(result, baseline, metric):
+                    row.add(baseline, draw, baseline.branches.keys() & result.branches.keys())
+    return sorted((row for row in rows if row.parts), key=lambda row: len(row.first.label))
+
+
+def _label(row: Row, rows: Sequence[Row]) -> str:
+    """Rows of one name are told apart by their features, where those differ."""
+    run = row.first.description
+    label = run.label
+    if any(other.first.label == label and other.first.description.data.features != run.data.features for other in rows):
+        label += f" with {', '.join(run.data.features)}" if run.data.features else " without features"
+    return label + " (control)" * run.control
+
+
+def _siblings(setting: Setting, settings: Sequence[Setting]) -> list[Setting]:
+    return [other for other in settings if other.shared.data.name == setting.shared.data.name]
+
+
+def _title(setting: Setting, settings: Sequence[Setting], metric: str) -> str:
+    """The organism, and what sets this setting apart from its others."""
+
+    def split_title(each: Setting) -> str:
+        kinds = [other.shared.split.kind for other in _siblings(setting, settings)]
+        return f"{each.shared.split.kind.replace('_', ' ')} split" if len(set(kinds)) == len(kinds) else each.split_text
+
+    def traits(each: Setting) -> list[str]:
+        run, choice = each.shared, each.shared.metric(metric)
+        return [
+            split_title(each),
+            f"{run.tasks.sample or 'all'} terms of {run.tasks.min_positives}-{run.tasks.max_positives} genes",
+            f"pooling={run.split.pooling}",
+            " ".join(f"{key}={value}" for key, value in (choice.options if choice else {}).items()),
+            f"data {run.data.fingerprint[:6]}",
+            f"{metric} code {choice.code[:6]}" if choice and choice.code else "",
+        ]
+
+    siblings = list(map(traits, _siblings(setting, settings)))
+    apart = [trait for i, trait in enumerate(traits(setting)) if trait and any(other[i] != trait for other in siblings)]
+    return f"{setting.shared.data.name} ({'; '.join(apart)})" if apart else setting.shared.data.name
+
+
+def _why_apart(setting: Setting, settings: Sequence[Setting], metric: str) -> list[str]:
+    first = next(each for each in _siblings(setting, settings) if each.shared.split.kind == setting.shared.split.kind)
+    pairs = ((one, other) for one in first.runs.values() for other in setting.runs.values())
+    reasons = next(filter(None, (differences(*pair, metric) for pair in pairs)), None) if first is not setting else None
+    if not reasons:
+        return []
+    notes = [f"These runs are ranked apart from the first on these data, and never paired: {'; '.join(reasons)}."]
+    if setting.shared.seed != first.shared.seed and setting.shared.tasks.sample:
+        notes[0] += " With tasks.sample each seed draws other terms, so seeds are not averaged."
+    return notes
+
+
+def _distinct(names: Sequence[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    numbered = []
+    for name in names:
+        seen[name] += 1
+        numbered.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
+    return numbered

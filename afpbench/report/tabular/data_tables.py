@@ -1,0 +1,131 @@
+"""A comparison's figures as flat tables, for scripts. Their column names are part of the output contract."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ...evaluation.tasks import group_key
+from ...stats.paired_tests import RobustTest
+from ...stats.rankings import Contrast, Ranking
+from ..ranking.paired_runs import Setting
+from ..ranking.rankings import Overall, Ranked, Scope
+from .tables import Table
+
+_PLACE = ["organism", "branch", "group"]
+
+
+def overall_table(overalls: Sequence[Overall], most_runs: int | None = None) -> Table:
+    records = []
+    for overall in overalls:
+        place = {"organism": overall.title, "terms": overall.term_count}
+        for pair in overall.contrasts(most_runs):
+            first, second = pair.first, pair.second
+            branches = {
+                f"{conclusion}_in": ", ".join(map(overall.place, overall.places(first, second, conclusion)))
+                for conclusion in ("better", "worse")
+            }
+            row = _pair_row(overall, pair) | branches | {"branches_disagree": overall.disagrees(first, second)}
+            leading = ("first", "second", "verdict", "practically_equal", "percent", "percent_low", "percent_high")
+            records.append(place | {key: row[key] for key in leading} | row)
+    return _table(records, ["organism", "terms", "first", "second", "verdict", "practically_equal"])
+
+
+def ranking_table(scopes: Sequence[Scope]) -> Table:
+    return _table([_place(scope) | row for scope in scopes for row in _ranking_rows(scope)], [*_PLACE, "rank", "run"])
+
+
+def pairwise_table(scopes: Sequence[Scope], most_runs: int | None = None) -> Table:
+    records = [_place(scope) | _pair_row(scope, pair) for scope in scopes for pair in scope.contrasts(most_runs)]
+    return _table(records, [*_PLACE, "first", "second"])
+
+
+def overview_table(settings: Sequence[Setting], metric: str) -> Table:
+    """The paper's layout: a row per run, and for each branch the size groups and Fmax."""
+    records = []
+    for setting in settings:
+        keys = [*(group_key(metric, group) for group in setting.shared.tasks.size_groups), "fmax", "fmax_rescaled"]
+        for label, result in setting.runs.items():
+            figures = {f"{name} {key}": b.summary.get(key) for name, b in result.branches.items() for key in keys}
+            records.append({"organism": setting.title, "run": label} | figures)
+    return Table.of_records(records)
+
+
+def terms_by_runs(settings: Sequence[Setting], metric: str) -> Table:
+    """A row per term and a column per run."""
+    facts = ["organism", "branch", "term", "name", "positives", "family"]
+    labels = list(dict.fromkeys(label for setting in settings for label in setting.runs))
+    rows: list[Sequence[Any]] = []
+    for setting in settings:
+        for branch in setting.branches:
+            runs = setting.on(branch)
+            first = next(iter(runs.values()))
+            blank = [None] * len(first.terms)
+            families = blank if (stored := setting.stored(branch, "families")) is None else stored.tolist()
+            values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
+            terms = zip(first.terms, first.names, first.positives.tolist(), families, *values, strict=True)
+            rows += [(setting.title, branch, *term) for term in terms]
+    return Table([*facts, *(f"{label} (run)" if label in facts else label for label in labels)], rows)
+
+
+def _table(records: Sequence[dict[str, Any]], columns_if_empty: Sequence[str]) -> Table:
+    return Table.of_records(records) if records else Table(columns_if_empty, [])
+
+
+def _place(scope: Scope) -> dict[str, str]:
+    return dict(zip(_PLACE, (scope.setting.title, scope.branch, scope.group), strict=True))
+
+
+def _ranking_rows(scope: Scope) -> list[dict[str, Any]]:
+    ranking, rows = scope.ranking, []
+    for rank, (label, estimate) in enumerate(ranking.estimates.items(), 1):
+        contrast, test = ranking.between(ranking.reference, label), ranking.test(label, ranking.reference)
+        row = {"rank": rank, "run": label, "terms": scope.term_count, ranking.metric: estimate.value}
+        row |= {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
+        row |= scope.other_figures(label)
+        row |= {
+            "verdict": _standing(ranking, label),
+            "p_robust": test and test.p_value,
+            "p_value": contrast and contrast.signed_rank and contrast.signed_rank.p_value,
+            "families": scope.family_count,
+            "pooling": scope.setting.shared.split.pooling,
+        }
+        row |= _fmax_standing(scope.fmax, label) | {"against": ranking.reference} | size_columns(test)
+        rows.append(row | _fmax_standing(scope.rescaled, label))
+    return rows
+
+
+def _standing(ranking: Ranking, label: str) -> str:
+    test = ranking.test(label, ranking.reference)
+    return test.verdict if test else "best" if label == ranking.best else "focus"
+
+
+def _fmax_standing(fmax: Ranking | None, label: str) -> dict[str, Any]:
+    if fmax is None:
+        return {}
+    estimate, test = fmax.estimates[label], fmax.test(label, fmax.reference)
+    columns = {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
+    return {f"{fmax.metric}_{key}": value for key, value in (columns | {"verdict": _standing(fmax, label)}).items()}
+
+
+def _pair_row(ranked: Ranked, pair: Contrast) -> dict[str, Any]:
+    robust = pair.robust
+    row = {"first": pair.first, "second": pair.second, **vars(pair.signed_rank)}
+    row |= {"mean_difference": robust.mean_difference, "ci_low": robust.ci_low, "ci_high": robust.ci_high}
+    row |= {"p_holm": pair.p_holm, "p_robust": robust.p_value, "families": robust.families, "verdict": robust.verdict}
+    for fmax in filter(None, (ranked.fmax, ranked.rescaled)):
+        if test := fmax.test(pair.first, pair.second):
+            row |= fmax_columns(fmax.metric, test) | {f"{fmax.metric}_p_holm": test.p_adjusted}
+    return row | size_columns(robust)
+
+
+def size_columns(test: RobustTest | None) -> dict[str, Any]:
+    names = ("p_adjusted", "practically_equal", "percent", "percent_low", "percent_high")
+    values = (test.p_adjusted, test.practically_equal, *test.percent) if test else (None, False, None, None, None)
+    return dict(zip(names, values, strict=True))
+
+
+def fmax_columns(metric: str, test: RobustTest | None) -> dict[str, Any]:
+    names = [f"{metric}_{name}" for name in ("difference", "p", "ci_low", "ci_high", "verdict")]
+    values = (test.mean_difference, test.p_value, test.ci_low, test.ci_high, test.verdict) if test else (None,) * 5
+    return dict(zip(names, values, strict=True))

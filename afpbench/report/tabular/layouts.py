@@ -1,0 +1,206 @@
+"""Tables as people read them: headers in words, and each value's standing. The page and LaTeX set them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...stats.rankings import Ranking
+from ..ranking.paired_runs import Setting
+from ..ranking.paralogs import split_by_paralogs
+from ..ranking.rankings import MOST_RUNS, Overall, Ranked, Scope
+from ..text.differences import percent_text
+from ..text.words import capitalised, group_title, interval_text, metric_title, p_text, value_text
+from .tables import shown
+
+_TESTS = "The corrected p decides. Intervals (95%) and Wilcoxon's p are not corrected for the number of pairs."
+SHARED_TIME = (
+    "Seconds are the time to predict and score. They include cached work that another run did, such as an embedding. "
+    "Work that a run's branches share counts for its first branch."
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str = ""
+    bold: bool = False
+    #: Practically equal to the best or the focus, or not told apart from it.
+    marked: bool = False
+
+
+@dataclass(frozen=True)
+class ShownColumn:
+    header: str
+    cells: list[Cell]
+    #: The header that it shares with its neighbours.
+    above: str = ""
+    is_text: bool = False
+    #: Left out where a page of print has no room for it.
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class TableLayout:
+    title: str
+    names: list[str]
+    columns: list[ShownColumn]
+    note: str
+    corner: str = "Method"
+
+    @property
+    def spans(self) -> list[tuple[str, int]]:
+        """The upper header: each text, and the number of columns under it."""
+        spans: list[tuple[str, int]] = []
+        for column in self.columns:
+            width = spans.pop()[1] if spans and spans[-1][0] == column.above else 0
+            spans.append((column.above, width + 1))
+        return spans
+
+
+def overall_order(overall: Overall) -> list[str]:
+    """The overall ranking, and then the rows that only some branches have."""
+    return list(dict.fromkeys(label for each in (overall, *overall.branches) for label in each.ranking.labels))
+
+
+def overview_layouts(overall: Overall) -> list[TableLayout]:
+    """The main metric and Fmax of every organism and branch: side by side for one organism, else a table each."""
+    labels, layouts = overall_order(overall), []
+    places: list[tuple[str, str, Ranked]] = [("", "All", overall)] if len(overall.branches) > 1 else []
+    places += [(scope.setting.name, scope.branch, scope) for scope in overall.branches]
+    note = _marks(overall.ranking) + _scoring(overall.settings)
+    for number, whole in enumerate(overall.rankings):
+        metric = metric_title(whole.metric)
+        columns = [
+            value_column(branch, ranking, labels, organism if overall.organisms else capitalised(metric))
+            for organism, branch, ranked in places
+            for ranking in [(ranked.ranking, ranked.fmax, ranked.rescaled)[number + (whole is overall.rescaled)]]
+            if ranking
+        ]
+        title = f"{overall.title}: {metric if number else f'mean {metric} over terms'}"
+        layouts.append(TableLayout(title, labels, columns, note))
+    if overall.organisms or len(layouts) == 1:
+        return layouts
+    main, fmax = layouts
+    title = f"{main.title}, and {metric_title(overall.rankings[1].metric)}"
+    return [TableLayout(title, labels, main.columns + fmax.columns, note)]
+
+
+def size_layouts(overall: Overall, scopes: Sequence[Scope]) -> list[TableLayout]:
+    labels, layouts = overall_order(overall), []
+    for setting in overall.settings:
+        own = [scope for scope in scopes if scope.setting is setting and scope.group != "all"]
+        columns = [value_column(s.group.replace("_", "\u2013"), s.ranking, labels, s.branch) for s in own]
+        title = f"{setting.title}: mean {metric_title(overall.ranking.metric)} by the number of genes in a term"
+        layouts.append(TableLayout(title, labels, columns, _marks(overall.ranking) + _scoring([setting])))
+    return [layout for layout in layouts if layout.columns]
+
+
+def paralog_layout(overall: Overall) -> TableLayout | None:
+    labels, columns = overall.ranking.labels, []
+    for setting in overall.settings:
+        branches = [scope for scope in overall.branches if scope.setting is setting]
+        splits = [split_by_paralogs(branches, label) for label in labels]
+        for side, header in enumerate(("With a paralog", "Without"), 1):
+            columns.append(ShownColumn(header, [Cell(value_text(s[side]) if s else "") for s in splits], setting.name))
+    note = (
+        "Each kind of test gene is ranked by itself, for the terms that have both kinds. The kinds differ in size and "
+        "in how well their genes are studied, so compare methods within a column. split=homology measures the effect."
+    )
+    title = f"{overall.title}: mean AUPRC among test genes with and without a close paralog in training"
+    return TableLayout(title, labels, _filled(columns), note) if _filled(columns) else None
+
+
+def ranking_layout(ranked: Overall | Scope) -> TableLayout:
+    labels, columns = ranked.ranking.labels, []
+    for ranking in ranked.rankings:
+        name, is_main = capitalised(metric_title(ranking.metric)), ranking is ranked.ranking
+        estimates = [ranking.estimates[label] for label in labels]
+        tests = [ranking.test(label, ranking.reference) for label in labels]
+        standing = "focus" if ranking.focus else "best"
+        intervals = [Cell(interval_text(each.ci_low, each.ci_high)) for each in estimates]
+        changes = [Cell(percent_text(test) if test else "") for test in tests]
+        verdicts = [Cell(test.conclusion if test else standing) for test in tests]
+        values = value_column("Mean" if is_main else "Value", ranking, labels, name)
+        verdict = ShownColumn("Verdict", verdicts, name, is_text=True, optional=True)
+        if not is_main:
+            columns += [values, verdict]
+            continue
+        contrasts = (ranking.between(ranking.reference, label) for label in labels)
+        ranks = [Cell(p_text(each.signed_rank.p_value) if each and each.signed_rank else "") for each in contrasts]
+        columns += [
+            values,
+            ShownColumn("95% interval", intervals, name),
+            ShownColumn(f"Against the {standing}", changes, name),
+            verdict,
+            ShownColumn("Corrected p", [Cell(p_text(test.p_adjusted) if test else "") for test in tests], name),
+            ShownColumn("Wilcoxon p", ranks, name),
+        ]
+    note = f"{_marks(ranked.ranking)} {_TESTS}{_scoring(_settings(ranked))}"
+    return TableLayout(scope_title(ranked), labels, _filled(columns), note)
+
+
+def others_layout(scope: Scope) -> TableLayout:
+    deciding = scope.deciding_fmax and scope.deciding_fmax.metric
+    rows = [scope.other_figures(label) for label in scope.ranking.labels]
+    columns = [
+        ShownColumn(capitalised(metric_title(key)), [Cell(shown(key, row.get(key))) for row in rows], scope.branch)
+        for key in dict.fromkeys(key for row in rows for key in row if key != deciding)
+    ]
+    return TableLayout(f"{scope.branch}: other metrics and run time", scope.ranking.labels, columns, SHARED_TIME)
+
+
+def pairs_layout(ranked: Overall | Scope, ranking: Ranking) -> TableLayout:
+    labels = set(ranked.shown_labels())
+    contrasts = [contrast for pair, contrast in ranking.contrasts.items() if labels.issuperset(pair)]
+    changes = [Cell(percent_text(c.robust), bold=c.robust.conclusion in ("better", "worse")) for c in contrasts]
+    columns = [
+        ShownColumn("Difference (95% interval)", changes),
+        ShownColumn("Corrected p", [Cell(p_text(c.robust.p_adjusted)) for c in contrasts]),
+        ShownColumn("Wilcoxon p", [Cell(p_text(c.signed_rank.p_value) if c.signed_rank else "") for c in contrasts]),
+    ]
+    note = f"Bold: told apart, and not practically equal. {_TESTS}{_scoring(_settings(ranked))}"
+    note += f" Of the best {MOST_RUNS} methods." * (len(labels) < len(ranking.labels))
+    names = [f"{c.first} vs. {c.second}" for c in contrasts]
+    return TableLayout(f"{scope_title(ranked)}: {metric_title(ranking.metric)}", names, _filled(columns), note, "Pair")
+
+
+def scope_title(ranked: Overall | Scope) -> str:
+    if isinstance(ranked, Overall):
+        return f"{ranked.title}, overall ({ranked.size})"
+    return f"{ranked.setting.title}, {ranked.branch}, {group_title(ranked.group)} ({ranked.size})"
+
+
+def _settings(ranked: Overall | Scope) -> list[Setting]:
+    return ranked.settings if isinstance(ranked, Overall) else [ranked.setting]
+
+
+def _marks(ranking: Ranking) -> str:
+    reference = ranking.focus or "the best"
+    return f"Bold: the best value. \u2020: practically equal to {reference}, or not told apart from it."
+
+
+def _scoring(settings: Sequence[Setting]) -> str:
+    """What must stay with a table that is printed alone."""
+    first = settings[0]
+    notes = {
+        f" Means over {len(first.seeds)} seeds.": first.seeds,
+        " Pooled folds: biased towards scores that shrink as training positives grow.": first.shared.pooled,
+        " LEAKING runs saw test labels.": any(setting.is_leaking for setting in settings),
+    }
+    return "".join(note for note, holds in notes.items() if holds)
+
+
+def value_column(header: str, ranking: Ranking, labels: Sequence[str], above: str = "") -> ShownColumn:
+    def cell(label: str) -> Cell:
+        if label not in ranking.estimates:
+            return Cell()
+        value = ranking.estimates[label].value
+        is_best = value == ranking.estimates[ranking.best].value
+        is_level = label != ranking.reference and not ranking.differs(label)
+        return Cell(value_text(value), is_best, is_level and (bool(ranking.focus) or not is_best))
+
+    return ShownColumn(header, list(map(cell, labels)), above)
+
+
+def _filled(columns: Sequence[ShownColumn]) -> list[ShownColumn]:
+    return [column for column in columns if any(cell.text for cell in column.cells)]

@@ -1,0 +1,83 @@
+"""The leaderboard: a Markdown page with one table for each organism, and its splits side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..ranking.paired_runs import Setting
+from ..ranking.paralogs import paralog_share
+from ..ranking.rankings import Overall, Ranked, RankedRuns
+from ..text.sentences import caveats, headline
+from ..text.words import listed
+from .layouts import Cell, ShownColumn, value_column
+from .tables import markdown_text
+
+START = "# Leaderboard\n\n`afpbench leaderboard` writes this page."
+_BRANCHES = {"BP": "biological process", "MF": "molecular function", "CC": "cellular component"}
+_SPLITS = {
+    "random": "The **random** split draws the folds freely, so close paralogs can lie on both sides.",
+    "homology": "The **homology** split keeps close paralogs in one fold.",
+}
+
+
+def leaderboard_page(ranked: RankedRuns, note: str) -> str:
+    organisms: dict[str, list[Setting]] = {}
+    for setting in ranked.settings:
+        if ranked.whole_branches(setting):
+            organisms.setdefault(setting.name, []).append(setting)
+    parts = [f"{START} {markdown_text(note)}", *_key(ranked)]
+    for name, settings in organisms.items():
+        settings.sort(key=lambda setting: setting.shared.split.kind != "random")
+        overalls = [each for setting in settings for each in _overalls(ranked, setting)]
+        lines = [headline(overall) for overall in overalls if overall.ranking.rivals]
+        if share := paralog_share(settings[0]):
+            lines.append(f"With random folds, {share:.0%} of the test genes have a close paralog in training.")
+        parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, settings)]
+    parts += map(markdown_text, caveats(ranked))
+    return "\n\n".join(filter(None, map(str.strip, parts))) + "\n"
+
+
+def _overalls(ranked: RankedRuns, setting: Setting) -> list[Overall]:
+    alone = (each for overall in ranked.overalls for each in overall.organisms or [overall])
+    return [overall for overall in alone if overall.settings == [setting]]
+
+
+def _key(ranked: RankedRuns) -> list[str]:
+    names = dict.fromkeys(branch for setting in ranked.settings for branch in setting.branches)
+    branches = listed(f"{_BRANCHES[name]} ({name})" if name in _BRANCHES else name for name in names)
+    kinds = {setting.shared.split.kind for setting in ranked.settings}
+    runs = [run.description for setting in ranked.settings for run in setting.runs.values()]
+    figures = (
+        f"Each figure is the area under the precision-recall curve (AUPRC), averaged over the terms of {branches}, "
+        "or over all of them. Fmax is the best F-measure per gene, after each term's scores are rescaled."
+    )
+    marks = (
+        "The best value of a column is **bold**. \u2020 marks those that are practically equal to it or were not told "
+        "apart from it by the [sign-flip test](verdicts.md). The page on [methods](methods.md) explains each name."
+    )
+    if any("=" in run.label for run in runs):
+        marks += " Options after a name replace that method's defaults."
+    splits = [text for kind, text in _SPLITS.items() if kind in kinds and len(kinds) > 1]
+    return [markdown_text(figures), " ".join([*splits, marks])]
+
+
+def _table(ranked: RankedRuns, settings: Sequence[Setting]) -> str:
+    def text(cell: Cell) -> str:
+        return f"**{cell.text}**" if cell.bold else cell.text + "\u2020" * cell.marked
+
+    scopes: dict[Setting, dict[str, Ranked]] = {}
+    for setting in settings:
+        branches, overalls = ranked.whole_branches(setting), _overalls(ranked, setting)
+        scopes[setting] = {"all": overalls[0]} if len(branches) > 1 and len(overalls) == 1 else {}
+        scopes[setting] |= {scope.branch: scope for scope in branches}
+    labels = list(dict.fromkeys(label for own in scopes.values() for s in own.values() for label in s.ranking.labels))
+    columns: list[ShownColumn] = []
+    for setting, own in scopes.items():
+        split, first = setting.title.removeprefix(setting.name).strip(" ()").removesuffix(" split"), len(columns)
+        columns += [value_column(name, scope.ranking, labels) for name, scope in own.items()]
+        columns[first] = ShownColumn(f"{split}: {columns[first].header}".lstrip(": "), columns[first].cells)
+        if rescaled := next(iter(own.values())).rescaled:
+            columns.append(value_column("Fmax", rescaled, labels))
+    rows = [["method", *(markdown_text(column.header) for column in columns)], ["---", *["--:"] * len(columns)]]
+    rows += [[markdown_text(label), *(text(column.cells[i]) for column in columns)] for i, label in enumerate(labels)]
+    return "".join(f"|{'|'.join(row)}|\n" for row in rows)

@@ -1,0 +1,102 @@
+"""What `afpbench inspect` shows: how each file was read, and what became of its rows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ...data.dataset import Dataset
+from ...data.proteins.homology import Homology
+from ..tabular.tables import Table
+
+_CIRCULAR_EVIDENCE = ("IPI", "IGI", "HGI")
+
+
+def inspection(dataset: Dataset) -> Iterator[Table | str]:
+    """Tables and lines of text, in order."""
+    report = dataset.report
+    yield f"{dataset.name}: {dataset.description}"
+    yield f"{len(dataset.genes):,} genes are annotated and in a network. Fingerprint: {dataset.fingerprint}"
+    if files := report.get("files"):
+        yield Table(["file", "read as", "columns"], [_file_row(file) for file in files], "Files")
+    yield from _as_read(dataset) if "evidence" in report else _as_given(dataset)
+    yield _homology_text(dataset.homology)
+    yield _terms_by_size(dataset)
+
+
+def _as_given(dataset: Dataset) -> Iterator[Table]:
+    """A dataset from arrays has no rows that were read or dropped."""
+    rows = [
+        [name, dataset.network_types[name], np.count_nonzero(np.diff(weights.indptr)), weights.nnz // 2]
+        for name, weights in dataset.weights.items()
+    ]
+    yield Table(["name", "type", "genes", "edges"], rows, "Networks")
+    if dataset.features:
+        yield Table(
+            ["name", "dimensions"], [[name, each.shape[1]] for name, each in dataset.features.items()], "Features"
+        )
+
+
+def _as_read(dataset: Dataset) -> Iterator[Table | str]:
+    report = dataset.report
+    yield Table.of_records([_network_row(row) for row in report["networks"]], "Networks")
+    yield "(match rate: the share of its genes that are annotated; kept edges: those between them)"
+    if report["features"]:
+        yield Table.of_records([row | {"skipped": _listed(row["skipped"])} for row in report["features"]], "Features")
+    rows = [["kept", f"evidence {code}", count] for code, count in report["evidence"].items()]
+    rows += [["dropped", reason, count] for reason, count in report["dropped"].items()]
+    yield Table(["annotations", "reason", "rows"], rows, "Annotations")
+    yield f"Match rate: {report['match_rate']:.1%} of the annotated genes are in a network."
+    if not dataset.ontology.is_flat:
+        yield f"{report['remapped']:,} rows name an alt_id or a replaced term, and were mapped."
+
+
+def _homology_text(homology: Homology | None) -> str:
+    if homology is None:
+        return "No similarity hits. organism.homology=FILE or organism.sequences=FASTA gives them."
+    with_paralog = np.count_nonzero(np.diff(homology.close_pairs().indptr))
+    return (
+        f"Similarity hits: {homology.has_sequence.sum():,} of the {len(homology.has_sequence):,} genes have a "
+        f"sequence, and {with_paralog:,} have a close paralog (30% identity over half of both proteins)."
+    )
+
+
+def circularity_warning(dataset: Dataset) -> str | None:
+    evidence = dataset.report.get("evidence", {})
+    codes = [code for code in _CIRCULAR_EVIDENCE if code in evidence]
+    if not codes:
+        return None
+    return (
+        f"{sum(evidence[code] for code in codes):,} annotations have the evidence {', '.join(codes)}. "
+        "IPI and IGI labels may come from the same experiments as the interaction networks, which flatters "
+        "every method. To leave them out: 'organism.evidence=[EXP,IDA,IMP,IEP,HTP,HDA,HMP,HEP]'."
+    )
+
+
+def _listed(counts: Mapping[str, int]) -> str:
+    return "; ".join(f"{count:,} {reason}" for reason, count in counts.items())
+
+
+def _file_row(file: Mapping[str, Any]) -> list[str]:
+    by_role: dict[str, list[str]] = {}
+    for column, role in file["roles"].items():
+        by_role.setdefault(role, []).append(column.removeprefix("column "))
+    roles = [f"{role}: {', '.join(columns)}" for role, columns in by_role.items()]
+    return [file["file"], file["format"], "; ".join([*roles, *file["notes"]])]
+
+
+def _network_row(row: Mapping[str, Any]) -> dict[str, Any]:
+    sizes = {key: row[key] for key in ("name", "type", "genes", "edges")}
+    kept = {"match rate": f"{row['match_rate']:.1%}", "kept edges": row["kept_edges"]}
+    return sizes | kept | {"skipped rows": _listed(row["skipped"])}
+
+
+def _terms_by_size(dataset: Dataset) -> Table:
+    positives, branches = dataset.annotations.sum(axis=0), np.array(dataset.ontology.branches)
+    rows = []
+    for branch in dataset.ontology.branch_names:
+        counts = np.histogram(positives[branches == branch], [1, 5, 21, 101, np.inf])[0].tolist()
+        rows.append([branch, *counts, counts[1] + counts[2]])
+    return Table(["branch", "1-4", "5-20", "21-100", "over 100", "5-100"], rows, "Terms by their number of genes")

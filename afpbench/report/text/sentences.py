@@ -1,0 +1,226 @@
+"""What a comparison says first: which run is better, by how much, how surely, and what a reader must keep in mind."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from ...evaluation.description import LEAK_TAG
+from ...evaluation.result import Result
+from ...evaluation.splits import POOLING_BIAS
+from ...stats.paired_tests import RobustTest
+from ...stats.rankings import Ranking
+from ..ranking.paired_runs import Setting
+from ..ranking.paralogs import paralog_sentences
+from ..ranking.rankings import Overall, RankedRuns
+from .differences import change_text, difference_sentence, percent_text
+from .words import capitalised, counted, listed, metric_title, option_text, ordinal, value_text
+
+_SHOWN = ("better", "worse")
+_MOST_NAMES, _MOST_DISAGREEMENTS = 3, 2
+
+
+def verdict_text(ranked: RankedRuns) -> str:
+    blocks = [verdict_sentences(overall) for overall in ranked.overalls]
+    blocks.append([*caveats(ranked), *(f"Failed, and left out: {failure}" for failure in ranked.failures)])
+    return "\n\n".join("\n".join(block) for block in blocks if block)
+
+
+def verdict_sentences(overall: Overall) -> list[str]:
+    """The reference against all others; then the branches, Fmax and paralogs."""
+    ranking = overall.ranking
+    if not ranking.rivals:
+        figure = f"a mean {metric_title(ranking.metric)} of {value_text(ranking.estimates[ranking.best].value)}"
+        alone = f"On {overall.title}, {ranking.best} reaches {figure}. There is no second run to compare it with."
+        return [alone, *paralog_sentences(overall)]
+    return [headline(overall), *part_sentences(overall), *fmax_sentences(overall), *paralog_sentences(overall)]
+
+
+def headline(overall: Overall) -> str:
+    """The reference against all others, and the size of its difference from the best of them."""
+    ranking = overall.ranking
+    name, rivals = ranking.reference, ranking.rivals
+    if len(rivals) == 1:
+        return f"On {overall.title}, {_pair_sentence(ranking, name, rivals[0])}."
+    tests = {label: test for label in rivals if (test := ranking.test(name, label))}
+    groups, links = _by_conclusion(tests), {"better": "than", "worse": "than", "practically equal": "to"}
+    line = f"{name} ranks {ordinal(ranking.labels.index(name) + 1)} of {len(ranking.labels)}"
+    clauses = [f"{each} {links[each]} {listed(groups[each], _MOST_NAMES)}" for each in groups if each in links]
+    if list(groups) == ["better"]:
+        line = f"{name} is better than {listed(rivals) if len(rivals) <= _MOST_NAMES else f'all {len(rivals)} others'}"
+    elif clauses:
+        line += f". It is {_in_turn(clauses)}"
+    if undecided := listed((label for label in rivals if tests[label].conclusion not in links), _MOST_NAMES, "or"):
+        line += f"{';' if clauses else ', but'} no difference was shown between it and {undecided}"
+    rival = f"{rivals[0]}, the {'runner-up' if name == ranking.best else 'best'}"
+    size = change_text(tests[rivals[0]], with_p=not tests[rivals[0]].practically_equal)
+    return f"On {overall.title}, {line}. Against {rival}, its {metric_title(ranking.metric)} is {size}."
+
+
+def paper_paragraph(overall: Overall) -> str:
+    """The results of a comparison with a focus, as they could stand in a paper. Without a focus it is empty."""
+    ranking, metric = overall.ranking, metric_title(overall.ranking.metric)
+    if not (ranking.focus and ranking.rivals):
+        return ""
+    means = listed(f"{value_text(ranking.estimates[label].value)} for {label}" for label in overall.leading_pair)
+    terms = f"{counted(overall.term_count, 'term')} of {listed(dict.fromkeys(s.branch for s in overall.branches))}"
+    sentences = [
+        headline(overall),
+        f"The mean {metric} over {terms} is {means} ({overall.settings[0].split_text}).",
+        *part_sentences(overall),
+        *fmax_sentences(overall),
+    ]
+    if overall.family_count:
+        corrected = f", and corrected for the {len(ranking.rivals)} comparisons" * (len(ranking.rivals) > 1)
+        sentences.append(
+            f"Differences in {metric} were tested by flipping the signs of {overall.family_count} families of "
+            f"overlapping terms{corrected}."
+        )
+    return " ".join(sentences)
+
+
+def _pair_sentence(ranking: Ranking, first: str, second: str) -> str:
+    test = ranking.test(first, second)
+    assert test is not None
+    return difference_sentence(test, first, second, metric_title(ranking.metric))
+
+
+def _by_conclusion(tests: Mapping[str, RobustTest | None]) -> dict[str, list[str]]:
+    order = ("better", "worse", "practically equal", "no difference shown", "too few families to tell", "not testable")
+    found = {each: [name for name, test in tests.items() if test and test.conclusion == each] for each in order}
+    return {conclusion: names for conclusion, names in found.items() if names}
+
+
+def _in_turn(clauses: Sequence[str]) -> str:
+    """With a comma before "and", as the clauses hold lists of their own."""
+    return ", and ".join(filter(None, [", ".join(clauses[:-1]), clauses[-1]]))
+
+
+def part_sentences(overall: Overall, *, only_disagreement: bool = False) -> list[str]:
+    """The leading pair's organisms or branches, if they say something else than the whole, and any disagreement."""
+    first, second = overall.leading_pair
+    disputed = [label for label in overall.ranking.rivals if overall.disagrees(first, label)]
+    lines = [_disagreement(overall, first, label) for label in disputed[:_MOST_DISAGREEMENTS]]
+    parts = {each.settings[0].name: each.ranking for each in overall.organisms}
+    parts = parts or {scope.branch: scope.ranking for scope in overall.branches}
+    tests = {name: test for name, ranking in parts.items() if (test := ranking.test(first, second))}
+    found = {test.conclusion for test in (*tests.values(), overall.ranking.test(first, second)) if test}
+    is_said = second in disputed and not overall.organisms
+    if only_disagreement or is_said or len(found) < 2 or found.isdisjoint(_SHOWN):
+        return lines
+    clauses: list[str] = []
+    for conclusion, names in _by_conclusion(tests).items():
+        places = listed(_sized(name, tests[name]) if conclusion in _SHOWN else name for name in names)
+        words = {
+            "practically equal": f"{'they' if clauses else f'{first} and {second}'} are practically equal",
+            "no difference shown": "no difference was shown" + f" between {first} and {second}" * (not clauses),
+            "too few families to tell": "there are too few families to tell",
+            "not testable": "no test is possible",
+        }
+        clauses.append(f"{words.get(conclusion, f'{first} is {conclusion} than {second}')} in {places}")
+    return [f"By {'organism' if overall.organisms else 'branch'}, {_in_turn(clauses)}.", *lines]
+
+
+def _sized(place: str, test: RobustTest | None) -> str:
+    return f"{place} ({percent_text(test, interval=False)})" if test else place
+
+
+def _disagreement(overall: Overall, first: str, second: str) -> str:
+    better, worse = (
+        listed(
+            _sized(overall.place(scope), scope.ranking.test(first, second))
+            for scope in overall.places(first, second, conclusion)
+        )
+        for conclusion in _SHOWN
+    )
+    better, worse = (f"in {places}" if places else "overall" for places in (better, worse))
+    return f"The branches disagree: {first} is better than {second} {better}, but worse {worse}."
+
+
+def fmax_sentences(overall: Overall) -> list[str]:
+    """The leading pair by Fmax, and one line if Fmax as scored would mislead about a pair with the reference."""
+    first, second = overall.leading_pair
+    if overall.deciding_fmax is None:
+        return []
+    line = f"By Fmax, {_pair_sentence(overall.deciding_fmax, first, second)}"
+    if overall.rescaled is None or overall.fmax is None:
+        return [
+            f"{line}. Some runs were stored without the rescaled Fmax, so this may only reflect the scale of scores."
+        ]
+    gaps: dict[str, tuple[float, RobustTest, RobustTest]] = {}
+    for label in overall.ranking.rivals:
+        scored, rescaled = overall.fmax.test(first, label), overall.rescaled.test(first, label)
+        if scored and rescaled and scored.conclusion != rescaled.conclusion:
+            gap = abs(scored.percent[0] - rescaled.percent[0])
+            gaps |= {label: (gap, scored, rescaled)} if gap > 100 * scored.margin else {}
+    if not gaps:
+        return [f"{line}."]
+    label = second if second in gaps else max(gaps, key=lambda label: gaps[label][0])
+    scored, rescaled = gaps[label][1:]
+    before, after = (change_text(test).partition(" (")[0] for test in (scored, rescaled))
+    if label == second:
+        return [f"{line}; as scored it is {before}, and the scale of the scores is the cause."]
+    link = "than" if before.endswith(("higher", "lower")) else "as"
+    after = "the two are practically equal" if rescaled.practically_equal else f"it is {after}"
+    scale = f"As scored, the Fmax of {first} is {before} {link} that of {label}, but rescaled {after}"
+    return [f"{line}.", f"{scale}: the scale of their scores is the cause."]
+
+
+def caveats(ranked: RankedRuns) -> list[str]:
+    """Each once, with the settings that it holds for unless it holds for all."""
+    places: dict[str, list[str]] = {}
+    for setting in ranked.settings:
+        for caveat in _caveats(setting, ranked):
+            places.setdefault(caveat, []).append(setting.title)
+    everywhere = len(ranked.settings)
+    return [text if len(own) == everywhere else f"{capitalised(listed(own))}: {text}" for text, own in places.items()]
+
+
+def _caveats(setting: Setting, ranked: RankedRuns) -> list[str]:
+    found = list(setting.notes)
+    if setting.seeds:
+        found.insert(0, f"Each term's value is its mean over seeds {listed(setting.seeds)}, and is tested once.")
+    scored = [scope.branch for scope in ranked.whole_branches(setting)]
+    if unscored := listed(branch for branch in setting.branches if branch not in scored):
+        found.append(f"No term of {unscored} has a value in every run.")
+    overalls = [overall for overall in ranked.overalls if setting in overall.settings]
+    absent = [label for label in setting.runs if all(label not in each.ranking.estimates for each in overalls)]
+    if overalls and absent:
+        found.append(f"Ranked by branch only, for lack of a branch or an organism: {listed(absent, _MOST_NAMES)}.")
+    if setting.shared.pooled:
+        found.append(POOLING_BIAS)
+    if setting.is_leaking:
+        found.append(
+            f"Runs tagged {LEAK_TAG} built their task matrix from test labels too. They are not fair estimates."
+        )
+    if any(setting.stored(branch, "families") is None for branch in setting.branches):
+        found.append(
+            "These runs were stored without their terms' families, so no robust verdict is possible without a rerun "
+            "of one of them (with split.pooling=pooled, if they were pooled). Wilcoxon's p overstates the certainty."
+        )
+    if any(overall.is_approximate and overall.ranking.rivals for overall in overalls):
+        found.append(
+            "These runs were stored without families across branches, so the overall test joins the branches' "
+            "families by size. One new run in the table supplies the real ones."
+        )
+    return found + _picked_on_test_folds(setting)
+
+
+def _picked_on_test_folds(setting: Setting) -> list[str]:
+    variants: dict[str, list[Result]] = {}
+    for label, result in setting.runs.items():
+        if label not in setting.baselines and not result.description.tune:
+            variants.setdefault(result.description.method.name, []).append(result)
+    found = []
+    for name, results in variants.items():
+        runs = [result.description for result in results]
+        if all((run.method, run.measure) == (runs[0].method, runs[0].measure) for run in runs):
+            continue
+        options = [run.method.options for run in runs]
+        tried = {key: dict.fromkeys(option_text(each.get(key)) for each in options) for key in options[0]}
+        tune = [f"'tune.{key}=[{','.join(values)}]'" for key, values in tried.items() if len(values) > 1]
+        # A measure cannot be tuned.
+        remedy = f" {' '.join(tune)} chooses a method's options on the training genes alone." if tune else ""
+        found.append(
+            f"The best of {name}'s {len(runs)} rows was picked on the test folds, so its figure is too hopeful.{remedy}"
+        )
+    return found

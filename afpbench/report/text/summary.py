@@ -1,0 +1,42 @@
+"""What the terminal prints of a comparison: the verdict, and one ranking."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ..ranking.rankings import Overall, RankedRuns
+from ..tabular.tables import Table
+from .differences import percent_text
+from .sentences import caveats, verdict_sentences
+from .words import metric_title, value_text
+
+WIDTH = 80
+_MOST_ROWS = 12
+
+
+def terminal_blocks(ranked: RankedRuns) -> list[str | Table]:
+    """Paragraphs and tables."""
+    blocks: list[str | Table] = []
+    for overall in ranked.overalls:
+        headline, *details = verdict_sentences(overall)
+        blocks += [headline, _ranking(overall), "\n".join(details)]
+    return list(filter(None, [*blocks, "\n".join(caveats(ranked))]))
+
+
+def _ranking(overall: Overall) -> Table:
+    ranking, fmax, records = overall.ranking, overall.deciding_fmax, []
+    for label in overall.shown_labels(_MOST_ROWS):
+        record = {"run": label, metric_title(ranking.metric): value_text(ranking.estimates[label].value)}
+        if ranking.rivals:
+            test = ranking.test(label, ranking.reference)
+            record[f"against the {'focus' if ranking.focus else 'best'}"] = percent_text(test) if test else ""
+            record["verdict"] = (
+                test.conclusion.replace(" to tell", "") if test else "focus" if ranking.focus else "best"
+            )
+        records.append(record | ({"Fmax": value_text(fmax.estimates[label].value)} if fmax else {}))
+    more = f", {_MOST_ROWS} of {len(ranking.labels)} runs" * (len(ranking.labels) > _MOST_ROWS)
+    table = Table.of_records(records, f"{overall.title}: {overall.size}{more}")
+    # Long names get the room of Fmax, which the verdict has spoken of.
+    if fmax and sum(max(map(len, column)) + 2 for column in zip(table.columns, *table.rows, strict=True)) > WIDTH + 2:
+        return Table(table.columns[:-1], [row[:-1] for row in table.rows], table.title)
+    return replace(table, title=table.title + "; Fmax is rescaled" * bool(overall.rescaled))
