@@ -8,10 +8,11 @@ from .data.ontology import Ontology
 from .data.proteins.homology import Homology
 from .data.text.records import read_table
 from .errors import AfpbenchError, InputError, PluginError
-from .evaluation.description import MetricChoice, RunDescription
+from .evaluation.conformance import check_plugin
 from .evaluation.inputs import Inputs
-from .evaluation.result import BranchResult, Subset
-from .evaluation.splits import Split
+from .evaluation.results.description import MetricChoice, RunDescription
+from .evaluation.results.result import BranchResult, Subset
+from .evaluation.splitting.splits import Split
 from .evaluation.tasks import Tasks
 from .numerics.label_propagation import propagate_labels
 from .numerics.random_walks import random_walk
@@ -26,12 +27,11 @@ from .report.network_study.assessment import NetworkAssessment
 from .stats.paired_tests import RobustTest, paired_test
 from .stats.signed_ranks import PairedTest, wilcoxon
 from .study.api import compare, run, sweep
-from .study.conformance import check_plugin
 from .study.datasets import load_dataset
 from .study.evaluate import evaluate
-from .study.networks_api import compare_networks
 from .study.predictions import Predictions, predict
-from .study.sweeps import Sweep
+from .study.sweeping.networks_api import compare_networks
+from .study.sweeping.sweeps import Sweep
 
 __all__ = [
     "AfpbenchError",

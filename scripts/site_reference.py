@@ -20,7 +20,7 @@ from afpbench.cli.main import COMMANDS
 from afpbench.plugin_api.options import options_of, plain
 from afpbench.plugin_api.registry import Registry
 from afpbench.study.run import KEYS, Run
-from afpbench.study.sweeps import Study
+from afpbench.study.sweeping.sweeps import Study
 
 MARKER = "<!-- generated -->"
 

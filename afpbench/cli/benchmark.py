@@ -16,9 +16,9 @@ from ..data.sources.mirrors import without_login
 from ..errors import InputError, require_choice
 from ..study.engine import output_folder
 from ..study.execution import PlannedRun, execute_alone, single_run
-from ..study.planning import common_output, plan_sweep
-from ..study.sweep_folder import SweepFacts, differences, read_facts
-from ..study.sweeps import Study, check_sweep, run_sweep
+from ..study.sweeping.planning import common_output, plan_sweep
+from ..study.sweeping.sweep_folder import SweepFacts, differences, read_facts
+from ..study.sweeping.sweeps import Study, check_sweep, run_sweep
 from ..tracking import without_password
 from . import terminal
 from .launch import launch, launcher_config

@@ -19,8 +19,8 @@ from ..errors import InputError, require_choice, unknown_choice
 from ..memo import Memo
 from ..plugin_api.options import options_of, plain
 from ..plugin_api.registry import KINDS, Registry
-from ..study.planning import Choices
 from ..study.run import require_key
+from ..study.sweeping.planning import Choices
 from .groups import group_choices, group_files
 from .overrides import Deleted, quoted
 from .schema import Schema

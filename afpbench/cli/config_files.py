@@ -10,8 +10,8 @@ from omegaconf import OmegaConf
 from ..data.spec import as_list
 from ..errors import InputError
 from ..report.folders.run_folder import CONFIG, RESULT
-from ..study.outside_scores import EXPORT
-from ..study.sweep_folder import read_facts
+from ..study.exchange.outside_scores import EXPORT
+from ..study.sweeping.sweep_folder import read_facts
 from .composer import hydra_errors
 from .overrides import PATH_KEYS, is_path
 

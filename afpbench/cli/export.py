@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from shlex import quote
 
-from ..study.export import export_run
+from ..study.exchange.export import export_run
 from . import terminal
 from .request import request
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..storage import cache_folder
-from ..study.planning import expand
+from ..study.sweeping.planning import expand
 from . import terminal
 from .request import request
 

@@ -21,7 +21,7 @@ from ..errors import AfpbenchError, InputError, require_choice
 from ..storage import atomic_path
 from ..study.engine import Engine
 from ..study.execution import Executor, Outcome, PlannedRun
-from ..study.planning import Choices
+from ..study.sweeping.planning import Choices
 from . import terminal
 from .composer import Composer, hydra_errors
 from .overrides import as_word, quoted

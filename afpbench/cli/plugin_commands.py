@@ -11,11 +11,11 @@ from string import Template
 
 from ..data.sources.organisms import ORGANISMS
 from ..errors import InputError, require_choice
+from ..evaluation.conformance import run_checks
 from ..plugin_api.options import build
 from ..plugin_api.registry import KINDS, Registry
 from ..report.tabular.tables import Table
 from ..storage import write_text
-from ..study.conformance import run_checks
 from . import terminal
 from .arguments import split_arguments
 from .help import options_text

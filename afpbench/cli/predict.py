@@ -18,8 +18,8 @@ from ..report.predictions.sentences import (
 )
 from ..report.tabular.tables import Table
 from ..study.engine import output_folder
-from ..study.planning import expand
 from ..study.predictions import PAGE, default_method, make_predictions
+from ..study.sweeping.planning import expand
 from . import terminal
 from .flags import parse_flags
 from .request import request

@@ -14,8 +14,8 @@ from hydra import initialize_config_module
 from ..data.spec import as_list
 from ..errors import AfpbenchError, InputError
 from ..study.engine import Engine
-from ..study.planning import STORED_RUN, Choices, expand
 from ..study.run import Run
+from ..study.sweeping.planning import STORED_RUN, Choices, expand
 from . import terminal
 from .composer import Composer
 from .config_files import RUNS, read_config

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import AfpbenchError
-from ..evaluation.result import Result
+from ..evaluation.results.result import Result
 from ..report.comparison import Comparison
 from ..report.tabular.tables import Table, one_line
 from ..report.text.summary import WIDTH, terminal_blocks

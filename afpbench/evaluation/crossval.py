@@ -12,14 +12,14 @@ import numpy as np
 from ..memo import Memo
 from ..plugin_api.calls import curve_of, resamples_of, value_of
 from ..storage import fingerprint
-from .families import FAMILY_COSINE, TWIN_COSINE, term_families
-from .fold_files import ALWAYS_TRAINING
 from .fold_views import labels_for
 from .job import Job
 from .memory import KEPT_FOLDS, require_memory
-from .result import BranchResult, FoldAssignment, Result, Subset, TunedChoice, finite_or_none
+from .results.families import FAMILY_COSINE, TWIN_COSINE, term_families
+from .results.result import BranchResult, FoldAssignment, Result, Subset, TunedChoice, finite_or_none
 from .scoring import Scored, bootstrap_counts, defined_mean
-from .splits import Fold
+from .splitting.fold_files import ALWAYS_TRAINING
+from .splitting.splits import Fold
 from .tasks import BranchTasks, group_key, in_group, tasks_by_branch
 
 _CURVE_POINTS = 101

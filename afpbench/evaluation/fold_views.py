@@ -22,7 +22,7 @@ from ..plugin_api.grouped_folds import assign_folds
 from ..plugin_api.view_cache import KnowledgeFlag, SavedTime, ViewCache
 from ..plugin_api.views import InnerFold, TaskView, TrainingView
 from ..storage import fingerprint
-from .splits import Fold
+from .splitting.splits import Fold
 
 INNER = "inner folds"
 

@@ -22,13 +22,13 @@ from ..plugin_api.registry import Registry
 from ..plugin_api.view_cache import SavedTime
 from ..storage import fingerprint
 from . import tuning
-from .description import LEAK_TAG, DataDescription, MetricChoice, PluginChoice, RunDescription, inputs_text
-from .fold_files import ALWAYS_TRAINING
 from .fold_views import INNER, FoldProblem, UnlabelledData
-from .identity import inputs_fingerprint, result_fingerprint, seen_fingerprint
 from .inputs import Inputs, Selection, covered_genes, select_inputs, unlabelled_data
-from .result import TunedChoice, finite_or_none
-from .splits import Fold, Partition, Split
+from .results.description import LEAK_TAG, DataDescription, MetricChoice, PluginChoice, RunDescription, inputs_text
+from .results.identity import inputs_fingerprint, result_fingerprint, seen_fingerprint
+from .results.result import TunedChoice, finite_or_none
+from .splitting.fold_files import ALWAYS_TRAINING
+from .splitting.splits import Fold, Partition, Split
 from .tasks import BranchTasks, Tasks
 
 # The output contract promises these in every result. The first is what tuning goes by.

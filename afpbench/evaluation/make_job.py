@@ -11,7 +11,7 @@ from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
 from ..plugin_api.registry import Registry
 from .inputs import Inputs, select_inputs
 from .job import Job, measure_for, with_standard_metrics
-from .splits import Split, make_partition, split_named
+from .splitting.splits import Split, make_partition, split_named
 from .tasks import Tasks, select_tasks
 from .tuning import checked_grid
 

@@ -11,10 +11,10 @@ from ..errors import AfpbenchError
 from ..plugin_api.contracts import Predictor
 from ..plugin_api.dependencies import is_built_in
 from ..plugin_api.plugin_errors import as_plugin_error
-from .fold_files import ALWAYS_TRAINING
 from .job import Job
 from .memory_limits import GB, available_bytes
 from .scoring import RESAMPLES
+from .splitting.fold_files import ALWAYS_TRAINING
 from .tuning import INNER_FOLDS, candidates
 
 # With no more folds than this, the cross-validation loop keeps what all of them cached.

@@ -11,10 +11,10 @@ from scipy import sparse
 
 from ..data.dataset import Dataset, read_only
 from ..errors import InputError
-from ..evaluation.fold_files import ALWAYS_TRAINING
 from ..evaluation.job import Job
 from ..evaluation.memory import require_memory
-from ..evaluation.splits import Partition
+from ..evaluation.splitting.fold_files import ALWAYS_TRAINING
+from ..evaluation.splitting.splits import Partition
 from ..evaluation.tasks import BranchTasks
 from ..memo import Memo
 from .precision import TermScale

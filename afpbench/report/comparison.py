@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from pandas import DataFrame
 
 from ..errors import InputError
-from ..evaluation.result import Result
+from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
 from .folders.comparison_folder import named_figures, write_report
 from .ranking.paired_runs import group_by_setting, row_named

@@ -10,8 +10,8 @@ from typing import Literal, NamedTuple, TypeVar
 import numpy as np
 
 from ..errors import InputError, require_choice
-from ..evaluation.identity import branch_differences
-from ..evaluation.result import BranchResult
+from ..evaluation.results.identity import branch_differences
+from ..evaluation.results.result import BranchResult
 from .sign_flips import LEVEL, SignFlips, draws_for
 
 #: Merely breaking ties among scores moves AUPRC by about this share, so a smaller difference is of no use.

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..evaluation.description import MetricChoice
+from ..evaluation.results.description import MetricChoice
 from .paired_tests import (
     Estimate,
     RobustTest,

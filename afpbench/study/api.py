@@ -17,9 +17,9 @@ from ..tracking import Store
 from .comparing import compare_runs
 from .engine import Engine, output_folder
 from .execution import execute_alone, execute_in_turn, single_run
-from .planning import common_output, plan_sweep
 from .run import python_options, require_key
-from .sweeps import NETWORKS, Study, Sweep, run_sweep
+from .sweeping.planning import common_output, plan_sweep
+from .sweeping.sweeps import NETWORKS, Study, Sweep, run_sweep
 
 log = logging.getLogger(__name__)
 

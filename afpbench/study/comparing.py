@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import AfpbenchError, InputError
-from ..evaluation.result import Result
+from ..evaluation.results.result import Result
 from ..report.comparison import Comparison, compare
 from ..report.folders.comparison_folder import require_report_folder
 from ..report.folders.run_folder import RESULT, finished_runs, read_result

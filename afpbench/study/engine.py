@@ -22,7 +22,7 @@ from ..report.folders.run_folder import Result, with_save
 from ..report.tabular.tables import slug
 from ..tracking import Store
 from .datasets import Origin, dataset_from
-from .outside_scores import require_matching_export
+from .exchange.outside_scores import require_matching_export
 from .reuse import finished_result, keep_result
 from .run import Run, Tracking
 

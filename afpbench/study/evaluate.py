@@ -9,7 +9,7 @@ from ..data.dataset import Dataset
 from ..evaluation.crossval import cross_validate
 from ..evaluation.inputs import Inputs
 from ..evaluation.make_job import make_job
-from ..evaluation.splits import Split
+from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
 from ..report.folders.run_folder import Result, with_save

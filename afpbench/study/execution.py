@@ -16,7 +16,7 @@ from ..report.folders.run_folder import CONFIG, Result, require_run_folder, writ
 from ..tracking import Record, without_password
 from .engine import Engine, Progress, output_folder, silent
 from .run import NetworkOptions, Run, Tracking
-from .worker import Options, Worker, as_failure, can_isolate
+from .sweeping.worker import Options, Worker, as_failure, can_isolate
 
 
 @dataclass(frozen=True, kw_only=True)

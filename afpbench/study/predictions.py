@@ -14,8 +14,8 @@ import pandas as pd
 from ..data.dataset import Dataset
 from ..data.spec import as_list
 from ..errors import InputError
-from ..evaluation.description import RunDescription
-from ..evaluation.splits import Split
+from ..evaluation.results.description import RunDescription
+from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
 from ..plugin_api.contracts import Predictor
 from ..prediction import PredictOptions
@@ -30,9 +30,9 @@ from ..report.predictions.page import prediction_page
 from ..report.predictions.sentences import sentences
 from ..report.tabular.tables import Table
 from ..storage import write_json, write_text
-from .cafa import cafa_table, cafa_text, writable
 from .datasets import origin_of
 from .engine import Engine, Progress, silent
+from .exchange.cafa import cafa_table, cafa_text, writable
 from .run import Run, python_options
 
 Genes = str | PathLike[str] | Iterable[str | int]

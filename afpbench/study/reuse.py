@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ..errors import AfpbenchError
 from ..evaluation.job import Job
-from ..evaluation.result import FoldAssignment, Result, from_json, to_json
+from ..evaluation.results.result import FoldAssignment, Result, from_json, to_json
 from ..storage import cache_folder, fingerprint, write_text
 
 log = logging.getLogger(__name__)

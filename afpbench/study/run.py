@@ -17,7 +17,7 @@ from ..data.spec import as_list
 from ..errors import InputError, require_choice, unknown_choice
 from ..evaluation.inputs import Inputs
 from ..evaluation.job import label_of, measure_for
-from ..evaluation.splits import Split, split_named
+from ..evaluation.splitting.splits import Split, split_named
 from ..evaluation.tasks import Tasks
 from ..evaluation.tuning import checked_grid
 from ..plugin_api.contracts import Metric, Plugin, Predictor, TaskMatrix

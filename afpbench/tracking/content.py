@@ -10,9 +10,9 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from ..evaluation.description import LEAK_TAG
-from ..evaluation.result import Result
-from ..evaluation.splits import POOLING_BIAS
+from ..evaluation.results.description import LEAK_TAG
+from ..evaluation.results.result import Result
+from ..evaluation.splitting.splits import POOLING_BIAS
 from ..evaluation.tasks import group_key
 from ..report.comparison import Comparison
 from ..report.folders.run_folder import TRACKED_FILES

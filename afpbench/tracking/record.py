@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Self
 
-from ..evaluation.result import FORMAT, Result
+from ..evaluation.results.result import FORMAT, Result
 from ..report.comparison import Comparison
 from . import content
 from .failures import TrackingError, Unreachable

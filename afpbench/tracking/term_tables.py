@@ -3,8 +3,8 @@
 import json
 import math
 
-from ..evaluation.description import LEAK_TAG
-from ..evaluation.result import BranchResult, Result
+from ..evaluation.results.description import LEAK_TAG
+from ..evaluation.results.result import BranchResult, Result
 from ..report.folders.run_folder import terms_table
 from ..report.tabular.tables import Table, one_line, slug
 

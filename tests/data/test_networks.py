@@ -13,7 +13,7 @@ from afpbench.data.formats.annotations import AnnotationFile
 from afpbench.data.formats.catalogue import read_annotations, read_networks
 from afpbench.data.formats.networks import NetworkFile
 from afpbench.data.text import limits
-from afpbench.evaluation.fold_files import read_fold_file
+from afpbench.evaluation.splitting.fold_files import read_fold_file
 
 
 def written(content, name="table.txt"):

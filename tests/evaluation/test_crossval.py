@@ -13,7 +13,7 @@ from sklearn.metrics import average_precision_score
 
 from afpbench import AfpbenchError, Dataset, InputError, Split, Tasks, evaluate, get_measure, load_dataset
 from afpbench.evaluation.make_job import make_job
-from afpbench.evaluation.splits import make_partition
+from afpbench.evaluation.splitting.splits import make_partition
 from afpbench.memo import Memo
 from afpbench.plugin_api.registry import Registry
 

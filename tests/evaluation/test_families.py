@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.cluster.hierarchy import fcluster, linkage
 
 from afpbench import Tasks, evaluate, load_dataset
-from afpbench.evaluation import families
+from afpbench.evaluation.results import families
 
 
 def together(numbers):

@@ -9,16 +9,16 @@ import synthetic
 from paralogs import with_hits
 
 from afpbench import BranchResult, Dataset, Inputs, Predictor, Split, Tasks
-from afpbench.evaluation.description import RunDescription
-from afpbench.evaluation.identity import (
+from afpbench.evaluation.make_job import make_job
+from afpbench.evaluation.results.description import RunDescription
+from afpbench.evaluation.results.identity import (
     branch_differences,
     differences,
     method_differences,
     result_fingerprint,
     seen_fingerprint,
 )
-from afpbench.evaluation.make_job import make_job
-from afpbench.evaluation.result import Result, from_json, to_json
+from afpbench.evaluation.results.result import Result, from_json, to_json
 from afpbench.plugin_api.registry import Registry
 
 REGISTRY = Registry()

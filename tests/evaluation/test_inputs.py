@@ -12,8 +12,8 @@ from sklearn.metrics import average_precision_score
 
 from afpbench import Dataset, InputError, Inputs, Predictor, Split, evaluate, load_result
 from afpbench.evaluation.crossval import cross_validate
-from afpbench.evaluation.identity import differences
 from afpbench.evaluation.make_job import make_job
+from afpbench.evaluation.results.identity import differences
 from afpbench.evaluation.rewiring import rewired
 from afpbench.memo import Memo
 

@@ -12,7 +12,7 @@ from scipy import sparse
 
 from afpbench import Dataset, InputError, Split
 from afpbench.data.dataset import UNDATED
-from afpbench.evaluation.splits import Partition, make_partition, split_named
+from afpbench.evaluation.splitting.splits import Partition, make_partition, split_named
 from afpbench.plugin_api.grouped_folds import assign_folds
 
 DATA = synthetic.dataset()

@@ -12,7 +12,7 @@ from scipy import sparse
 from afpbench import InputError, Predictor, Split, evaluate, get_method, load_dataset
 from afpbench.evaluation.crossval import scored_folds
 from afpbench.evaluation.make_job import make_job
-from afpbench.evaluation.splits import make_partition
+from afpbench.evaluation.splitting.splits import make_partition
 from afpbench.memo import Memo
 from afpbench.plugin_api.registry import Registry
 

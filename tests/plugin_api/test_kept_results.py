@@ -14,7 +14,7 @@ import synthetic
 
 from afpbench import BranchResult, InputError, PluginError, get_method
 from afpbench.evaluation.make_job import make_job
-from afpbench.evaluation.result import Result
+from afpbench.evaluation.results.result import Result
 from afpbench.plugin_api import dependencies
 from afpbench.plugin_api.registry import Registry
 from afpbench.storage import cache_folder

@@ -10,7 +10,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 from afpbench import evaluate, get_metric, wilcoxon
 from afpbench.stats.paired_tests import holm
-from afpbench.study.cafa import cafa_text
+from afpbench.study.exchange.cafa import cafa_text
 
 
 def problem(seed, decimals, genes=300, terms=70):

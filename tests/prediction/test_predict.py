@@ -10,7 +10,7 @@ import pytest
 from helpers import cafaeval_table, evaluation, read_tsv, write_method
 
 from afpbench import InputError, get_metric, load_dataset
-from afpbench.study.cafa import cafa_table
+from afpbench.study.exchange.cafa import cafa_table
 from afpbench.study.predictions import predict
 
 

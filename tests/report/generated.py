@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from afpbench import Split, Tasks
-from afpbench.evaluation.description import DataDescription, MetricChoice, PluginChoice, RunDescription
-from afpbench.evaluation.result import BranchResult, Result
+from afpbench.evaluation.results.description import DataDescription, MetricChoice, PluginChoice, RunDescription
+from afpbench.evaluation.results.result import BranchResult, Result
 from afpbench.evaluation.tasks import group_key, in_group
 
 METRICS = [

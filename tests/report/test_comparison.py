@@ -10,8 +10,8 @@ from report.generated import DATA, METRICS, changed, noisy, result
 from scipy import stats
 
 from afpbench import InputError, Split, Tasks, paired_test
-from afpbench.evaluation.description import PluginChoice
-from afpbench.evaluation.result import from_json
+from afpbench.evaluation.results.description import PluginChoice
+from afpbench.evaluation.results.result import from_json
 from afpbench.report.comparison import compare
 
 

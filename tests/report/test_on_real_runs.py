@@ -11,7 +11,7 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 import afpbench
 from afpbench import Dataset, InputError, Predictor, Split, evaluate, get_metric, paired_test, wilcoxon
-from afpbench.evaluation.families import term_families
+from afpbench.evaluation.results.families import term_families
 from afpbench.evaluation.scoring import bootstrap_counts
 from benchmarks.verdicts import noisy_runs, sampled, scopes_of, told_apart, verdicts
 

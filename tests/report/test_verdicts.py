@@ -11,7 +11,7 @@ from report.generated import changed, noisy, organism, result
 
 from afpbench import InputError, RobustTest, Split
 from afpbench.cli.show import show_comparison
-from afpbench.evaluation.result import Subset
+from afpbench.evaluation.results.result import Subset
 from afpbench.report.comparison import compare
 from afpbench.report.tabular.leaderboard import leaderboard_page
 from afpbench.report.text.differences import difference_sentence, percent_text

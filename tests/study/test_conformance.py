@@ -8,8 +8,8 @@ import pytest
 from helpers import write_method
 
 from afpbench import Metric, Predictor, TaskMatrix, check_plugin
+from afpbench.evaluation.conformance import CHECKS, run_checks
 from afpbench.plugin_api.registry import Registry
-from afpbench.study.conformance import CHECKS, run_checks
 
 
 def votes(view):

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, require_choice
-from ...evaluation.result import FORMAT
+from ...evaluation.results.result import FORMAT
 from ...storage import write_json
 from ..ranking.paired_runs import Setting, row_named
 from ..ranking.paralogs import paralog_table

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...evaluation import result as evaluated
-from ...evaluation.fold_files import fold_columns, read_folds
-from ...evaluation.result import FORMAT, FoldAssignment, from_json, to_json
-from ...evaluation.splits import POOLING_BIAS
+from ...evaluation.results import result as evaluated
+from ...evaluation.results.result import FORMAT, FoldAssignment, from_json, to_json
+from ...evaluation.splitting.fold_files import fold_columns, read_folds
+from ...evaluation.splitting.splits import POOLING_BIAS
 from ...storage import write_json, write_text
 from ..tabular.tables import Table, slug
 from ..text.verdicts import baseline_table, gene_intervals, overall_record

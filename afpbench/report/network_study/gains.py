@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...evaluation.result import Result
+from ...evaluation.results.result import Result
 from ...stats.paired_tests import RobustTest, sign_flip_tests
 
 #: What stands for the branch where the terms of all branches are taken together.

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...evaluation.description import RunDescription
+from ...evaluation.results.description import RunDescription
 from ...prediction import enrichment
 from ...prediction.answer import Answer
 from ...prediction.rows import ListedGene, PredictedPair, SimilarGene

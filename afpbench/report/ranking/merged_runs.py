@@ -8,9 +8,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...data.ontology import in_branch_order
-from ...evaluation.description import RunDescription
-from ...evaluation.identity import method_differences
-from ...evaluation.result import BranchResult, Result, Subset, finite_or_none
+from ...evaluation.results.description import RunDescription
+from ...evaluation.results.identity import method_differences
+from ...evaluation.results.result import BranchResult, Result, Subset, finite_or_none
 from ...evaluation.scoring import defined_mean
 from ...evaluation.tasks import group_key, in_group
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from ...data.ontology import in_branch_order
 from ...errors import InputError, require_choice
-from ...evaluation.description import LEAK_TAG, RunDescription
-from ...evaluation.identity import differences, method_differences
-from ...evaluation.result import BranchResult, Result
+from ...evaluation.results.description import LEAK_TAG, RunDescription
+from ...evaluation.results.identity import differences, method_differences
+from ...evaluation.results.result import BranchResult, Result
 from ..text.words import listed
 from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
 

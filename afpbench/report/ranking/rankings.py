@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...evaluation.description import MetricChoice
-from ...evaluation.result import BranchResult
+from ...evaluation.results.description import MetricChoice
+from ...evaluation.results.result import BranchResult
 from ...evaluation.tasks import group_key, in_group
 from ...stats.rankings import Contrast, Ranking, joined_by_size, rank_by_genes, rank_by_terms
 from ..text.words import counted, listed

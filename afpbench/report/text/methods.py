@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from ...evaluation.description import PluginChoice, RunDescription
-from ...evaluation.families import FAMILY_COSINE
+from ...evaluation.results.description import PluginChoice, RunDescription
+from ...evaluation.results.families import FAMILY_COSINE
 from ...stats.sign_flips import EXTRA_VARIANCE, LEVEL
 from ..ranking.paired_runs import Setting
 from ..ranking.rankings import RankedRuns, Scope

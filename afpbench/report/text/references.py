@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
-from ...evaluation.description import DataDescription
+from ...evaluation.results.description import DataDescription
 from ...storage import fingerprint
 from ..tabular.tables import latex_text
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from ...evaluation.description import LEAK_TAG
-from ...evaluation.result import Result
-from ...evaluation.splits import POOLING_BIAS
+from ...evaluation.results.description import LEAK_TAG
+from ...evaluation.results.result import Result
+from ...evaluation.splitting.splits import POOLING_BIAS
 from ...stats.paired_tests import RobustTest
 from ...stats.rankings import Ranking
 from ..ranking.paired_runs import Setting

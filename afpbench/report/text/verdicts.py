@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ...evaluation.description import LEAK_TAG
-from ...evaluation.identity import branch_differences
-from ...evaluation.result import BranchResult, Result, finite_or_none
-from ...evaluation.splits import POOLING_BIAS
+from ...evaluation.results.description import LEAK_TAG
+from ...evaluation.results.identity import branch_differences
+from ...evaluation.results.result import BranchResult, Result, finite_or_none
+from ...evaluation.splitting.splits import POOLING_BIAS
 from ...evaluation.tasks import group_key
 from ...stats.paired_tests import MARGIN, RobustTest, resampled_estimate
 from ...stats.signed_ranks import PairedTest, wilcoxon

@@ -6,17 +6,17 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..data.building.assemble import matches
-from ..data.dataset import Dataset
-from ..data.spec import as_list
-from ..errors import InputError
-from ..evaluation.inputs import Inputs, covered_genes, select_inputs
-from ..evaluation.job import label_of
-from ..evaluation.result import Result
-from ..report.network_study.assessment import NetworkAssessment
-from ..report.network_study.gains import NetworkRuns, gains_of, top_terms
-from ..report.network_study.sources import shared_source_notes
-from .run import Run
+from ...data.building.assemble import matches
+from ...data.dataset import Dataset
+from ...data.spec import as_list
+from ...errors import InputError
+from ...evaluation.inputs import Inputs, covered_genes, select_inputs
+from ...evaluation.job import label_of
+from ...evaluation.results.result import Result
+from ...report.network_study.assessment import NetworkAssessment
+from ...report.network_study.gains import NetworkRuns, gains_of, top_terms
+from ...report.network_study.sources import shared_source_notes
+from ..run import Run
 
 
 def network_runs(dataset: Dataset, run: Run) -> list[Inputs]:

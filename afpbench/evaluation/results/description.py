@@ -7,10 +7,10 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import PureWindowsPath
 from typing import Any, TypeVar
 
-from ..plugin_api.options import plain
-from .inputs import Inputs
-from .splits import Split
-from .tasks import Tasks
+from ...plugin_api.options import plain
+from ..inputs import Inputs
+from ..splitting.splits import Split
+from ..tasks import Tasks
 
 LEAK_TAG = "[LEAKING]"
 Stored = TypeVar("Stored")

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ..data.text.records import read_table
-from ..errors import InputError, examples
+from ...data.text.records import read_table
+from ...errors import InputError, examples
 
 ALWAYS_TRAINING = -1
 _MOST_REPEATS = 1000

@@ -24,11 +24,11 @@ from typing import Any
 
 import psutil
 
-from ..errors import AfpbenchError, InputError, PluginError
-from ..plugin_api.plugin_errors import describe, is_not_the_plugins
-from ..report.folders.run_folder import Result
-from .engine import Engine, Progress
-from .run import Run
+from ...errors import AfpbenchError, InputError, PluginError
+from ...plugin_api.plugin_errors import describe, is_not_the_plugins
+from ...report.folders.run_folder import Result
+from ..engine import Engine, Progress
+from ..run import Run
 
 Options = Mapping[str, Any]
 

@@ -9,14 +9,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import AfpbenchError, InputError, PluginError
-from ..plugin_api.contracts import Plugin
-from ..plugin_api.options import options_of
-from ..plugin_api.registry import KINDS, Registry
-from ..report.tabular.tables import slug
-from .execution import PlannedRun
-from .outside_scores import brings_scores
-from .run import Run, Tracking
+from ...errors import AfpbenchError, InputError, PluginError
+from ...plugin_api.contracts import Plugin
+from ...plugin_api.options import options_of
+from ...plugin_api.registry import KINDS, Registry
+from ...report.tabular.tables import slug
+from ..exchange.outside_scores import brings_scores
+from ..execution import PlannedRun
+from ..run import Run, Tracking
 
 #: Each key's values; a run takes one of each.
 Grid = Mapping[str, Sequence[Any]]

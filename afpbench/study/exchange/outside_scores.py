@@ -7,11 +7,11 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from ..data.text.records import read_table
-from ..errors import InputError, examples
-from ..evaluation.job import Job
-from ..report.folders.run_folder import CONFIG
-from .run import Run
+from ...data.text.records import read_table
+from ...errors import InputError, examples
+from ...evaluation.job import Job
+from ...report.folders.run_folder import CONFIG
+from ..run import Run
 
 EXPORT, TERMS = "export.json", "terms.tsv"
 

@@ -14,16 +14,16 @@ from scipy import sparse
 from ..data.dataset import Dataset
 from ..data.proteins.homology import HIT, Homology
 from ..errors import AfpbenchError, InputError, PluginError
-from ..evaluation.crossval import scored_folds
-from ..evaluation.job import Job
-from ..evaluation.make_job import make_job
-from ..evaluation.splits import Partition
 from ..memo import Memo
 from ..plugin_api.calls import fresh_copy, matrix_of, scores_of, value_of
 from ..plugin_api.contracts import Plugin, Predictor
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import KINDS, Registry, validate
 from ..plugin_api.views import TrainingView
+from .crossval import scored_folds
+from .job import Job
+from .make_job import make_job
+from .splitting.splits import Partition
 
 _GENES, _TERMS, _MODULES = 120, 14, 6
 _FOLDS = np.arange(_GENES) % 3

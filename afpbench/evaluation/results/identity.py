@@ -9,10 +9,10 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from ..data.dataset import Dataset
-from ..storage import fingerprint
+from ...data.dataset import Dataset
+from ...storage import fingerprint
+from ..inputs import Selection
 from .description import DataDescription, RunDescription
-from .inputs import Selection
 from .result import BranchResult, Result
 
 _PAIRED_NETWORKS = "to compare networks on the same genes, use inputs.without, inputs.only or organism.add"

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..data.dataset import Dataset
-from ..plugin_api.contracts import Predictor
-from ..report.network_study.assessment import NetworkAssessment
-from .api import sweep
+from ...data.dataset import Dataset
+from ...plugin_api.contracts import Predictor
+from ...report.network_study.assessment import NetworkAssessment
+from ..api import sweep
 from .sweeps import NETWORKS
 
 

@@ -8,17 +8,17 @@ import numpy as np
 import yaml
 from scipy import sparse
 
-from ..errors import InputError
-from ..evaluation.job import Job
-from ..evaluation.result import FORMAT, FoldAssignment
-from ..memo import Memo
-from ..report.folders.output_folder import OutputFolder
-from ..report.folders.run_folder import CONFIG, folds_table
-from ..report.tabular.tables import Table, slug
-from ..storage import write_json, write_text
-from .engine import Engine, Progress, output_folder, silent
+from ...errors import InputError
+from ...evaluation.job import Job
+from ...evaluation.results.result import FORMAT, FoldAssignment
+from ...memo import Memo
+from ...report.folders.output_folder import OutputFolder
+from ...report.folders.run_folder import CONFIG, folds_table
+from ...report.tabular.tables import Table, slug
+from ...storage import write_json, write_text
+from ..engine import Engine, Progress, output_folder, silent
+from ..run import Run
 from .outside_scores import EXPORT, TERMS
-from .run import Run
 
 _FILES = (EXPORT, CONFIG, "folds.tsv", TERMS, "network.tsv", "train_*.tsv")
 # The options that decide the data, folds and terms.

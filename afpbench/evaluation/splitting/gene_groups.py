@@ -8,9 +8,9 @@ from collections import Counter
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import Dataset
-from ..data.text.records import read_table
-from ..errors import InputError, examples
+from ...data.dataset import Dataset
+from ...data.text.records import read_table
+from ...errors import InputError, examples
 
 _NO_GROUP = ("na", "n/a", "nan", "null", "none", "-", ".")
 log = logging.getLogger(__name__)

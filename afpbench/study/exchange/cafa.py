@@ -8,8 +8,8 @@ from itertools import groupby, islice
 
 import numpy as np
 
-from ..data.text.records import FORMULA_STARTS
-from ..errors import examples
+from ...data.text.records import FORMULA_STARTS
+from ...errors import examples
 
 MOST_TERMS_PER_TARGET = 1500
 #: A target, a term and a score.

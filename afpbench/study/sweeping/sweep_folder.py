@@ -11,14 +11,14 @@ from typing import Any
 
 import yaml
 
-from ..errors import InputError
-from ..evaluation.result import Result
-from ..plugin_api.dependencies import code_files
-from ..plugin_api.registry import Registry
-from ..report.folders.output_folder import OutputFolder
-from ..report.folders.run_folder import CONFIG
-from ..storage import write_json, write_text
-from .execution import PlannedRun
+from ...errors import InputError
+from ...evaluation.results.result import Result
+from ...plugin_api.dependencies import code_files
+from ...plugin_api.registry import Registry
+from ...report.folders.output_folder import OutputFolder
+from ...report.folders.run_folder import CONFIG
+from ...storage import write_json, write_text
+from ..execution import PlannedRun
 
 STUDY, FORMAT = "study.json", 1
 _HEADER = "# Repeat this sweep with: afpbench --config-path FOLDER --config-name config\n"

@@ -9,16 +9,16 @@ from pathlib import Path
 
 import pandas as pd
 
-from ..errors import AfpbenchError, InputError, require_choice, unknown_choice
-from ..report.comparison import Comparison, compare
-from ..report.folders.comparison_folder import require_report_folder
-from ..report.folders.run_folder import Result
-from ..tracking import Record
-from .engine import Engine
-from .execution import Outcome, PlannedRun
+from ...errors import AfpbenchError, InputError, require_choice, unknown_choice
+from ...report.comparison import Comparison, compare
+from ...report.folders.comparison_folder import require_report_folder
+from ...report.folders.run_folder import Result
+from ...tracking import Record
+from ..engine import Engine
+from ..execution import Outcome, PlannedRun
+from ..run import NetworkOptions, Run
 from .networks import NetworkAssessment, assess_networks, network_runs
 from .planning import in_folder, plan_sweep
-from .run import NetworkOptions, Run
 from .sweep_folder import SweepFacts, SweepFolder, facts_of
 
 #: Runs the planned runs under a parent's MLflow id: here, or on other processes or machines.

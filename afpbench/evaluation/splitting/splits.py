@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import UNDATED, Dataset, read_only
-from ..errors import InputError, require_choice
-from ..plugin_api.grouped_folds import assign_folds
-from ..storage import fingerprint
+from ...data.dataset import UNDATED, Dataset, read_only
+from ...errors import InputError, require_choice
+from ...plugin_api.grouped_folds import assign_folds
+from ...storage import fingerprint
 from .fold_files import ALWAYS_TRAINING, read_fold_file
 from .gene_groups import homology_groups, table_groups
 

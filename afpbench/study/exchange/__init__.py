@@ -1,0 +1,1 @@
+"""Files that go to other programs, or come from them."""
