@@ -15,8 +15,8 @@ import griffe
 import yaml
 
 import afpbench
-from afpbench.cli.groups import group_files
 from afpbench.cli.main import COMMANDS
+from afpbench.cli.parsing.groups import group_files
 from afpbench.plugin_api.options import options_of, plain
 from afpbench.plugin_api.registry import Registry
 from afpbench.study.run import KEYS, Run
@@ -100,7 +100,7 @@ def options_page() -> Iterator[str]:
     )
     yield "## Commands"
     for name, module in COMMANDS.items():
-        command = getattr(import_module(f"afpbench.cli.{module}"), f"{name.replace('-', '_')}_command")
+        command = getattr(import_module(f"afpbench.cli.commands.{module}"), f"{name.replace('-', '_')}_command")
         yield f"### afpbench {name}\n\n```text\n{inspect.getdoc(command)}\n```"
 
 

@@ -23,8 +23,8 @@ from ..study.engine import Engine
 from ..study.execution import Executor, Outcome, PlannedRun
 from ..study.sweeping.planning import Choices
 from . import terminal
-from .composer import Composer, hydra_errors
-from .overrides import as_word, quoted
+from .parsing.composer import Composer, hydra_errors
+from .parsing.overrides import as_word, quoted
 
 _EXTRAS = {"joblib": ("joblib", "hydra_joblib_launcher"), "submitit": ("slurm", "hydra_submitit_launcher")}
 _SUBMITTED = ".submitit/*/*_submitted.pkl"

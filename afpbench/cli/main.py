@@ -10,14 +10,14 @@ from importlib import import_module, metadata
 
 from ..errors import AfpbenchError, unknown_choice
 from . import terminal
-from .flags import parse_flags
-from .help import help_command
+from .commands.help import help_command
+from .parsing.flags import parse_flags
 
 # Each command's module. It is imported on use, so that --help stays quick.
 COMMANDS = {
     **dict.fromkeys(("compare", "leaderboard"), "compare"),
     **{name: name for name in ("ui", "cache", "inspect", "fetch", "predict", "export")},
-    **dict.fromkeys(("list", "check", "new-plugin"), "plugin_commands"),
+    **dict.fromkeys(("list", "check", "new-plugin"), "plugins"),
 }
 _INTERRUPTED = 130
 
@@ -30,12 +30,12 @@ def _dispatch(words: Sequence[str]) -> int:
         flags = parse_flags(words)
         if flags.help:
             return help_command(flags)
-        from .benchmark import benchmark
+        from .commands.benchmark import benchmark
 
         return benchmark(flags)
     if words[0] not in COMMANDS:
         raise unknown_choice("command", words[0], COMMANDS)
-    module = import_module(f".{COMMANDS[words[0]]}", __package__)
+    module = import_module(f".commands.{COMMANDS[words[0]]}", __package__)
     command: Callable[[Sequence[str]], int] = getattr(module, words[0].replace("-", "_") + "_command")
     if {"-h", "--help"} & set(words):
         terminal.say(inspect.getdoc(command) or "")
@@ -63,7 +63,7 @@ def main(words: Sequence[str] | None = None) -> int:
 
 
 def _explained(error: Exception, words: Sequence[str]) -> str:
-    from .advice import RUN_COMMANDS, with_advice
+    from .parsing.advice import RUN_COMMANDS, with_advice
 
     takes_options = words and (words[0] in RUN_COMMANDS or words[0] not in COMMANDS)
     if takes_options and isinstance(error, AfpbenchError):

@@ -6,18 +6,18 @@ from afpbench import Predictor, hookimpl
 
 from .classifier import SklearnClassifier
 from .controls import Degree, Prior, RandomScores
-from .cosnet import Cosnet, CosnetM
 from .external import ExternalPredictions
-from .genemania import GeneMania
 from .homology import DiamondScore
 from .logistic_peers import GenePlexus, NetMf
-from .lp import LabelPropagation
 from .mashup import Mashup
-from .mtlp import Mtlp, MtlpInverse
-from .mtlp_knowledge import MtlpKnowledge
 from .neighbours import GuiltByAssociation, MultiSourceKnn, NeighbourVoting
+from .propagation.cosnet import Cosnet, CosnetM
+from .propagation.genemania import GeneMania
+from .propagation.lp import LabelPropagation
+from .propagation.mtlp import Mtlp, MtlpInverse
+from .propagation.mtlp_knowledge import MtlpKnowledge
+from .propagation.walks import RandomWalk, RandomWalkWithRestart
 from .stack import Stack
-from .walks import RandomWalk, RandomWalkWithRestart
 
 
 @hookimpl

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import synthetic
 from afpbench.plugins.numerics import hopfield
-from afpbench.plugins.predictors.genemania import simultaneous_weights
+from afpbench.plugins.predictors.propagation.genemania import simultaneous_weights
 from helpers import views
 from scipy import sparse
 

@@ -9,7 +9,7 @@ import pytest
 from mirror import GAF, serving
 
 from afpbench import AfpbenchError, InputError, load_dataset
-from afpbench.cli.cache import cache_command
+from afpbench.cli.commands.cache import cache_command
 from afpbench.data.sources.downloads import Downloader
 from afpbench.storage import atomic_path, cache_folder
 from afpbench.study.cache_usage import PARTS

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 
-from ..plugin_api.registry import ALL_KINDS, Registry
+from ...plugin_api.registry import ALL_KINDS, Registry
 
 
 def group_files(group: str, folders: Sequence[str | Path]) -> dict[str, Path]:

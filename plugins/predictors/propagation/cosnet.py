@@ -30,7 +30,7 @@ class Cosnet(Predictor):
             raise InputError(f"cost must be 0 or more, not {self.cost}.")
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        from ..numerics import hopfield
+        from ...numerics import hopfield
 
         train, test, size = view.train, view.test, len(view.genes)
         network = _csr_parts(view.network)

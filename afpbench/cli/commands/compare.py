@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from ..errors import InputError, require_choice
-from ..report.tabular.leaderboard import START, leaderboard_page
-from ..stats.paired_tests import MARGIN
-from ..storage import write_text
-from ..study.comparing import compare_runs, publish
-from ..study.engine import output_folder
-from ..tracking import Store
-from . import terminal
-from .arguments import STORE_OPTIONS, split_arguments
-from .show import show_comparison
+from ...errors import InputError, require_choice
+from ...report.tabular.leaderboard import START, leaderboard_page
+from ...stats.paired_tests import MARGIN
+from ...storage import write_text
+from ...study.comparing import compare_runs, publish
+from ...study.engine import output_folder
+from ...tracking import Store
+from .. import terminal
+from ..parsing.arguments import STORE_OPTIONS, split_arguments
+from ..show import show_comparison
 
 
 def compare_command(words: Sequence[str]) -> int:

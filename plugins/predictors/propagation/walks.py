@@ -8,7 +8,7 @@ import numpy as np
 
 from afpbench import InputError, Predictor, TrainingView, random_walk
 
-from ..numerics.memory import block_memory
+from ...numerics.memory import block_memory
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,20 +12,20 @@ from typing import Any, NamedTuple
 import yaml
 from omegaconf import OmegaConf
 
-from ..data.sources.mirrors import without_login
-from ..errors import InputError, require_choice
-from ..study.engine import output_folder
-from ..study.execution import PlannedRun, execute_alone, single_run
-from ..study.sweeping.planning import common_output, plan_sweep
-from ..study.sweeping.sweep_folder import SweepFacts, differences, read_facts
-from ..study.sweeping.sweeps import Study, check_sweep, run_sweep
-from ..tracking import without_password
-from . import terminal
-from .launch import launch, launcher_config
-from .networks import show_networks
-from .overrides import parse
-from .request import Request, request
-from .show import show_comparison, show_failures, show_result
+from ...data.sources.mirrors import without_login
+from ...errors import InputError, require_choice
+from ...study.engine import output_folder
+from ...study.execution import PlannedRun, execute_alone, single_run
+from ...study.sweeping.planning import common_output, plan_sweep
+from ...study.sweeping.sweep_folder import SweepFacts, differences, read_facts
+from ...study.sweeping.sweeps import Study, check_sweep, run_sweep
+from ...tracking import without_password
+from .. import terminal
+from ..launch import launch, launcher_config
+from ..networks import show_networks
+from ..parsing.overrides import parse
+from ..parsing.request import Request, request
+from ..show import show_comparison, show_failures, show_result
 
 
 class PlannedSweep(NamedTuple):

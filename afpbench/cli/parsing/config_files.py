@@ -7,11 +7,11 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from ..data.spec import as_list
-from ..errors import InputError
-from ..report.folders.run_folder import CONFIG, RESULT
-from ..study.exchange.outside_scores import EXPORT
-from ..study.sweeping.sweep_folder import read_facts
+from ...data.spec import as_list
+from ...errors import InputError
+from ...report.folders.run_folder import CONFIG, RESULT
+from ...study.exchange.outside_scores import EXPORT
+from ...study.sweeping.sweep_folder import read_facts
 from .composer import hydra_errors
 from .overrides import PATH_KEYS, is_path
 

@@ -6,23 +6,23 @@ import re
 import textwrap
 from collections.abc import Sequence
 
-from ..errors import InputError, examples
-from ..prediction.answer import Answer
-from ..prediction.rows import PredictedPair
-from ..report.predictions.sentences import (
+from ...errors import InputError, examples
+from ...prediction.answer import Answer
+from ...prediction.rows import PredictedPair
+from ...report.predictions.sentences import (
     FEWEST_FOR_PRECISION,
     PAIR_PRECISION,
     list_precision_note,
     percent,
     sentences,
 )
-from ..report.tabular.tables import Table
-from ..study.engine import output_folder
-from ..study.predictions import PAGE, default_method, make_predictions
-from ..study.sweeping.planning import expand
-from . import terminal
-from .flags import parse_flags
-from .request import request
+from ...report.tabular.tables import Table
+from ...study.engine import output_folder
+from ...study.predictions import PAGE, default_method, make_predictions
+from ...study.sweeping.planning import expand
+from .. import terminal
+from ..parsing.flags import parse_flags
+from ..parsing.request import request
 
 _CANDIDATES, _ASKED_GENES, _TERMS_PER_GENE, _PAIRS, _NAMES = 12, 10, 4, 10, 20
 _WIDTH = 80

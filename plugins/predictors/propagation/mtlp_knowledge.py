@@ -8,8 +8,8 @@ from scipy import sparse
 
 from afpbench import TrainingView, propagate_labels
 
-from ..measures.overlap import jaccard
-from .inner_search import require_positive
+from ...measures.overlap import jaccard
+from ..inner_search import require_positive
 from .lp import Propagation, Solver
 
 

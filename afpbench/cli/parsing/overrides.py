@@ -13,7 +13,7 @@ from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Glob, Quote, QuotedString
 from hydra.errors import HydraException
 
-from ..errors import InputError
+from ...errors import InputError
 
 # Values that are one path, address or name: they need no inner quotes, whatever characters they hold.
 _NEVER_SWEPT = ["output", "export", "focus", "tracking.uri", "tracking.experiment", "mirror", "hydra.sweep.dir"]

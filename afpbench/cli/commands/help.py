@@ -6,11 +6,11 @@ import argparse
 import json
 import textwrap
 
-from ..plugin_api.contracts import Plugin
-from ..plugin_api.options import options_of, plain
-from ..plugin_api.registry import Registry
-from . import terminal
-from .groups import group_choices
+from ...plugin_api.contracts import Plugin
+from ...plugin_api.options import options_of, plain
+from ...plugin_api.registry import Registry
+from .. import terminal
+from ..parsing.groups import group_choices
 
 _TEXT = """\
 afpbench: a leak-free benchmark for network-based protein function prediction.

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from shlex import quote
 
-from ..study.exchange.export import export_run
-from . import terminal
-from .request import request
+from ...study.exchange.export import export_run
+from .. import terminal
+from ..parsing.request import request
 
 
 def export_command(words: Sequence[str]) -> int:

@@ -15,12 +15,12 @@ from omegaconf import OmegaConf, open_dict
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from ..errors import InputError, require_choice, unknown_choice
-from ..memo import Memo
-from ..plugin_api.options import options_of, plain
-from ..plugin_api.registry import KINDS, Registry
-from ..study.run import require_key
-from ..study.sweeping.planning import Choices
+from ...errors import InputError, require_choice, unknown_choice
+from ...memo import Memo
+from ...plugin_api.options import options_of, plain
+from ...plugin_api.registry import KINDS, Registry
+from ...study.run import require_key
+from ...study.sweeping.planning import Choices
 from .groups import group_choices, group_files
 from .overrides import Deleted, quoted
 from .schema import Schema

@@ -9,11 +9,11 @@ import webbrowser
 from collections.abc import Sequence
 from contextlib import suppress
 
-from ..errors import InputError
-from ..tracking import Store
-from ..tracking.server import serving
-from . import terminal
-from .arguments import STORE_OPTIONS, split_arguments
+from ...errors import InputError
+from ...tracking import Store
+from ...tracking.server import serving
+from .. import terminal
+from ..parsing.arguments import STORE_OPTIONS, split_arguments
 
 
 def ui_command(words: Sequence[str]) -> int:

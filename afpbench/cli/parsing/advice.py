@@ -11,18 +11,18 @@ from contextlib import redirect_stderr, redirect_stdout
 from difflib import get_close_matches
 from pathlib import Path
 
-from ..data.sources.mirrors import without_login
-from ..data.sources.organisms import ORGANISMS
-from ..errors import AfpbenchError
-from ..plugin_api.registry import KINDS, Registry
-from ..report.folders.run_folder import CONFIG
-from ..study.execution import PlannedRun
-from ..study.run import DOTTED_KEYS, KEYS, plugins_with_option
-from ..tracking import without_password
-from .benchmark import asks_for_sweep, plan
+from ...data.sources.mirrors import without_login
+from ...data.sources.organisms import ORGANISMS
+from ...errors import AfpbenchError
+from ...plugin_api.registry import KINDS, Registry
+from ...report.folders.run_folder import CONFIG
+from ...study.execution import PlannedRun
+from ...study.run import DOTTED_KEYS, KEYS, plugins_with_option
+from ...tracking import without_password
+from ..commands.benchmark import asks_for_sweep, plan
+from ..launch import launcher_config
 from .flags import parse_flags
 from .groups import group_choices
-from .launch import launcher_config
 from .overrides import PATH_KEYS, is_path
 from .request import request
 

@@ -6,8 +6,8 @@ import typing
 from dataclasses import field, fields, make_dataclass
 from typing import Any
 
-from ..study.run import KEYS, Run
-from ..study.sweeping.sweeps import Study
+from ...study.run import KEYS, Run
+from ...study.sweeping.sweeps import Study
 
 # A Run holds plugins; a configuration holds their names and options.
 _NAMED: dict[str, Any] = {key: field(default=None) for key in ("method", "measure", "metric", "plugin", "baseline")}

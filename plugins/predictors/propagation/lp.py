@@ -7,7 +7,7 @@ import numpy as np
 
 from afpbench import Predictor, TrainingView, numerics, propagate_labels
 
-from ..numerics.memory import block_memory
+from ...numerics.memory import block_memory
 
 Solver = Literal["auto", "dense", "sparse"]
 Unreached = Literal["mean", "zero"]

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from afpbench import Predictor, TrainingView, numerics
 
-from ..numerics.memory import block_memory
+from ...numerics.memory import block_memory
 
 
 @dataclass(frozen=True, kw_only=True)

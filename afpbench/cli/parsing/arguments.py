@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from ..errors import InputError, require_choice
+from ...errors import InputError, require_choice
 
 STORE_OPTIONS = {"tracking.uri": "", "tracking.experiment": ""}
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..storage import cache_folder
-from ..study.sweeping.planning import expand
-from . import terminal
-from .request import request
+from ...storage import cache_folder
+from ...study.sweeping.planning import expand
+from .. import terminal
+from ..parsing.request import request
 
 
 def fetch_command(words: Sequence[str]) -> int:

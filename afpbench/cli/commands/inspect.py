@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..report.text.inspection import circularity_warning, inspection
-from . import terminal
-from .request import request
+from ...report.text.inspection import circularity_warning, inspection
+from .. import terminal
+from ..parsing.request import request
 
 
 def inspect_command(words: Sequence[str]) -> int:

@@ -6,12 +6,12 @@ import re
 from collections.abc import Sequence
 from datetime import date
 
-from ..errors import AfpbenchError, InputError, examples, require_choice
-from ..report.tabular.tables import Table
-from ..storage import cache_folder
-from ..study.cache_usage import DAY, PARTS, CachedItem, prune
-from . import terminal
-from .arguments import split_arguments
+from ...errors import AfpbenchError, InputError, examples, require_choice
+from ...report.tabular.tables import Table
+from ...storage import cache_folder
+from ...study.cache_usage import DAY, PARTS, CachedItem, prune
+from .. import terminal
+from ..parsing.arguments import split_arguments
 
 
 def cache_command(words: Sequence[str]) -> int:

@@ -9,18 +9,18 @@ from importlib import resources
 from pathlib import Path
 from string import Template
 
-from ..data.sources.organisms import ORGANISMS
-from ..errors import InputError, require_choice
-from ..evaluation.conformance import run_checks
-from ..plugin_api.options import build
-from ..plugin_api.registry import KINDS, Registry
-from ..report.tabular.tables import Table
-from ..storage import write_text
-from . import terminal
-from .arguments import split_arguments
+from ...data.sources.organisms import ORGANISMS
+from ...errors import InputError, require_choice
+from ...evaluation.conformance import run_checks
+from ...plugin_api.options import build
+from ...plugin_api.registry import KINDS, Registry
+from ...report.tabular.tables import Table
+from ...storage import write_text
+from .. import terminal
+from ..parsing.arguments import split_arguments
+from ..parsing.overrides import value_of
+from ..parsing.request import request
 from .help import options_text
-from .overrides import value_of
-from .request import request
 
 _DATA_CREDITS = {
     "snapshot": "see CREDITS.md in afpbench/data/snapshots",
@@ -131,7 +131,7 @@ def new_plugin_command(words: Sequence[str]) -> int:
         "tests/test_conformance.py": "test.py",
     }
     for target, template in templates.items():
-        text = resources.files(__package__).joinpath("scaffold", f"{template}.in").read_text(encoding="utf-8")
+        text = resources.files("afpbench.cli").joinpath("scaffold", f"{template}.in").read_text(encoding="utf-8")
         write_text(folder / target, Template(text).substitute(fields))
     terminal.say(f"Wrote {folder}/. Next:\n  pip install -e ./{folder}\n  afpbench check {name}")
     terminal.say(f"  afpbench {kind}={name} {kind}.exponent=2 organism=bacteria")

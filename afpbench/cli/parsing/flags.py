@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import NoReturn
 
-from ..errors import InputError
+from ...errors import InputError
 
 _UNSUPPORTED = {
     **dict.fromkeys(("--info", "-i"), "Use --cfg for the options, and `afpbench list` for the plugins."),

@@ -20,7 +20,7 @@ import numpy as np
 
 from afpbench import InputError, TrainingView, numerics, propagate_labels
 
-from .inner_search import require_positive
+from ..inner_search import require_positive
 from .lp import Propagation, Solver, Unreached
 
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from hydra import initialize_config_module
 
-from ..data.spec import as_list
-from ..errors import AfpbenchError, InputError
-from ..study.engine import Engine
-from ..study.run import Run
-from ..study.sweeping.planning import STORED_RUN, Choices, expand
-from . import terminal
+from ...data.spec import as_list
+from ...errors import AfpbenchError, InputError
+from ...study.engine import Engine
+from ...study.run import Run
+from ...study.sweeping.planning import STORED_RUN, Choices, expand
+from .. import terminal
 from .composer import Composer
 from .config_files import RUNS, read_config
 from .flags import parse_flags

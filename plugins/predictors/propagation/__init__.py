@@ -1,0 +1,1 @@
+"""Methods that spread labels along a network's edges."""
