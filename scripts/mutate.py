@@ -16,10 +16,10 @@ ROOT = Path(__file__).parents[1]
 #: Each part's source below afpbench/, and the quick tests below tests/ that must notice its faults.
 PARTS = {
     "splits": (
-        ["evaluation/splits.py", "evaluation/gene_groups.py", "plugin_api/grouped_folds.py"],
+        ["evaluation/splitting/*", "plugin_api/grouped_folds.py"],
         ["evaluation/test_splits.py"],
     ),
-    "identity": (["evaluation/identity.py"], ["evaluation/test_identity.py"]),
+    "identity": (["evaluation/results/identity.py"], ["evaluation/test_identity.py"]),
     "reuse": (
         ["study/reuse.py", "plugin_api/dependencies.py"],
         ["plugin_api/test_kept_results.py", "evaluation/test_identity.py::test_so_is_an_edit_of_a_class_in_a_notebook"],

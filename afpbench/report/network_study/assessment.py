@@ -170,7 +170,11 @@ def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) ->
     import jinja2
 
     def resource(name: str) -> str:
-        return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
+        return (
+            resources.files(__package__)
+            .joinpath(name if name.endswith("jinja") else f"../pages/{name}")
+            .read_text(encoding="utf-8")
+        )
 
     overall = overall_gains(assessment)
     tables = [
