@@ -11,7 +11,7 @@ from .errors import AfpbenchError, InputError, PluginError
 from .evaluation.conformance import check_plugin
 from .evaluation.inputs import Inputs
 from .evaluation.results.description import MetricChoice, RunDescription
-from .evaluation.results.result import BranchResult, Subset
+from .evaluation.results.result import BranchResult, Result, Subset
 from .evaluation.splitting.splits import Split
 from .evaluation.tasks import Tasks
 from .numerics.label_propagation import propagate_labels
@@ -22,7 +22,7 @@ from .plugin_api.registry import get_measure, get_method, get_metric
 from .plugin_api.views import Evaluation, InnerFold, TaskView, TrainingView
 from .prediction.similar_genes import ListValidation
 from .report.comparison import Comparison
-from .report.folders.run_folder import Result, load_result
+from .report.folders.run_folder import load_result
 from .report.network_study.assessment import NetworkAssessment
 from .stats.paired_tests import RobustTest, paired_test
 from .stats.signed_ranks import PairedTest, wilcoxon

@@ -1,4 +1,4 @@
-"""The rooms of docs/development.md, held by reading the source."""
+"""The layers of docs/development.md, held by reading the source."""
 
 import ast
 from graphlib import CycleError, TopologicalSorter
@@ -8,8 +8,10 @@ import pytest
 from helpers import ROOT
 
 BELOW_ALL = ["errors", "storage", "memo"]
-ROOMS = [*BELOW_ALL, "data", "plugin_api", "numerics", "evaluation", "stats", "prediction", "report", "tracking"]
-ROOMS += ["study", "cli"]
+LAYERS = [*BELOW_ALL, "data", "plugin_api", "embeddings", "numerics", "evaluation", "stats", "prediction", "report"]
+LAYERS += ["tracking", "study", "cli"]
+# Result.save, the one exception.
+UPWARD = ("afpbench.evaluation.results.result", "afpbench.report.folders.run_folder.write_run")
 ONLY_IN = {"hydra": "afpbench.cli.", "mlflow": "afpbench.tracking."}
 TREES = {
     ".".join(("afpbench", *path.relative_to(ROOT).with_suffix("").parts)).replace("afpbench.afpbench", "afpbench"): (
@@ -22,8 +24,8 @@ HARNESS = {name: tree for name, tree in TREES.items() if not name.startswith(("a
 
 
 def level(name):
-    room = [*name.split("."), ""][1]
-    return ROOMS.index(room) if room in ROOMS else len(ROOMS)
+    layer = [*name.split("."), ""][1]
+    return LAYERS.index(layer) if layer in LAYERS else len(LAYERS)
 
 
 def imports(module, tree):
@@ -33,14 +35,15 @@ def imports(module, tree):
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             source = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
-            yield from (f"{source}.{alias.name}" for alias in node.names)
+            names = (f"{source}.{alias.name}" for alias in node.names)
+            yield from (name for name in names if (module, name) != UPWARD)
 
 
 def faults(module, tree):
     for name in imports(module, tree):
         top, *rest = name.split(".")
         if top == "afpbench" and level(name) > level(module):
-            yield f"imports {name} from a later room"
+            yield f"imports {name} from a later layer"
         if not module.startswith(ONLY_IN.get(top, "")):
             yield f"imports {top}"
         if top == "gc" or any(part[0] == "_" and part[-1] != "_" for part in rest):
@@ -66,11 +69,11 @@ def cycle(trees):
     return None
 
 
-def test_every_module_is_in_a_room():
-    assert [module for module in HARNESS if level(module) == len(ROOMS)] == []
+def test_every_module_is_in_a_layer():
+    assert [module for module in HARNESS if level(module) == len(LAYERS)] == []
 
 
-def test_imports_go_to_earlier_rooms_and_nothing_private_is_read():
+def test_imports_go_to_earlier_layers_and_nothing_private_is_read():
     assert {module: found for module, tree in HARNESS.items() if (found := list(faults(module, tree)))} == {}
 
 

@@ -10,9 +10,9 @@ from typing import Any
 from ..data.dataset import Dataset
 from ..data.spec import as_list
 from ..errors import InputError
+from ..evaluation.results.result import Result
 from ..plugin_api.contracts import Predictor
 from ..report.comparison import Comparison
-from ..report.folders.run_folder import Result
 from ..tracking import Store
 from .comparing import compare_runs
 from .engine import Engine, output_folder

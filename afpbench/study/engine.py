@@ -16,9 +16,9 @@ from ..data.spec import as_list
 from ..evaluation.crossval import cross_validate
 from ..evaluation.job import Job
 from ..evaluation.make_job import make_job
+from ..evaluation.results.result import Result
 from ..memo import Memo
 from ..plugin_api.registry import KINDS, Registry
-from ..report.folders.run_folder import Result, with_save
 from ..report.tabular.tables import slug
 from ..tracking import Store
 from .datasets import Origin, dataset_from
@@ -110,7 +110,7 @@ class Engine:
                 result = cross_validate(job, memo=self.memo, keep_scores=keep_scores, progress=progress)
             keep_result(job, result)
             self._computed.add(job.description.fingerprint)
-        return with_save(result.described_as(replace(job.description, reused=reused, plugins=self._packages(job))))
+        return result.described_as(replace(job.description, reused=reused, plugins=self._packages(job)))
 
     def _packages(self, job: Job) -> dict[str, str]:
         packages = {}

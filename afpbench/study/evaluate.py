@@ -9,10 +9,10 @@ from ..data.dataset import Dataset
 from ..evaluation.crossval import cross_validate
 from ..evaluation.inputs import Inputs
 from ..evaluation.make_job import make_job
+from ..evaluation.results.result import Result
 from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
-from ..report.folders.run_folder import Result, with_save
 
 
 def evaluate(
@@ -74,4 +74,4 @@ def evaluate(
         inputs=inputs,
         label=label,
     )
-    return with_save(cross_validate(job, keep_scores=keep_scores))
+    return cross_validate(job, keep_scores=keep_scores)

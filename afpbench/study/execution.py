@@ -12,7 +12,8 @@ from typing import Self
 import yaml
 
 from ..errors import AfpbenchError, InputError
-from ..report.folders.run_folder import CONFIG, Result, require_run_folder, write_run
+from ..evaluation.results.result import Result
+from ..report.folders.run_folder import CONFIG, require_run_folder, write_run
 from ..tracking import Record, without_password
 from .engine import Engine, Progress, output_folder, silent
 from .run import NetworkOptions, Run, Tracking

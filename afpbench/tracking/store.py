@@ -19,7 +19,8 @@ import platformdirs
 import psutil
 
 from ..errors import InputError
-from ..report.folders.run_folder import RESULT, Result, read_result
+from ..evaluation.results.result import Result
+from ..report.folders.run_folder import RESULT, read_result
 from .content import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
 from .failures import TrackingError, Unreachable, diagnose, without_password
 

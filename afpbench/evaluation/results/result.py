@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, is_dataclass, replace
 from functools import cached_property
+from os import PathLike
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -118,14 +120,28 @@ class BranchResult:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Result:
-    """One run's figures. Users get the subclass in report/run_folder.py, which can also be saved."""
+    """One run's figures, as `run`, `evaluate` and `load_result` return them.
+
+    Attributes:
+        run: What was run on which data, as it is stored. `description` has the same as a typed record.
+        branches: The figures of each branch.
+        baseline: The result that this one was tested against.
+        folds: Each gene's fold.
+        attachments: Files of its output folder that cannot be made from the rest, as text by name.
+
+    Examples:
+        >>> import afpbench, numpy as np
+        >>> module = np.arange(60) // 20
+        >>> data = afpbench.Dataset.from_arrays({"a": module[:, None] == module}, module[:, None] == range(3))
+        >>> result = afpbench.evaluate(data, "gba")
+        >>> result.label, result.branches["BP"].summary["auprc"], len(result.to_frame())
+        ('gba', 1.0, 3)
+    """
 
     run: dict[str, Any]
     branches: dict[str, BranchResult]
-    #: The result that this one was tested against.
     baseline: Result | None = None
     folds: FoldAssignment | None = None
-    #: Files of its output folder that cannot be made from the rest, as text by name.
     attachments: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
@@ -145,6 +161,23 @@ class Result:
     @property
     def name(self) -> str:
         return f"{self.label} {self.run['data']['name']}"
+
+    def save(self, folder: str | PathLike[str]) -> Path:
+        """Write an output folder, which `load_result` and `afpbench compare` read.
+
+        Args:
+            folder: Where to write. Only an earlier run's files are replaced.
+
+        Returns:
+            The folder.
+
+        Raises:
+            InputError: If a file of yours would be overwritten.
+        """
+        # The one import from a later layer: the files hold verdicts, which are made from results.
+        from ...report.folders.run_folder import write_run
+
+        return write_run(Path(folder).expanduser(), self)
 
     def described_as(self, description: RunDescription) -> Self:
         branches = {name: replace(branch, description=description) for name, branch in self.branches.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import zipfile
-from dataclasses import fields, replace
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...evaluation.results import result as evaluated
-from ...evaluation.results.result import FORMAT, FoldAssignment, from_json, to_json
+from ...evaluation.results.result import FORMAT, FoldAssignment, Result, from_json, to_json
 from ...evaluation.splitting.fold_files import fold_columns, read_folds
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...storage import write_json, write_text
@@ -29,47 +28,7 @@ _FOLDS = "folds.tsv"
 TRACKED_FILES = (RESULT, "terms.tsv", _TESTS, _FOLDS, CONFIG, SUMMARY)
 
 
-class Result(evaluated.Result):
-    """One run's figures, as `run`, `evaluate` and `load_result` return them.
-
-    Attributes:
-        run: What was run on which data, as it is stored. `description` has the same as a typed record.
-        branches: The figures of each branch.
-        baseline: The result that this one was tested against.
-        folds: Each gene's fold.
-        attachments: Files of its output folder that cannot be made from the rest, as text by name.
-
-    Examples:
-        >>> import afpbench, numpy as np
-        >>> module = np.arange(60) // 20
-        >>> data = afpbench.Dataset.from_arrays({"a": module[:, None] == module}, module[:, None] == range(3))
-        >>> result = afpbench.evaluate(data, "gba")
-        >>> result.label, result.branches["BP"].summary["auprc"], len(result.to_frame())
-        ('gba', 1.0, 3)
-    """
-
-    def save(self, folder: str | PathLike[str]) -> Path:
-        """Write an output folder, which `load_result` and `afpbench compare` read.
-
-        Args:
-            folder: Where to write. Only an earlier run's files are replaced.
-
-        Returns:
-            The folder.
-
-        Raises:
-            InputError: If a file of yours would be overwritten.
-        """
-        return write_run(Path(folder).expanduser(), self)
-
-
-def with_save(result: evaluated.Result) -> Result:
-    """The same record, and its baseline's, as users get it."""
-    values = {each.name: getattr(result, each.name) for each in fields(result)}
-    return replace(Result(**values), baseline=result.baseline and with_save(result.baseline))
-
-
-def terms_table(result: evaluated.Result) -> Table:
+def terms_table(result: Result) -> Table:
     return Table.of_records(result.term_rows())
 
 
@@ -86,7 +45,7 @@ def _scores_file(branch: str) -> str:
     return f"scores_{branch if branch == '*' else slug(branch)}.npz"
 
 
-def write_run(folder: Path, result: evaluated.Result) -> Path:
+def write_run(folder: Path, result: Result) -> Path:
     require_run_folder(folder)
     with OutputFolder(folder, "run").writing() as stage:
         write_text(stage / RESULT, json.dumps(to_json(result), allow_nan=False) + "\n")
@@ -100,14 +59,14 @@ def write_run(folder: Path, result: evaluated.Result) -> Path:
     return folder
 
 
-def _write_scores(folder: Path, result: evaluated.Result, genes: tuple[str, ...]) -> None:
+def _write_scores(folder: Path, result: Result, genes: tuple[str, ...]) -> None:
     for name, branch in result.branches.items():
         if branch.scores is not None:
             arrays: dict[str, Any] = {"genes": genes, "terms": branch.terms, "scores": branch.scores}
             np.savez(folder / _scores_file(name), **arrays, format=FORMAT, leaking=result.description.leaking)
 
 
-def _summary(result: evaluated.Result) -> dict[str, Any]:
+def _summary(result: Result) -> dict[str, Any]:
     branches = result.branches.items()
     return {
         "format": FORMAT,
@@ -125,7 +84,7 @@ def _summary(result: evaluated.Result) -> dict[str, Any]:
 def read_result(path: Path) -> Result:
     """The figures in a result.json, which are all that a comparison needs."""
     try:
-        return with_save(from_json(json.loads(path.read_text(encoding="utf-8"))))
+        return from_json(json.loads(path.read_text(encoding="utf-8")))
     except InputError as error:
         raise InputError(f"{error}.", path) from None
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:

@@ -10,9 +10,9 @@ from pathlib import Path
 import pandas as pd
 
 from ...errors import AfpbenchError, InputError, require_choice, unknown_choice
+from ...evaluation.results.result import Result
 from ...report.comparison import Comparison, compare
 from ...report.folders.comparison_folder import require_report_folder
-from ...report.folders.run_folder import Result
 from ...tracking import Record
 from ..engine import Engine
 from ..execution import Outcome, PlannedRun

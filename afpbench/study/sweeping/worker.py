@@ -25,8 +25,8 @@ from typing import Any
 import psutil
 
 from ...errors import AfpbenchError, InputError, PluginError
+from ...evaluation.results.result import Result
 from ...plugin_api.plugin_errors import describe, is_not_the_plugins
-from ...report.folders.run_folder import Result
 from ..engine import Engine, Progress
 from ..run import Run
 
