@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import base64
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from importlib import resources
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +12,7 @@ import pandas as pd
 
 from ...storage import write_json
 from ..folders.output_folder import OutputFolder
+from ..pages.templates import render
 from ..tabular.tables import Table
 from ..text.differences import percent_text
 from ..text.words import counted, p_text, value_text
@@ -167,15 +166,6 @@ def _terms_table(terms: Sequence[TermGain]) -> Table:
 
 
 def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) -> str:
-    import jinja2
-
-    def resource(name: str) -> str:
-        return (
-            resources.files(__package__)
-            .joinpath(name if name.endswith("jinja") else f"../pages/{name}")
-            .read_text(encoding="utf-8")
-        )
-
     overall = overall_gains(assessment)
     tables = [
         gains_table(
@@ -190,13 +180,12 @@ def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) ->
         ([term for term in assessment.top_terms if term.network == gain.network], gain.network, gain in first)
         for gain in (*first, *(gain for gain in overall if gain not in first))
     ]
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(resource("networks.html.jinja")).render(
+    return render(
+        "network_study/networks.html.jinja",
         assessment=assessment,
         setting=setting_text(assessment),
-        style=resource("report.css"),
         failures=failures,
-        figure=base64.b64encode(svg).decode(),
+        figure=svg,
         margin=f"{100 * overall[0].test.margin:g}%",
         tables=tables,
         terms=terms,

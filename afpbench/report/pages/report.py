@@ -2,15 +2,10 @@
 
 from __future__ import annotations
 
-import base64
-import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
-from importlib import resources
 from typing import Any
 
-import jinja2
+from plotly.offline import get_plotlyjs
 
 from ..ranking.paired_runs import Setting
 from ..ranking.rankings import MOST_RUNS, Overall, RankedRuns
@@ -20,40 +15,12 @@ from ..text.methods import as_text, methods_paragraph, references_in
 from ..text.sentences import caveats, paper_paragraph, verdict_sentences
 from ..text.words import capitalised, metric_title
 from .page_data import branch_data
-
-
-@dataclass(frozen=True)
-class _Script:
-    text: str
-
-    @property
-    def digest(self) -> str:
-        """The page's security policy lets no other script run."""
-        return base64.b64encode(hashlib.sha256(self.text.encode()).digest()).decode()
-
-
-def _resource(name: str) -> str:
-    return resources.files(__package__).joinpath(name).read_text(encoding="utf-8")
-
-
-@cache
-def _template() -> jinja2.Template:
-    from plotly.offline import get_plotlyjs
-
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
-    own = "\n".join(map(_resource, ("charts.js", "terms.js", "report.js")))
-    # A browser reads every line end as \n before it checks the digest.
-    scripts = [_Script(get_plotlyjs().replace("\r\n", "\n")), _Script(own)]
-    return environment.from_string(
-        _resource("report.html.jinja"), {"scripts": scripts, "style": _resource("report.css")}
-    )
+from .templates import render
 
 
 def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[Setting | None, bytes]) -> str:
     """`drawings` has SVG figures: of each setting's swept options, and under None that of all branches."""
     shown = {setting: scopes for setting in ranked.settings if (scopes := ranked.whole_branches(setting))}
-    images = {setting: base64.b64encode(drawings.get(setting, b"")).decode() for setting in (None, *shown)}
     paragraph, sections, data = methods_paragraph(ranked), [], []
     for setting, scopes in shown.items():
         branches = [
@@ -65,19 +32,22 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
             }
             for scope in scopes
         ]
-        about = {"title": setting.title, "description": setting.description, "study": images[setting]}
+        about = {"title": setting.title, "description": setting.description, "study": drawings.get(setting)}
         sections.append({**about, "branches": branches})
         chosen = list(map(one_line, pair or ranked.leading_pair(setting)))
         data.append({"branches": list(map(branch_data, scopes)), "pair": chosen})
     metric, references = metric_title(ranked.criteria.metric), references_in([paragraph])
-    return _template().render(
+    return render(
+        "pages/report.html.jinja",
+        # A browser reads every line end as \n before it checks the digest.
+        plotly=get_plotlyjs().replace("\r\n", "\n"),
         title=title,
         metric=capitalised(metric),
         focus=ranked.criteria.focus,
         overalls=[_overall(overall, ranked) for overall in ranked.overalls],
         caveats=caveats(ranked),
         failures=ranked.failures,
-        figure=images[None],
+        figure=drawings.get(None),
         sections=sections,
         methods=as_text(paragraph, references),
         references=[reference.text for reference in references],
