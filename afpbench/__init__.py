@@ -33,6 +33,7 @@ from .study.predictions import Predictions, predict
 from .study.sweeping.networks_api import compare_networks
 from .study.sweeping.sweeps import Sweep
 
+__version__ = "0.4.0"
 __all__ = [
     "AfpbenchError",
     "BranchResult",
