@@ -14,8 +14,8 @@ from ..plugin_api.calls import curve_of, resamples_of, value_of
 from ..storage import fingerprint
 from .fold_views import labels_for
 from .job import Job
-from .memory import KEPT_FOLDS, require_memory
-from .results.families import FAMILY_COSINE, TWIN_COSINE, term_families
+from .memory import require_memory
+from .results.families import FAMILY_COSINE, NEAR_IDENTICAL_COSINE, term_families
 from .results.result import BranchResult, FoldAssignment, Result, Subset, TunedChoice, finite_or_none
 from .scoring import Scored, bootstrap_counts, defined_mean
 from .splitting.fold_files import ALWAYS_TRAINING
@@ -23,6 +23,8 @@ from .splitting.splits import Fold
 from .tasks import BranchTasks, group_key, in_group, tasks_by_branch
 
 _CURVE_POINTS = 101
+# With no more folds than this, what all of them cached is kept for the next run.
+_KEPT_FOLDS = 3
 _ByMetric = dict[str, list[np.ndarray]]
 
 
@@ -66,7 +68,7 @@ def cross_validate(
                 started = time.perf_counter() + job.saved_time.seconds
                 _run_fold(job, record, folds, fold, repeat, memo, keep_scores and repeat == 0)
                 record.seconds += time.perf_counter() + job.saved_time.seconds - started
-            job.release(fold, memo, only_inner=repeats * len(folds) <= KEPT_FOLDS)
+            job.release(fold, memo, only_inner=repeats * len(folds) <= _KEPT_FOLDS)
     branches = {record.tasks.branch: _branch_result(job, record, memo) for record in records}
     memo.end_round()
     folds_of_genes = FoldAssignment(job.dataset.genes, job.partition.assignments)
@@ -208,7 +210,7 @@ def _branch_result(job: Job, record: _BranchRecord, memo: Memo) -> BranchResult:
         scores=record.kept,
         families=_families(job, tasks.indices, FAMILY_COSINE, memo),
         overall_families=_families(job, all_terms, FAMILY_COSINE, memo)[all_terms.searchsorted(tasks.indices)],
-        twins=_families(job, tasks.indices, TWIN_COSINE, memo),
+        twins=_families(job, tasks.indices, NEAR_IDENTICAL_COSINE, memo),
         degrees=(np.diff(job.seen(memo).network.indptr) @ labels / np.maximum(tasks.positives, 1)).round(2),
         resamples={name: defined_mean(parts).round(7) for name, parts in record.resamples.items()},
         subsets={name: _subset(job, name, values) for name, values in record.subsets.items()},

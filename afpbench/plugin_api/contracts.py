@@ -51,9 +51,8 @@ class Predictor(Plugin, ABC):
         default_measure: The measure to use when the user names none.
         control: Whether it shows what needs no real predictor. Comparisons mark a control.
         calibrated: Whether the scores are probabilities, which `afpbench predict` then exports as they are.
-        needs_homology: Whether it cannot run without `view.homology`.
-        edge_memory: The bytes that it needs for each stored edge of the networks, besides `memory`.
-        score_bytes: The bytes of each score that it returns.
+        needs: What it cannot run without, of "networks", "hits" and "features". It may be a property.
+        needs_homology: The same as "hits" among `needs`.
 
     Examples:
         >>> import afpbench
@@ -69,24 +68,22 @@ class Predictor(Plugin, ABC):
     control: ClassVar[bool] = False
     calibrated: ClassVar[bool] = False
     needs_homology: ClassVar[bool] = False
-    edge_memory: ClassVar[int] = 0
-    score_bytes: ClassVar[int] = 8
+
+    @property
+    def needs(self) -> Sequence[str] | None:
+        return None
 
     @abstractmethod
     def predict(self, view: TrainingView) -> np.ndarray:
         """Scores of shape (len(view.test), len(view.terms)); higher means more likely."""
 
     def memory(self, genes: int, terms: int) -> int:
-        """The bytes needed besides one fold's scores, so that a job too large is refused early."""
+        """The bytes needed besides the data and one fold's scores, so that a job too large is refused early."""
         return 0
 
-    def network_memory(self, genes: int) -> int:
-        """The bytes needed for each network that the method sees, besides `memory` and `edge_memory`."""
-        return 0
-
-    def fold_memory(self, tested: int) -> int:
-        """The bytes that stay cached for a fold with this many test genes."""
-        return 0
+    # Earlier releases had these, so a subclass may call them. They have no effect.
+    edge_memory, score_bytes = 0, 8
+    network_memory = fold_memory = staticmethod(lambda genes: 0)
 
 
 class TaskMatrix(Plugin, ABC):

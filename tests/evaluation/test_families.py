@@ -32,7 +32,7 @@ def test_terms_that_all_share_a_gene_need_no_terms_x_terms_matrix():
     labels = sparse.csr_array((np.ones(len(genes)), (genes, np.arange(len(genes)) // 6)))
     tracemalloc.start()
     try:
-        families.term_families(labels, families.TWIN_COSINE)
+        families.term_families(labels, families.NEAR_IDENTICAL_COSINE)
         assert tracemalloc.get_traced_memory()[1] < 3 * terms**2
     finally:
         tracemalloc.stop()

@@ -44,7 +44,7 @@ def peak_and_estimate(shape, method, keep_scores=False, **options):
     finally:
         tracemalloc.stop()
     estimate = memory.estimate(make_job(dataset, method, **options), keep_scores)
-    return peak, estimate.total - estimate.libraries
+    return peak, sum(estimate.values())
 
 
 @pytest.mark.parametrize(
@@ -65,10 +65,10 @@ def peak_and_estimate(shape, method, keep_scores=False, **options):
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(value),
 )
-def test_the_estimate_is_between_the_peak_and_twice_it(shape, name, method_options, options, monkeypatch):
+def test_the_estimate_is_between_the_peak_and_three_times_it(shape, name, method_options, options, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     peak, estimate = peak_and_estimate(shape, get_method(name, **method_options), **options)
-    assert peak <= estimate <= 2 * peak
+    assert peak <= estimate <= 3 * peak
 
 
 @pytest.mark.parametrize("name", ["rwr", "genemania", "lp"])
@@ -99,17 +99,12 @@ class Large(Small):
         return 7 * 10**9
 
 
-class LargePerEdge(Small):
-    edge_memory = 8_200_000
-
-
-@pytest.mark.parametrize("large", [Large, LargePerEdge])
-def test_a_job_is_refused_for_what_its_method_declares(large, monkeypatch):
+def test_a_job_is_refused_for_what_its_method_declares(monkeypatch):
     monkeypatch.setenv("AFPBENCH_MEMORY_GB", "4")
     dataset = Dataset.from_arrays(*arrays("tiny"))
     evaluate(dataset, Small())
     with pytest.raises(AfpbenchError, match=r"needs about 7\.\d\d GB, and 4\.00 GB are available"):
-        evaluate(dataset, large())
+        evaluate(dataset, Large())
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from scipy import sparse
 
 FAMILY_COSINE = 0.05
 #: From here on, terms are near enough to identical for a table to fold them into one row.
-TWIN_COSINE = 0.8
+NEAR_IDENTICAL_COSINE = 0.8
 #: The most cosines that are held at once.
 _BLOCK = 2**20
 
