@@ -87,7 +87,7 @@ def select_inputs(dataset: Dataset, inputs: Inputs) -> Selection:
     everything = networks + features
     shown = _matching("only", inputs.only, everything) if inputs.only else set(everything)
     shown -= _matching("without", inputs.without, everything)
-    if not shown:
+    if everything and not shown:
         raise InputError(f"inputs.only and inputs.without leave nothing to see. There are: {_listing(everything)}.")
     _matching("covered_by", inputs.covered_by, networks)
     seen = [each for each in networks if each in shown]
@@ -127,9 +127,10 @@ def unlabelled_data(dataset: Dataset, selection: Selection, seed: int, fingerpri
         weights[name] = rewired(weights[name], np.random.default_rng([seed, 7, zlib.crc32(ascii(name).encode())]))
         networks[name] = normalise(weights[name])
     if not weights:
-        log.warning("the method sees features and no network, so one that needs a network can only guess.")
+        if dataset.weights:
+            log.warning("the method sees features and no network, so one that needs a network can only guess.")
         weights = networks = {"empty": read_only(sparse.csr_array((len(dataset.genes),) * 2))}
-    unchanged = len(selection.networks) == len(dataset.weights) and not selection.rewired
+    unchanged = 0 < len(selection.networks) == len(dataset.weights) and not selection.rewired
     first, *others = networks.values()
     return UnlabelledData(
         genes=dataset.genes,

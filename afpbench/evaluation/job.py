@@ -27,12 +27,10 @@ from .inputs import Inputs, Selection, covered_genes, select_inputs, unlabelled_
 from .results.description import LEAK_TAG, DataDescription, MetricChoice, PluginChoice, RunDescription, inputs_text
 from .results.identity import inputs_fingerprint, result_fingerprint, seen_fingerprint
 from .results.result import TunedChoice, finite_or_none
+from .setup import Setup
 from .splitting.fold_files import ALWAYS_TRAINING
 from .splitting.splits import Fold, Partition, Split
 from .tasks import BranchTasks, Tasks
-
-# The output contract promises these in every result. The first is what tuning goes by.
-STANDARD_METRICS = ("auprc", "fmax", "fmax_all", "fmax_rescaled")
 
 
 def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registry) -> TaskMatrix | None:
@@ -46,11 +44,6 @@ def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registr
         given = f", and {measure.name} is a {measure.kind}" if measure else ""
         raise InputError(f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}.")
     return measure
-
-
-def with_standard_metrics(metrics: Sequence[Metric], registry: Registry) -> tuple[Metric, ...]:
-    standard = {name: registry.create("metric", name, implied=True) for name in STANDARD_METRICS}
-    return tuple((standard | {metric.name: metric for metric in metrics}).values())
 
 
 def label_of(
@@ -86,7 +79,9 @@ class FoldScores(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Job:
+class Job(Setup):
+    """A Setup with its names and defaults resolved, on a dataset."""
+
     dataset: Dataset
     method: Predictor
     measure: TaskMatrix | None
@@ -95,10 +90,8 @@ class Job:
     selected: list[BranchTasks]
     split: Split
     partition: Partition
-    seed: int
-    tune: Mapping[str, list[Any]] = field(default_factory=dict)
-    inputs: Inputs = field(default_factory=Inputs)
-    label: str | None = None
+    tune: Mapping[str, list[Any]]
+    inputs: Inputs
     saved_time: SavedTime = field(default_factory=SavedTime, init=False)
 
     @property
