@@ -16,12 +16,12 @@ from ..memo import Memo
 from .enrichment import EnrichedTerm, enriched_terms
 from .gene_lists import names_given
 from .gene_names import GeneIndex, GeneName
-from .likely_terms import likely_terms
-from .new_pairs import rank_new_pairs
 from .options import PredictOptions
 from .rounds import Progress
 from .rows import ListedGene, PredictedPair, SimilarGene
 from .similar_genes import ListValidation, similar_genes
+from .terms.likely_terms import likely_terms
+from .terms.new_pairs import rank_new_pairs
 
 log = logging.getLogger(__name__)
 _FEWEST_TOP, _MOST_TOP, _WORTH_A_LOOK = 10, 20, 0.1

@@ -17,7 +17,7 @@ from ..evaluation.splitting.fold_files import ALWAYS_TRAINING
 from ..evaluation.splitting.splits import Partition
 from ..evaluation.tasks import BranchTasks
 from ..memo import Memo
-from .precision import TermScale
+from .terms.precision import TermScale
 
 Progress = Callable[[str], None]
 

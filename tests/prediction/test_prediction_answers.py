@@ -12,8 +12,8 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 
 from afpbench import Dataset, Predictor, load_dataset
 from afpbench.data.ontology import build_ontology
-from afpbench.prediction.distinct_terms import DistinctTerms
-from afpbench.prediction.precision import PrecisionCurve, TermScale, quantile_normalised
+from afpbench.prediction.terms.distinct_terms import DistinctTerms
+from afpbench.prediction.terms.precision import PrecisionCurve, TermScale, quantile_normalised
 from afpbench.study.predictions import predict
 
 QUESTIONS = [{"rounds": 2}, {"genes": ["g001", "new0"]}, {"like": [f"g{gene:03}" for gene in range(12)], "rounds": 2}]

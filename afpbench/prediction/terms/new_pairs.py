@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..evaluation.job import Job
-from ..evaluation.tasks import BranchTasks
-from .options import PredictOptions
+from ...evaluation.job import Job
+from ...evaluation.tasks import BranchTasks
+from ..options import PredictOptions
+from ..rounds import Progress, Rounds, RoundScores, annotated_genes
+from ..rows import PredictedPair, predicted_pair
 from .precision import PairPrecision, TermScale, quantile_normalised, top_columns
-from .rounds import Progress, Rounds, RoundScores, annotated_genes
-from .rows import PredictedPair, predicted_pair
 
 # Without rounds, one in so many annotated genes is held out for the precision.
 _HELD_OUT_ONE_IN = 10

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..data.ontology import Ontology
+from ...data.ontology import Ontology
 
 # Terms whose gene sets overlap this much (Jaccard) are near-duplicates.
 NEAR_DUPLICATE = 0.5

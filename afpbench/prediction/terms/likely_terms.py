@@ -10,15 +10,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..data.dataset import Dataset, read_only
-from ..data.proteins.homology import Homology
-from ..evaluation.job import Job
-from ..evaluation.tasks import BranchTasks
+from ...data.dataset import Dataset, read_only
+from ...data.proteins.homology import Homology
+from ...evaluation.job import Job
+from ...evaluation.tasks import BranchTasks
+from ..rounds import Progress, Rounds, RoundScores, annotated_genes, assign_rounds
+from ..rows import PredictedPair, predicted_pair
+from ..support import closest_neighbours
 from .distinct_terms import DistinctTerms
 from .precision import PairPrecision, PrecisionCurve, TermScale, top_columns
-from .rounds import Progress, Rounds, RoundScores, annotated_genes, assign_rounds
-from .rows import PredictedPair, predicted_pair
-from .support import closest_neighbours
 
 # A round holds out one of these shares of the annotated genes, and rounds go on until there are enough genes.
 _SHARES, _ENOUGH_HELD_OUT = 5, 2500
