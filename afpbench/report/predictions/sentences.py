@@ -8,6 +8,7 @@ from ...prediction.answer import Answer
 from ...prediction.enrichment import FALSE_DISCOVERY_RATE
 from ...prediction.rows import PredictedPair
 from ...prediction.similar_genes import ListValidation, fitting_rank
+from ..text.words import listed
 
 #: A shorter list has no precision worth stating, and one below the second size only a rough one.
 FEWEST_FOR_PRECISION, _FEWEST_FOR_GOOD_PRECISION = 5, 10
@@ -59,11 +60,11 @@ def _of_list(answer: Answer, validation: ListValidation) -> list[str]:
     else:
         subject = "genes most like your list are" if len(best) > 1 else "gene most like your list is"
         said = [
-            f"The {subject} {_and([gene.symbol for gene in best])}.",
+            f"The {subject} {listed(gene.symbol for gene in best)}.",
             f"{'The' if 2 * back >= size else 'Part of the'} list predicts itself: {test}.",
         ]
         if odd := [gene.symbol for gene in reversed(answer.listed) if not gene.fits]:
-            which = _and(odd) if len(odd) <= _NAMED else f"{len(odd):,} of your genes"
+            which = listed(odd) if len(odd) <= _NAMED else f"{len(odd):,} of your genes"
             said.append(f"{which} {'do' if len(odd) > 1 else 'does'} not fit the rest.")
     if answer.enriched and (term := answer.enriched[0]).q_list <= FALSE_DISCOVERY_RATE and term.listed > 1:
         said.append(f'The list is most enriched for "{term.name}", which {term.listed:,} of your genes have.')
@@ -90,7 +91,3 @@ def _of_pairs(pairs: Sequence[PredictedPair]) -> list[str]:
         "wrong.",
         f'The likeliest is "{best.name}" for {best.symbol} (precision {percent(best.precision)}).',
     ]
-
-
-def _and(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
