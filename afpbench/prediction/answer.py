@@ -26,6 +26,7 @@ from .terms.new_pairs import rank_new_pairs
 log = logging.getLogger(__name__)
 _FEWEST_TOP, _MOST_TOP, _WORTH_A_LOOK = 10, 20, 0.1
 _NAMES_SHOWN = 30
+_HITS = "similar_sequences"
 # No list of interest holds this share of a genome.
 _WHOLE_GENOME, _LEAST_GENOME = 0.25, 2000
 
@@ -65,12 +66,7 @@ class Answer:
 
 
 def answer(job: Job, options: PredictOptions, progress: Progress) -> Answer:
-    if job.inputs != Inputs():
-        # What the method does not see cannot support its answer.
-        seen = job.seen(Memo())
-        if not seen.weights:
-            raise InputError("predict needs a network to explain its answer. Change inputs.only or inputs.without.")
-        job = replace(job, dataset=replace(job.dataset, weights=seen.weights, features=seen.features), inputs=Inputs())
+    job = _with_support(job)
     index = GeneIndex(job.dataset)
     empty = Answer(dataset=job.dataset, full_names=index.full_names)
     if options.like is not None:
@@ -81,6 +77,17 @@ def answer(job: Job, options: PredictOptions, progress: Progress) -> Answer:
         return replace(empty, pairs=pairs)
     remedy = "Choose another method" + ("." if options.rounds else ", or score annotated genes: predict.rounds=10.")
     raise InputError(f"{job.method.name} favours no new pair of a gene and a term. {remedy}")
+
+
+def _with_support(job: Job) -> Job:
+    """The job with the networks that explain its answer. What the method does not see cannot support it."""
+    dataset, needs = job.dataset, job.method.needs or ()
+    if "hits" in needs and "networks" not in needs and dataset.homology:
+        return replace(job, dataset=replace(dataset, weights={_HITS: dataset.homology.bitscores}), inputs=Inputs())
+    if job.inputs == Inputs():
+        return job
+    seen = job.seen(Memo())
+    return replace(job, dataset=replace(dataset, weights=seen.weights, features=seen.features), inputs=Inputs())
 
 
 def _for_list(job: Job, asked: Answer, rounds: int, progress: Progress) -> Answer:
@@ -99,8 +106,8 @@ def _for_genes(job: Job, asked: Answer, per_gene: int, progress: Progress) -> An
     answered = {pair.gene for pair in (*new, *recovered)}
     if silent := [job.dataset.symbols[gene] for gene in asked.genes if job.dataset.genes[gene] not in answered]:
         message = (
-            f"{job.method.name} favours no term for {examples(silent, _NAMES_SHOWN)}. A gene needs neighbours that "
-            "have terms of the chosen size: add networks, or raise tasks.max_positives."
+            f"{job.method.name} favours no term for {examples(silent, _NAMES_SHOWN)}. A gene needs neighbours or hits "
+            "that have terms of the chosen size: add networks or sequences, or raise tasks.max_positives."
         )
         if not answered:
             raise InputError(message)

@@ -17,7 +17,6 @@ from ..evaluation.splitting.fold_files import ALWAYS_TRAINING
 from ..evaluation.splitting.splits import Partition
 from ..evaluation.tasks import BranchTasks
 from ..memo import Memo
-from .terms.precision import TermScale
 
 Progress = Callable[[str], None]
 
@@ -41,6 +40,7 @@ class RoundScores:
     #: The hidden genes, ascending: the rows of `scores`.
     genes: np.ndarray
     scores: np.ndarray
+    truth: np.ndarray
     #: Training genes x terms.
     labels: sparse.csr_array
     #: Hidden genes x training genes: 1 for neighbours.
@@ -56,24 +56,18 @@ class RoundScores:
         return bool((self.scores.min(axis=0) == self.scores.max(axis=0)).all())
 
     def only(self, rows: np.ndarray) -> RoundScores:
-        return replace(self, genes=self.genes[rows], scores=self.scores[rows], links=self.links[rows])
+        return replace(self, **{name: getattr(self, name)[rows] for name in ("genes", "scores", "truth", "links")})
 
-    def evidence(self, scale: TermScale, rows: np.ndarray, terms: np.ndarray) -> np.ndarray:
-        """For each pair: its strength, the gene's training neighbours, and those of them that have the term."""
-        supporting = (self.links @ self.labels).toarray()[rows, terms]
-        strengths = scale.strength(self.scores[rows, terms], self.sizes[terms])
-        return np.column_stack([strengths, np.diff(self.links.indptr)[rows], supporting]).astype(np.float64)
-
-    def favoured(self, dataset: Dataset) -> np.ndarray:
-        """The pairs with something in their favour: a connected gene that is above the term's lowest score.
+    def favoured(self, job: Job) -> np.ndarray:
+        """The pairs with something in their favour: a gene that the method knows of, above the term's lowest score.
 
         Where all genes score alike, those above the lowest term.
         """
         if self.ignores_genes:
             return self.scores > self.scores.min()
         favoured = self.scores > self.scores.min(axis=0)
-        if not dataset.features:
-            favoured[np.diff(dataset.network.indptr)[self.genes] == 0] = False
+        if job.dataset.weights and not job.dataset.features and set(job.method.needs or ()) <= {"networks"}:
+            favoured[np.diff(job.dataset.network.indptr)[self.genes] == 0] = False
         return favoured
 
     def unbiased_terms(self, min_positives: int) -> np.ndarray:
@@ -107,7 +101,8 @@ class Rounds:
         for tasks in job.selected:
             self._progress(f"{job.method.name}: round {self._started}/{self._count}, {tasks.branch}{self._time_left()}")
             scores = job.score(fold, tasks, self._memo).scores
-            yield RoundScores(tasks, fold.test, scores, fold.annotations[:, tasks.indices], links)
+            truth = job.dataset.annotations[fold.test][:, tasks.indices].toarray()
+            yield RoundScores(tasks, fold.test, scores, truth, fold.annotations[:, tasks.indices], links)
         job.release(fold, self._memo)
 
     def _time_left(self) -> str:

@@ -4,11 +4,6 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ..data.dataset import Dataset
-from .support import supporters
-
 
 class PredictedPair(NamedTuple):
     branch: str
@@ -53,16 +48,6 @@ class ListedGene(NamedTuple):
     given: str
     #: Whether its rank is near enough to those of the rest.
     fits: bool
-
-
-def predicted_pair(
-    dataset: Dataset, gene: int, term: int, score: float, precision: float, has_term: np.ndarray
-) -> PredictedPair:
-    """A pair without its rank. `term` is a position in the ontology, and `has_term` a mask over the genes."""
-    ontology, starts = dataset.ontology, dataset.annotations.indptr
-    names = dataset.genes[gene], dataset.symbols[gene], ontology.terms[term], ontology.names[term]
-    annotated, neighbours = bool(starts[gene + 1] > starts[gene]), supporters(dataset, gene, has_term)
-    return PredictedPair(ontology.branches[term], 0, *names, float(score), annotated, neighbours, rounded(precision))
 
 
 def rounded(precision: float) -> float:

@@ -1,4 +1,4 @@
-"""The neighbours and the networks that speak for a prediction."""
+"""The neighbours that speak for a prediction."""
 
 from __future__ import annotations
 
@@ -20,9 +20,3 @@ def closest_neighbours(network: sparse.csr_array, gene: int | np.integer, among:
 def supporters(dataset: Dataset, gene: int | np.integer, among: np.ndarray) -> str:
     closest = closest_neighbours(dataset.network, gene, among)[:_NEIGHBOURS_SHOWN]
     return "|".join(dataset.symbols[other] for other in closest)
-
-
-def support_by_network(dataset: Dataset, gene: int, among: np.ndarray) -> dict[str, list[str]]:
-    """Each network that links the gene to genes of the mask, with their symbols, closest first."""
-    linked = {name: closest_neighbours(network, gene, among) for name, network in dataset.networks.items()}
-    return {name: [dataset.symbols[other] for other in others] for name, others in linked.items() if len(others)}

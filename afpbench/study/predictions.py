@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -29,6 +30,7 @@ from ..report.predictions.network import graphml
 from ..report.predictions.page import prediction_page
 from ..report.predictions.sentences import sentences
 from ..report.tabular.tables import Table
+from ..report.text.words import counted
 from ..storage import write_json, write_text
 from .datasets import origin_of
 from .engine import Engine, Progress, silent
@@ -81,8 +83,7 @@ class Predictions:
         if found.validation:
             return f"{len(found.similar):,} genes ranked by likeness to a list of {found.validation.genes:,}"
         genes = len(found.genes or {pair.gene for pair in found.pairs})
-        pairs = len(found.pairs)
-        return f"{pairs:,} new pair{'s' * (pairs != 1)} for {genes:,} gene{'s' * (genes != 1)}"
+        return f"{counted(len(found.pairs), 'new pair')} for {counted(genes, 'gene')}"
 
     @property
     def unknown(self) -> tuple[str, ...]:
@@ -97,7 +98,7 @@ class Predictions:
     @property
     def enrichment(self) -> pd.DataFrame:
         """With `like`: the terms that the list, or the list with its top candidates, is enriched for."""
-        return _frame(self._tables[_ENRICHMENT])
+        return _frame(self._table(_ENRICHMENT))
 
     @property
     def validation(self) -> ListValidation | None:
@@ -107,16 +108,16 @@ class Predictions:
     @property
     def listed(self) -> pd.DataFrame:
         """With `like`: how each gene of the list ranked while it was held out."""
-        return _frame(self._tables[_LISTED])
+        return _frame(self._table(_LISTED))
 
     @property
     def recovered(self) -> pd.DataFrame:
         """With `genes`: the terms that they already have and that the method found again."""
-        return _frame(self._tables[_RECOVERED])
+        return _frame(self._table(_RECOVERED))
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of predictions.tsv."""
-        return _frame(self._tables[_MAIN])
+        return _frame(self._table(_MAIN))
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the files of `afpbench predict`. Only an earlier prediction's files are replaced.
@@ -130,38 +131,31 @@ class Predictions:
         Raises:
             InputError: If a file there would be overwritten that is not an earlier prediction's.
         """
-        output, names = OutputFolder(Path(folder).expanduser(), "predictions"), _file_names(self.options)
+        output, found = OutputFolder(Path(folder).expanduser(), "predictions"), self.answer
+        texts = {
+            _NETWORK: partial(graphml, found),
+            PAGE: partial(prediction_page, found, self.description),
+            _CAFA_TEXT: lambda: cafa_text(self._pairs("score"), calibrated=self.calibrated),
+            _CAFA_TABLE: lambda: cafa_table(self._pairs("score" if self.calibrated else "precision")),
+        }
         with output.writing() as stage:
             write_json(stage / _ABOUT, self._about())
-            for name, table in self._tables.items():
-                if name in names:
-                    write_text(stage / name, table.tsv())
-            if _CAFA_TEXT in names:
-                self._write_cafa(stage)
-            if _NETWORK in names:
-                write_text(stage / _NETWORK, graphml(self.answer))
-            write_text(stage / PAGE, prediction_page(self.answer, self.description))
+            for name in _file_names(self.options):
+                write_text(stage / name, texts[name]() if name in texts else self._table(name).tsv())
         return output.path
 
-    @property
-    def _tables(self) -> dict[str, Table]:
+    def _table(self, name: str) -> Table:
         found = self.answer
-        return {
-            _MAIN: Table(SimilarGene._fields, found.similar)
-            if found.validation
-            else Table(PredictedPair._fields, found.pairs),
-            _LISTED: Table(ListedGene._fields, found.listed),
-            _RECOVERED: Table(PredictedPair._fields, found.recovered),
-            _ENRICHMENT: Table(EnrichedTerm._fields, found.enriched),
-        }
+        kind, rows = {
+            _MAIN: (SimilarGene, found.similar) if found.validation else (PredictedPair, found.pairs),
+            _LISTED: (ListedGene, found.listed),
+            _RECOVERED: (PredictedPair, found.recovered),
+            _ENRICHMENT: (EnrichedTerm, found.enriched),
+        }[name]
+        return Table(kind._fields, rows)
 
-    def _write_cafa(self, folder: Path) -> None:
-        pairs = self.answer.pairs
-        scores = writable([(pair.gene, pair.term, pair.score) for pair in pairs])
-        precision = {(pair.gene, pair.term): pair.precision for pair in pairs}
-        probabilities = scores if self.calibrated else [(gene, term, precision[gene, term]) for gene, term, _ in scores]
-        write_text(folder / _CAFA_TEXT, cafa_text(scores, calibrated=self.calibrated))
-        write_text(folder / _CAFA_TABLE, cafa_table(probabilities))
+    def _pairs(self, value: str) -> list[tuple[str, str, float]]:
+        return writable([(pair.gene, pair.term, getattr(pair, value)) for pair in self.answer.pairs])
 
     def _about(self) -> dict[str, Any]:
         run, names = self.description.to_dict(), self.answer.names
@@ -214,24 +208,27 @@ def predict(
     own = {f"predict.{key}": options.pop(key) for key in vars(PredictOptions()) if key in options}
     engine = Engine(as_list(options.get("plugin")))
     options |= own | ({} if method is None else {"method": method})
-    options = {"method": "mtlp"} | default_method(options) | options
-    run = Run.from_options(python_options(dataset, options), engine.registry)
+
+    def make_run(defaults: dict[str, Any]) -> Run:
+        return Run.from_options(python_options(dataset, {"method": "mtlp"} | defaults | options), engine.registry)
+
+    run = run_with_defaults(engine, options, make_run, silent)
     if run.dataset and _lacks_unannotated(run.dataset):
         log.warning("this Dataset holds only annotated genes. For the others, use load_dataset(keep_unannotated=True).")
     return make_predictions(engine, run, Path(run.output).expanduser() if run.output else None, silent)
 
 
-def default_method(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys to add where no method is named. docs/predict.md has the measurements behind them."""
-    given = {key for key, value in options.items() if value is not None}
-    section = options.get("predict")
-    asked = section if isinstance(section, Mapping) else getattr(section, "__dict__", {})
+def run_with_defaults(
+    engine: Engine, options: Mapping[str, Any], make_run: Callable[[dict[str, Any]], Run], progress: Progress
+) -> Run:
+    """If `options` name no method, the one that suits the question and the data, as docs/predict.md measures it."""
+    run, given = make_run({}), {key.partition(".")[0] for key, value in options.items() if value is not None}
     # A measure or an option without a method is meant for the benchmark's default.
-    if any(key.partition(".")[0] in ("method", "measure", "tune", "experiment") for key in given):
-        return {}
-    if "predict.like" in given or asked.get("like") is not None:
-        return {"method": "gba", "method.power": 0.5}
-    return {"method": "genemania"}
+    if given & {"method", "measure", "tune", "experiment"}:
+        return run
+    if not engine.dataset(run, progress, keep_unannotated=True).weights:
+        return make_run({"method": "homology"})
+    return make_run({"method": "genemania"} if run.predict.like is None else {"method": "gba", "method.power": 0.5})
 
 
 def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Progress) -> Predictions:
@@ -239,7 +236,7 @@ def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Pr
     if run.split != Split() or run.tasks.matrix_labels != "training":
         raise InputError("predict trains on all annotations, so it takes no split and no tasks.matrix_labels.")
     if folder:
-        OutputFolder(folder, "predictions").require(_file_names(run.predict))
+        OutputFolder(folder, "predictions").require([_ABOUT, *_file_names(run.predict)])
     if run.predict.like is not None:
         # The list is the only term, so it must not matter whether the dataset has others of some size.
         run = replace(run, branch="all", tasks=Tasks(min_positives=1, max_positives=2**31 - 1))
@@ -258,8 +255,8 @@ def _lacks_unannotated(dataset: Dataset) -> bool:
 
 def _file_names(options: PredictOptions) -> list[str]:
     if options.like is not None:
-        return [_ABOUT, _MAIN, PAGE, _LISTED, _ENRICHMENT, _NETWORK]
-    return [_ABOUT, _MAIN, PAGE, _CAFA_TEXT, _CAFA_TABLE, *[_RECOVERED] * (options.genes is not None)]
+        return [_MAIN, PAGE, _LISTED, _ENRICHMENT, _NETWORK]
+    return [_MAIN, PAGE, _CAFA_TEXT, _CAFA_TABLE, *[_RECOVERED] * (options.genes is not None)]
 
 
 def _frame(table: Table) -> pd.DataFrame:

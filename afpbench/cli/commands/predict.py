@@ -18,7 +18,7 @@ from ...report.predictions.sentences import (
 )
 from ...report.tabular.tables import Table
 from ...study.engine import output_folder
-from ...study.predictions import PAGE, default_method, make_predictions
+from ...study.predictions import PAGE, make_predictions, run_with_defaults
 from ...study.sweeping.planning import expand
 from .. import terminal
 from ..parsing.flags import parse_flags
@@ -47,7 +47,7 @@ def predict_command(words: Sequence[str]) -> int:
             if choices.keys() & {"predict.like", "predict.genes"}:
                 raise InputError(f"'{bare[0]}' belongs to no option. Put several genes in brackets, as in '[A,B]'.")
             choices["predict.like"] = bare if len(bare) > 1 else bare[0]
-        run = asked.run(default_method(asked.base | choices) | choices)
+        run = run_with_defaults(asked.engine, asked.base | choices, lambda more: asked.run(more | choices), progress)
         folder = output_folder(run.output, f"predict {run.name}")
         found = make_predictions(asked.engine, run, folder, progress).answer
     for sentence in sentences(found):

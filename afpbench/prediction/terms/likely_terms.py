@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import compress, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -13,12 +13,12 @@ import numpy as np
 from ...data.dataset import Dataset, read_only
 from ...data.proteins.homology import Homology
 from ...evaluation.job import Job
-from ...evaluation.tasks import BranchTasks
 from ..rounds import Progress, Rounds, RoundScores, annotated_genes, assign_rounds
-from ..rows import PredictedPair, predicted_pair
+from ..rows import PredictedPair
 from ..support import closest_neighbours
 from .distinct_terms import DistinctTerms
-from .precision import PairPrecision, PrecisionCurve, TermScale, top_columns
+from .pairs import Pairs
+from .precision import PrecisionCurve, TermScale, top_columns
 
 # A round holds out one of these shares of the annotated genes, and rounds go on until there are enough genes.
 _SHARES, _ENOUGH_HELD_OUT = 5, 2500
@@ -33,20 +33,6 @@ class _Round(NamedTuple):
 
     asked: np.ndarray
     held_out: np.ndarray
-
-
-class _Pairs(NamedTuple):
-    """Chosen pairs, one in each row."""
-
-    genes: np.ndarray
-    terms: np.ndarray
-    scores: np.ndarray
-    evidence: np.ndarray
-    right: np.ndarray
-
-    @classmethod
-    def joined(cls, parts: list[_Pairs]) -> _Pairs:
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def likely_terms(job: Job, genes: Sequence[int], per_gene: int, progress: Progress) -> list[list[PredictedPair]]:
@@ -69,14 +55,26 @@ def likely_terms(job: Job, genes: Sequence[int], per_gene: int, progress: Progre
 
     rounds = Rounds(job, len(plan), progress)
     rounds.require_memory(hidden[0])
-    branches = {tasks.branch: _Branch(job, tasks, per_gene) for tasks in job.selected}
+    scales: dict[str, TermScale] = {}
+    chosen: dict[str, list[tuple[Pairs, Pairs]]] = {tasks.branch: [] for tasks in job.selected}
     for number, round_ in enumerate(plan):
         for block in rounds.score(number, hidden[number], blind & hidden[number]):
-            branches[block.tasks.branch].add(block, round_)
-    pairs = [pair for branch in branches.values() for pair in branch.pairs(blind)]
+            if (branch := block.tasks.branch) not in scales:
+                held_out = block.only(round_.held_out[block.genes])
+                scales[branch] = TermScale.fit(held_out.scores, block.sizes, held_out.truth)
+            chosen[branch].append(_chosen(job, block, round_, scales[branch], per_gene))
+
+    new: list[PredictedPair] = []
+    known: list[PredictedPair] = []
+    for parts in chosen.values():
+        own, others = map(Pairs.joined, zip(*parts, strict=True))
+        for kind in np.unique(blind[own.genes]):
+            alike = own.only(blind[own.genes] == kind)
+            predicted = alike.predicted(dataset, others.only(blind[others.genes] == kind))
+            new += compress(predicted, ~alike.is_known)
+            known += compress(predicted, alike.is_known)
     places = {dataset.genes[gene]: place for place, gene in enumerate(order)}
-    pairs.sort(key=lambda found: (places[found[0].gene], -found[0].precision))
-    return [_ranked([pair for pair, known in pairs if known == kind]) for kind in (False, True)]
+    return [_ranked(pairs, places) for pairs in (new, known)]
 
 
 def _only(dataset: Dataset, genes: np.ndarray) -> Dataset:
@@ -111,10 +109,9 @@ def _plan(dataset: Dataset, asked: np.ndarray, rng: np.random.Generator) -> list
     small_part = max(1, int(_SMALL_PART * annotated.sum()))
     # An answer must not depend on whether the gene's closest neighbours happened to be held out.
     kept, everyone = np.zeros(len(asked), bool), np.ones(len(asked), bool)
+    closest = min(_CLOSEST_KEPT, small_part // asked.sum())
     for gene in np.flatnonzero(asked):
-        kept[closest_neighbours(dataset.network, gene, everyone)[: min(_CLOSEST_KEPT, small_part // asked.sum())]] = (
-            True
-        )
+        kept[closest_neighbours(dataset.network, gene, everyone)[:closest]] = True
     asking_rounds = int(np.clip(math.ceil((asked & annotated).sum() / small_part), 1, _SHARES))
     asked_in = np.where(asked & ~annotated, 0, assign_rounds(asked & annotated, asking_rounds, rng))
     held_out_in = assign_rounds(annotated & ~asked & ~kept, _SHARES, rng)
@@ -124,46 +121,20 @@ def _plan(dataset: Dataset, asked: np.ndarray, rng: np.random.Generator) -> list
     return [_Round(asked_in == number, held_out_in == number) for number in range(max(asking_rounds, needed))]
 
 
-class _Branch:
-    """Collects the terms chosen for the asked genes and for the held-out ones."""
+def _chosen(job: Job, block: RoundScores, round_: _Round, scale: TermScale, per_gene: int) -> tuple[Pairs, Pairs]:
+    """The pairs of the asked genes, and those of the held-out ones."""
+    asked, held_out = round_.asked[block.genes], round_.held_out[block.genes]
+    allowed = block.favoured(job)
+    allowed[~asked] &= block.unbiased_terms(job.tasks.min_positives)
+    strengths = np.where(allowed, scale.strength(block.scores, block.sizes), -np.inf)
+    candidates, chances = _candidates(strengths, block.truth, held_out, max(_CANDIDATES, 20 * per_gene))
+    distinct = DistinctTerms(job.dataset.ontology, block.tasks.indices, block.labels)
 
-    def __init__(self, job: Job, tasks: BranchTasks, per_gene: int):
-        self._job, self._tasks, self._per_gene = job, tasks, per_gene
-        self._known = job.dataset.annotations[:, tasks.indices].toarray()
-        self._scale: TermScale | None = None
-        self._asked: list[_Pairs] = []
-        self._held_out: list[_Pairs] = []
+    def pairs(genes: np.ndarray, uncounted: np.ndarray) -> Pairs:
+        rows, columns = distinct.choose(candidates[genes], chances[genes], per_gene, uncounted[genes])
+        return Pairs.of(block, scale, np.flatnonzero(genes)[rows], columns)
 
-    def add(self, block: RoundScores, round_: _Round) -> None:
-        truth, asked, held_out = self._known[block.genes], round_.asked[block.genes], round_.held_out[block.genes]
-        scale = self._scale = self._scale or TermScale.fit(block.scores[held_out], block.sizes, truth[held_out])
-        allowed = block.favoured(self._job.dataset)
-        allowed[~asked] &= block.unbiased_terms(self._job.tasks.min_positives)
-        strengths = np.where(allowed, scale.strength(block.scores, block.sizes), -np.inf)
-        candidates, chances = _candidates(strengths, truth, held_out, max(_CANDIDATES, 20 * self._per_gene))
-        distinct = DistinctTerms(self._job.dataset.ontology, self._tasks.indices, block.labels)
-
-        def chosen(genes: np.ndarray, uncounted: np.ndarray) -> _Pairs:
-            rows, terms = distinct.choose(candidates[genes], chances[genes], self._per_gene, uncounted[genes])
-            pairs = np.flatnonzero(genes)[rows], terms
-            return _Pairs(
-                block.genes[pairs[0]], terms, block.scores[pairs], block.evidence(scale, *pairs), truth[pairs]
-            )
-
-        self._held_out.append(chosen(held_out, uncounted=np.zeros_like(truth)))
-        self._asked.append(chosen(asked, uncounted=truth))
-
-    def pairs(self, blind: np.ndarray) -> Iterator[tuple[PredictedPair, bool]]:
-        """Each pair, unranked, and whether it is annotated already."""
-        dataset, asked, held_out = self._job.dataset, _Pairs.joined(self._asked), _Pairs.joined(self._held_out)
-        precision = np.zeros(len(asked.genes))
-        for kind in np.unique(blind[asked.genes]):
-            own, alike = blind[asked.genes] == kind, blind[held_out.genes] == kind
-            estimate = PairPrecision.fit(held_out.evidence[alike], held_out.right[alike], held_out.genes[alike])
-            precision[own] = estimate(asked.evidence[own])
-        for gene, term, score, share in zip(asked.genes, asked.terms, asked.scores, precision, strict=True):
-            pair = predicted_pair(dataset, gene, self._tasks.indices[term], score, share, self._known[:, term])
-            yield pair, bool(self._known[gene, term])
+    return pairs(asked, uncounted=block.truth), pairs(held_out, uncounted=np.zeros_like(block.truth))
 
 
 def _candidates(
@@ -178,7 +149,7 @@ def _candidates(
     return terms, np.where(allowed, PrecisionCurve.fit(best[fitted], right[fitted])(best), -1)
 
 
-def _ranked(pairs: list[PredictedPair]) -> list[PredictedPair]:
-    """Each gene's pairs, which are adjacent, numbered from 1."""
-    by_gene = groupby(pairs, lambda pair: pair.gene)
+def _ranked(pairs: list[PredictedPair], places: dict[str, int]) -> list[PredictedPair]:
+    """In the order in which the genes were asked about, and each gene's pairs numbered from 1."""
+    by_gene = groupby(sorted(pairs, key=lambda pair: (places[pair.gene], -pair.precision)), lambda pair: pair.gene)
     return [pair._replace(rank=rank) for _, own in by_gene for rank, pair in enumerate(own, 1)]
