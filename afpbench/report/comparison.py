@@ -15,10 +15,9 @@ from ..errors import InputError
 from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
 from .folders.comparison_folder import named_figures, write_report
-from .ranking.paired_runs import group_by_setting, row_named
+from .ranking.paired_runs import row_named, run_sets_of
 from .ranking.rankings import Criteria, RankedRuns, rank_runs
 from .tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
-from .tabular.tables import Table
 from .text.sentences import verdict_text
 from .text.words import counted, listed
 
@@ -44,10 +43,10 @@ class Comparison:
     """
 
     def __init__(self, ranked: RankedRuns) -> None:
-        self.ranked, self.settings = ranked, ranked.settings
+        self.ranked, self.settings = ranked, ranked.run_sets
 
     def __repr__(self) -> str:
-        runs = counted(sum(len(setting.runs) for setting in self.settings), "row")
+        runs = counted(sum(len(run_set.runs) for run_set in self.settings), "row")
         return f"<Comparison by {self.metric}: {runs} on {listed((s.title[:40] for s in self.settings), 3)}>"
 
     @property
@@ -63,28 +62,28 @@ class Comparison:
     @property
     def overall(self) -> DataFrame:
         """A row for each pair, tested over all branches and organisms, with `verdict` and `practically_equal`."""
-        return _frame(overall_table(self.ranked.overalls))
+        return overall_table(self.ranked.overalls).frame()
 
     @property
     def ranking(self) -> DataFrame:
         """A row for each run, branch and size group, with its verdict against the best run or the focus."""
-        return _frame(ranking_table(self.ranked.scopes))
+        return ranking_table(self.ranked.with_size_groups).frame()
 
     @property
     def pairwise(self) -> DataFrame:
         """A row for each pair, branch and size group."""
-        return _frame(pairwise_table(self.ranked.scopes))
+        return pairwise_table(self.ranked.with_size_groups).frame()
 
     @property
     def overview(self) -> DataFrame:
         """A row for each run, with the metric by branch and size group, and Fmax."""
-        return _frame(overview_table(self.settings, self.metric))
+        return overview_table(self.settings, self.metric).frame()
 
     @property
     def terms(self) -> DataFrame:
         """A row for each term, with the metric in a column for each run, and for each run's baseline."""
-        results = [result for setting in self.settings for row in setting.sources.values() for result in row]
-        return _frame(terms_by_runs(group_by_setting(results, self.metric, strict=False, baselines=True), self.metric))
+        results = [result for run_set in self.settings for row in run_set.sources.values() for result in row]
+        return terms_by_runs(run_sets_of(results, self.metric, strict=False, baselines=True), self.metric).frame()
 
     def figures(self, *, pair: Sequence[str] = (), axes: Sequence[str] = ()) -> dict[str, Figure]:
         """Draw the figures that `save` writes.
@@ -157,10 +156,6 @@ def compare(
             raise InputError(
                 f"'{result.name}' has no per-term metric '{metric}'. Valid choices: {', '.join(available)}."
             )
-    settings = group_by_setting(results, metric, strict=strict, baselines=baselines)
-    focus = None if focus in (None, "") else row_named(str(focus), settings, "focus")
-    return Comparison(rank_runs(settings, Criteria(metric, focus, margin), failures))
-
-
-def _frame(table: Table) -> DataFrame:
-    return DataFrame(list(table.rows), columns=list(table.columns))
+    run_sets = run_sets_of(results, metric, strict=strict, baselines=baselines)
+    focus = None if focus in (None, "") else row_named(str(focus), run_sets, "focus")
+    return Comparison(rank_runs(run_sets, Criteria(metric, focus, margin), failures))

@@ -12,20 +12,12 @@ from ..evaluation.results.result import Result
 from ..report.comparison import Comparison, compare
 from ..report.folders.comparison_folder import require_report_folder
 from ..report.folders.run_folder import RESULT, finished_runs, read_result
-from ..stats.paired_tests import MARGIN
 from ..tracking import Record, Store
 
 Reference = Result | str | os.PathLike[str]
 
 
-def compare_runs(
-    references: Sequence[Reference],
-    store: Store,
-    metric: str = "auprc",
-    *,
-    focus: str | None = None,
-    margin: float = MARGIN,
-) -> Comparison:
+def compare_runs(references: Sequence[Reference], store: Store, metric: str = "auprc", **criteria: Any) -> Comparison:
     """Named runs must be pairable. With none named, all of the store's are ranked, apart where they must be."""
     results: list[Result] = []
     in_store = []
@@ -42,13 +34,13 @@ def compare_runs(
         raise InputError(f"'{in_store[0]}' is not a folder, and there is no MLflow store at {store}. Check both.")
     if in_store or not references:
         results += store.results(in_store)
-    return compare(results, metric=metric, strict=bool(references), focus=focus, margin=margin)
+    return compare(results, metric=metric, strict=bool(references), **criteria)
 
 
 def publish(comparison: Comparison, folder: Path, store: Store | None, **report_options: Any) -> AfpbenchError | None:
     """Write the report and log it. Returns an error if MLflow did not get all of it."""
     require_report_folder(folder)
-    record = Record(store, "compare " + ", ".join(setting.title for setting in comparison.settings), "comparison")
+    record = Record(store, "compare " + ", ".join(run_set.title for run_set in comparison.settings), "comparison")
     try:
         record.log_comparison(comparison, comparison.save(folder, **report_options))
     except BaseException as error:

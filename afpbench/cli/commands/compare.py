@@ -34,8 +34,6 @@ def compare_command(words: Sequence[str]) -> int:
         raise InputError(f"margin must be a share, such as 0.02 for 2%, not '{options['margin']}'.") from None
     require_choice("tracking.enabled", options["tracking.enabled"], ("true", "false"))
     pair = [label.strip() for label in options["pair"].strip("[]").split(",") if label]
-    if len(pair) not in (0, 2):
-        raise InputError("pair must name two runs, as in pair=mtlp-diss3,lp.")
     store = Store(options["tracking.uri"], options["tracking.experiment"])
     comparison = compare_runs(references, store, options["metric"], focus=options["focus"], margin=margin)
     folder = output_folder(options["output"], "compare")

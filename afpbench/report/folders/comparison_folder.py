@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, require_choice
 from ...evaluation.results.result import FORMAT
-from ...storage import write_json
-from ..ranking.paired_runs import Setting, row_named
+from ..ranking.paired_runs import RunSet, row_named
 from ..ranking.paralogs import paralog_table
-from ..ranking.rankings import MOST_RUNS, Overall, RankedRuns, Scope
+from ..ranking.rankings import MOST_RUNS, RankedRuns
 from ..tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table
 from ..tabular.latex import latex_tables
 from ..tabular.layouts import overview_layouts, pairs_layout, ranking_layout, size_layouts
@@ -43,41 +43,35 @@ def write_report(
     require_choice("figures", figure_format, ("svg", "pdf"))
     require_report_folder(folder)
     pair, figures, drawings = _checked_pair(ranked, pair), {}, {}
-    for setting, name, figure in named_figures(ranked, pair, axes):
+    for run_set, name, figure in named_figures(ranked, pair, axes):
         figures[f"{name}.{figure_format}"] = rendered(figure, figure_format)
-        if setting is None or name.endswith("_study"):
-            drawings[setting] = figures.get(f"{name}.svg") or rendered(figure, "svg")
+        if run_set is None or name.endswith("_study"):
+            drawings[run_set] = figures.get(f"{name}.svg") or rendered(figure, "svg")
     texts = _tables(ranked) | _for_a_paper(ranked)
     texts[REPORT] = report_page(ranked, title, pair, drawings)
-    files = figures | {name: text.encode(errors="replace") for name, text in texts.items()}
-    with OutputFolder(folder, "comparison").writing() as stage:
-        write_json(stage / MANIFEST, _manifest(ranked))
-        for name, content in files.items():
-            (stage / name).write_bytes(content)
-    return [folder / name for name in (MANIFEST, *files)]
+    return OutputFolder(folder, "comparison").write({MANIFEST: _manifest(ranked), **figures, **texts})
 
 
 def named_figures(
     ranked: RankedRuns, pair: Sequence[str], axes: Sequence[str]
-) -> Iterator[tuple[Setting | None, str, Figure]]:
-    """Each with the setting that it shows; the overall figure has none."""
+) -> Iterator[tuple[RunSet | None, str, Figure]]:
+    """Each with the run set that it shows; the overall figure has none."""
     from ..plots.figures import Figures, overall_figure
 
     pair, stems = _checked_pair(ranked, pair), set()
-    for number, setting in enumerate(ranked.settings, 1):
-        stem = slug(setting.title)
+    for number, (run_set, branches) in enumerate(ranked.by_run_set.items(), 1):
+        stem = slug(run_set.title)
         stem += f"-{number}" if stem.lower() in stems else ""
         stems.add(stem.lower())
-        if scopes := ranked.whole_branches(setting):
-            figures = Figures(scopes, ranked.overall_of(setting), pair or ranked.leading_pair(setting), axes)
-            yield from ((setting, f"{stem}_{name}", figure) for name, figure in figures.all())
+        figures = Figures(branches, overall := ranked.overall_of(run_set), pair or overall.leading_pair, axes)
+        yield from ((run_set, f"{stem}_{name}", figure) for name, figure in figures.all())
     if figure := overall_figure(ranked.overalls):
         yield None, "overall", figure
 
 
 def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:
     """The rows' labels, with any focus first, which is the y axis."""
-    labels = [] if isinstance(pair, str) else [row_named(name, ranked.settings, "run in pair") for name in pair]
+    labels = [] if isinstance(pair, str) else [row_named(name, ranked.run_sets, "run in pair") for name in pair]
     if pair and not len(labels) == len(set(labels)) == 2:
         raise InputError("pair must name two runs, as in pair=mtlp-diss3,lp.")
     focus = ranked.criteria.focus
@@ -89,49 +83,42 @@ def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:
 def _tables(ranked: RankedRuns) -> dict[str, str]:
     tables = {
         "overall": overall_table(ranked.overalls),
-        "overview": overview_table(ranked.settings, ranked.criteria.metric),
-        "ranking": ranking_table(ranked.scopes),
-        "pairwise": pairwise_table(ranked.scopes),
+        "overview": overview_table(ranked.run_sets, ranked.criteria.metric),
+        "ranking": ranking_table(ranked.with_size_groups),
+        "pairwise": pairwise_table(ranked.with_size_groups),
     }
     texts = {f"{name}.tsv": table.tsv() for name, table in tables.items()}
-    if (paralogs := paralog_table([scope for scope in ranked.scopes if scope.group == "all"])).rows:
+    if (paralogs := paralog_table(ranked.branches)).rows:
         texts["paralogs.tsv"] = paralogs.tsv()
     # The Markdown files are for reading, which nobody can do with all pairs of 200 runs.
-    if any(len(setting.runs) > MOST_RUNS for setting in ranked.settings):
+    if any(len(run_set.runs) > MOST_RUNS for run_set in ranked.run_sets):
         tables["overall"] = overall_table(ranked.overalls, MOST_RUNS)
-        tables["pairwise"] = pairwise_table(ranked.scopes, MOST_RUNS)
+        tables["pairwise"] = pairwise_table(ranked.with_size_groups, MOST_RUNS)
     notes = "".join(f"\n{markdown_text(note)}\n" for note in caveats(ranked))
     return texts | {f"{name}.md": table.markdown() + notes for name, table in tables.items()}
 
 
 def _for_a_paper(ranked: RankedRuns) -> dict[str, str]:
-    scopes: list[Overall | Scope] = [*(each for each in ranked.overalls if len(each.branches) > 1), *ranked.scopes]
+    parts = [*(each for each in ranked.overalls if len(each.branches) > 1), *ranked.with_size_groups]
     layouts = {
         "overview": [layout for overall in ranked.overalls for layout in overview_layouts(overall)],
-        "by_size": [layout for overall in ranked.overalls for layout in size_layouts(overall, ranked.scopes)],
-        "ranking": list(map(ranking_layout, scopes)),
-        "pairwise": [pairs_layout(each, ranking) for each in scopes for ranking in each.rankings if ranking.contrasts],
+        "by_size": [layout for overall in ranked.overalls for layout in size_layouts(overall)],
+        "ranking": list(map(ranking_layout, parts)),
+        "pairwise": [pairs_layout(each, ranking) for each in parts for ranking in each.rankings if ranking.contrasts],
     }
-    texts, methods = (
-        {f"{name}.tex": latex_tables(tables) for name, tables in layouts.items()},
-        methods_paragraph(ranked),
-    )
+    texts = {f"{name}.tex": latex_tables(tables) for name, tables in layouts.items()}
+    methods = methods_paragraph(ranked)
     if results := [as_latex([paragraph]) for paragraph in map(paper_paragraph, ranked.overalls) if paragraph]:
         texts["results.tex"] = "\n".join(results)
-    bibliography = "\n".join(f"{reference.bibtex}\n" for reference in references_in([methods]))
+    bibliography = "\n".join(f"{reference.bibtex}\n" for reference in references_in(methods))
     return texts | {"methods.tex": as_latex(methods), "references.bib": bibliography}
 
 
-def _manifest(ranked: RankedRuns) -> dict[str, object]:
+def _manifest(ranked: RankedRuns) -> str:
     sources = {
-        setting.title: {label: [run.description.fingerprint for run in runs] for label, runs in setting.sources.items()}
-        for setting in ranked.settings
+        run_set.title: {label: [run.description.fingerprint for run in runs] for label, runs in run_set.sources.items()}
+        for run_set in ranked.run_sets
     }
     firsts = {title: {label: runs[0] for label, runs in rows.items()} for title, rows in sources.items()}
-    summary = {
-        "format": FORMAT,
-        **vars(ranked.criteria),
-        "verdict": verdict_text(ranked),
-        "failures": list(ranked.failures),
-    }
-    return summary | {"runs": firsts, "sources": sources}
+    summary = {"format": FORMAT, **vars(ranked.criteria), "verdict": verdict_text(ranked), "failures": ranked.failures}
+    return json.dumps(summary | {"runs": firsts, "sources": sources}, indent=1) + "\n"

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -90,6 +90,12 @@ class OutputFolder:
         except OSError as error:
             cause = error.strerror or error
             raise AfpbenchError(f"cannot write to {self.path}: {cause}. Choose another output folder.") from error
+
+    def write(self, files: Mapping[str, str | bytes]) -> list[Path]:
+        with self.writing() as stage:
+            for name, content in files.items():
+                (stage / name).write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+        return [self.path / name for name in files]
 
     def _move_in(self, stage: Path) -> None:
         new = {path.relative_to(stage).as_posix(): file_digest(path) for path in stage.rglob("*") if path.is_file()}

@@ -38,11 +38,11 @@ def folds_table(assignment: FoldAssignment) -> Table:
 
 
 def require_run_folder(folder: Path, *, scores: bool = False) -> None:
-    OutputFolder(folder, "run").require([*TRACKED_FILES, *([_scores_file("*")] if scores else [])])
+    OutputFolder(folder, "run").require([*TRACKED_FILES, *(["scores_*.npz"] if scores else [])])
 
 
 def _scores_file(branch: str) -> str:
-    return f"scores_{branch if branch == '*' else slug(branch)}.npz"
+    return f"scores_{slug(branch)}.npz"
 
 
 def write_run(folder: Path, result: Result) -> Path:
@@ -50,20 +50,15 @@ def write_run(folder: Path, result: Result) -> Path:
     with OutputFolder(folder, "run").writing() as stage:
         write_text(stage / RESULT, json.dumps(to_json(result), allow_nan=False) + "\n")
         texts = {"terms.tsv": terms_table(result).tsv(), _TESTS: baseline_table(result).tsv()}
-        if result.folds:
-            texts[_FOLDS] = folds_table(result.folds).tsv()
-            _write_scores(stage, result, result.folds.genes)
+        texts |= {_FOLDS: folds_table(result.folds).tsv()} if result.folds else {}
         for name, text in (texts | dict(result.attachments)).items():
             write_text(stage / name, text)
+        for name, branch in result.branches.items():
+            if result.folds and branch.scores is not None:
+                arrays: dict[str, Any] = {"genes": result.folds.genes, "terms": branch.terms, "scores": branch.scores}
+                np.savez(stage / _scores_file(name), **arrays, format=FORMAT, leaking=result.description.leaking)
         write_json(stage / SUMMARY, _summary(result))
     return folder
-
-
-def _write_scores(folder: Path, result: Result, genes: tuple[str, ...]) -> None:
-    for name, branch in result.branches.items():
-        if branch.scores is not None:
-            arrays: dict[str, Any] = {"genes": genes, "terms": branch.terms, "scores": branch.scores}
-            np.savez(folder / _scores_file(name), **arrays, format=FORMAT, leaking=result.description.leaking)
 
 
 def _summary(result: Result) -> dict[str, Any]:

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from ...storage import write_json
 from ..folders.output_folder import OutputFolder
 from ..pages.templates import render
 from ..tabular.tables import Table
@@ -73,14 +74,14 @@ class NetworkAssessment:
     @property
     def terms(self) -> pd.DataFrame:
         """The rows of network_terms.tsv: for each network, the ten terms that gain most."""
-        table = _terms_table(self.top_terms)
-        return pd.DataFrame(list(table.rows), columns=list(table.columns))
+        return _terms_table(self.top_terms).frame()
 
     def figure(self) -> Figure:
         """Each network's gain with its 95% interval, by branch."""
-        from .figure import gains_figure
+        from ..plots.differences import differences_figure
 
-        return gains_figure(self.gains, self.title)
+        tests = {name: {gain.network: gain.test for gain in own} for name, own in gains_by_branch(self).items()}
+        return differences_figure(f"{self.title}: the gain in AUPRC from adding a network", [("%", tests)])
 
     def save(self, folder: str | PathLike[str], failures: Sequence[str] = (), figure_format: str = "svg") -> list[Path]:
         """Write networks.tsv, network_terms.tsv, the figure and report.html.
@@ -98,20 +99,20 @@ class NetworkAssessment:
         """
         from ..plots.style import rendered
 
-        folder = Path(folder).expanduser()
         figures = {form: rendered(self.figure(), form) for form in {"svg", figure_format}}
-        texts = {
+        files: dict[str, str | bytes] = {
+            "networks.json": json.dumps({"format": FORMAT, "verdict": self.verdict, "notes": self.notes}, indent=1),
             "networks.tsv": Table.of_records(list(map(_row, self.gains))).tsv(),
             "network_terms.tsv": _terms_table(self.top_terms).tsv(),
             "report.html": _page(self, figures["svg"], failures),
+            f"networks.{figure_format}": figures[figure_format],
         }
-        files = {name: text.encode(errors="replace") for name, text in texts.items()}
-        files[f"networks.{figure_format}"] = figures[figure_format]
-        with OutputFolder(folder, "comparison").writing() as stage:
-            write_json(stage / "networks.json", {"format": FORMAT, "verdict": self.verdict, "notes": self.notes})
-            for name, content in files.items():
-                (stage / name).write_bytes(content)
-        return [folder / name for name in ("networks.json", *files)]
+        return OutputFolder(Path(folder).expanduser(), "comparison").write(files)
+
+
+def gains_by_branch(assessment: NetworkAssessment) -> dict[str, list[Gain]]:
+    by_branch = groupby(assessment.gains, lambda gain: gain.branch)
+    return {"all terms" if branch == ALL_BRANCHES else branch: list(gains) for branch, gains in by_branch}
 
 
 def overall_gains(assessment: NetworkAssessment) -> list[Gain]:
@@ -119,10 +120,9 @@ def overall_gains(assessment: NetworkAssessment) -> list[Gain]:
 
 
 def setting_text(assessment: NetworkAssessment) -> str:
-    first = assessment.gains[0]
-    scope = "all terms" if first.branch == ALL_BRANCHES else first.branch
+    branch, (first, *_) = next(iter(gains_by_branch(assessment).items()))
     auprc = value_text(first.test.reference + first.test.mean_difference)
-    return f"{assessment.title}, {scope}: AUPRC {auprc} with all networks"
+    return f"{assessment.title}, {branch}: AUPRC {auprc} with all networks"
 
 
 def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
@@ -162,24 +162,12 @@ def _row(gain: Gain) -> dict[str, Any]:
 
 
 def _terms_table(terms: Sequence[TermGain]) -> Table:
-    return Table(list(TermGain.__annotations__), [list(asdict(term).values()) for term in terms])
+    return Table(TermGain._fields, terms)
 
 
 def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) -> str:
     overall = overall_gains(assessment)
-    tables = [
-        gains_table(
-            [gain for gain in assessment.gains if gain.branch == branch],
-            "All terms" if branch == ALL_BRANCHES else branch,
-            detailed=True,
-        )
-        for branch in dict.fromkeys(gain.branch for gain in assessment.gains)
-    ]
     first = leading(overall, assessment.asked)
-    terms = [
-        ([term for term in assessment.top_terms if term.network == gain.network], gain.network, gain in first)
-        for gain in (*first, *(gain for gain in overall if gain not in first))
-    ]
     return render(
         "network_study/networks.html.jinja",
         assessment=assessment,
@@ -187,6 +175,7 @@ def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) ->
         failures=failures,
         figure=svg,
         margin=f"{100 * overall[0].test.margin:g}%",
-        tables=tables,
-        terms=terms,
+        tables=[gains_table(own, name, detailed=True) for name, own in gains_by_branch(assessment).items()],
+        leading=[gain.network for gain in first],
+        networks=dict.fromkeys(gain.network for gain in (*first, *overall)),
     )

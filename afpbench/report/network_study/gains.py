@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -42,8 +43,7 @@ class Gain:
     on_covered: RobustTest
 
 
-@dataclass(frozen=True)
-class TermGain:
+class TermGain(NamedTuple):
     network: str
     branch: str
     term: str
@@ -56,38 +56,26 @@ class TermGain:
 def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> list[Gain]:
     """Over all branches if there are several, then by branch. Within each, p is corrected for all the networks."""
     branches = [name for name, branch in full.branches.items() if branch.terms]
-    scopes = ({ALL_BRANCHES: branches} if len(branches) > 1 else {}) | {name: [name] for name in branches}
-    return [gain for scope, names in scopes.items() for gain in _gains_in(scope, names, full, networks, margin)]
+    parts = ({ALL_BRANCHES: branches} if len(branches) > 1 else {}) | {name: [name] for name in branches}
+    gains = []
+    for part, names in parts.items():
+        trait = "overall_families" if len(names) > 1 else "families"
+        families = np.hstack([getattr(full.branches[name], trait) for name in names])
+        values = dict(enumerate(_auprc(run, names) for run in (full, *(each.without for each in networks))))
+        tests = sign_flip_tests(values, [(0, other) for other in values if other], families, margin=margin)
+        for each, test in zip(networks, tests, strict=True):
+            covered = dict(enumerate(_auprc(run, names, each.name) for run in (full, each.without)))
+            (on_covered,) = sign_flip_tests(covered, [(0, 1)], families, margin=margin)
+            alone = float(np.nanmean(_auprc(each.alone, names))) if each.alone else math.nan
+            gains.append(Gain(each.name, each.short_name, part, test, alone, each.covered_genes, on_covered))
+    return gains
 
 
-def _gains_in(
-    scope: str, branches: list[str], full: Result, networks: Sequence[NetworkRuns], margin: float
-) -> list[Gain]:
-    def auprc(result: Result, covered_by: str | None = None) -> np.ndarray:
-        parts = [result.branches[name] for name in branches]
-        if covered_by is None:
-            return np.concatenate([part.per_term["auprc"] for part in parts])
+def _auprc(result: Result, branches: Sequence[str], covered_by: str = "") -> np.ndarray:
+    parts = [result.branches[name] for name in branches]
+    if covered_by:
         return np.concatenate([part.subsets[f"covered by {covered_by}"].auprc for part in parts])
-
-    def tests(with_all: np.ndarray, without: Mapping[str, np.ndarray]) -> list[RobustTest]:
-        values = dict(enumerate([with_all, *without.values()]))
-        return sign_flip_tests(values, [(0, other) for other in values if other], families, margin=margin)
-
-    parts = [full.branches[name] for name in branches]
-    families = np.hstack([np.asarray(part.overall_families if len(parts) > 1 else part.families) for part in parts])
-    whole = tests(auprc(full), {each.name: auprc(each.without) for each in networks})
-    return [
-        Gain(
-            network=each.name,
-            short_name=each.short_name,
-            branch=scope,
-            test=test,
-            alone=float(np.nanmean(auprc(each.alone))) if each.alone else math.nan,
-            covered_genes=each.covered_genes,
-            on_covered=tests(auprc(full, each.name), {each.name: auprc(each.without, each.name)})[0],
-        )
-        for each, test in zip(networks, whole, strict=True)
-    ]
+    return np.concatenate([part.per_term["auprc"] for part in parts])
 
 
 def top_terms(full: Result, network: NetworkRuns) -> list[TermGain]:

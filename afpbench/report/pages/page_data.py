@@ -10,7 +10,7 @@ import numpy as np
 
 from ...stats.rankings import Ranking
 from ..ranking.gains import gains_by_band, term_bands
-from ..ranking.rankings import Scope
+from ..ranking.rankings import RankedBranch
 from ..tabular.tables import one_line
 from ..text.differences import difference_sentence, p_words, percent_text
 from ..text.words import capitalised, metric_title
@@ -18,33 +18,33 @@ from ..text.words import capitalised, metric_title
 _CURVE_POINTS = 150
 
 
-def branch_data(scope: Scope) -> dict[str, Any]:
-    labels, first, bands = scope.ranking.labels, scope.outcome(scope.ranking.best), term_bands(scope)
-    twins, degrees = (scope.setting.stored(scope.branch, trait) for trait in ("twins", "degrees"))
-    shown = scope.shown_labels()
-    pairs = [pair for pair in scope.ranking.contrasts if scope.ranking.focus or set(pair) <= set(shown)]
-    gains = [gains_by_band(scope, pairs, each) for each in bands]
+def branch_data(branch: RankedBranch) -> dict[str, Any]:
+    labels, first, bands = branch.ranking.labels, branch.outcome(branch.ranking.best), term_bands(branch)
+    twins, degrees = (branch.run_set.stored(branch.name, trait) for trait in ("twins", "degrees"))
+    shown = branch.shown_labels()
+    pairs = [pair for pair in branch.ranking.contrasts if branch.ranking.focus or set(pair) <= set(shown)]
+    gains = [gains_by_band(branch, pairs, each) for each in bands]
     tested = {}
     for one, other in pairs:
         own = [[_rounded(gain, 6) for gain in each[one, other]] for each in gains]
-        tested[f"{labels.index(one)},{labels.index(other)}"] = _pair(scope, one, other) | {"gains": own}
-        if not scope.ranking.focus:
-            tested[f"{labels.index(other)},{labels.index(one)}"] = _pair(scope, other, one)
+        tested[f"{labels.index(one)},{labels.index(other)}"] = _pair(branch, one, other) | {"gains": own}
+        if not branch.ranking.focus:
+            tested[f"{labels.index(other)},{labels.index(one)}"] = _pair(branch, other, one)
     return {
-        "name": one_line(scope.branch),
-        "sign": 1 if scope.ranking.higher_is_better else -1,
+        "name": one_line(branch.name),
+        "sign": 1 if branch.ranking.higher_is_better else -1,
         "terms": list(map(one_line, first.terms)),
         "names": [one_line(name or term) for name, term in zip(first.names, first.terms, strict=True)],
         "sizes": first.positives.tolist(),
-        "scored": scope.scored.tolist(),
-        "families": None if scope.families is None else scope.families.tolist(),
+        "scored": branch.scored.tolist(),
+        "families": None if branch.families is None else branch.families.tolist(),
         "twins": None if twins is None else twins.tolist(),
         "degrees": None if degrees is None else _rounded(degrees, 1),
         "bands": [{**vars(each), "members": [terms.tolist() for terms in each.members]} for each in bands],
-        "runs": [_run(scope, label) for label in labels],
+        "runs": [_run(branch, label) for label in labels],
         "shown": list(map(labels.index, shown)),
-        "focus": scope.ranking.focus and labels.index(scope.ranking.focus),
-        "fmaxTitle": scope.deciding_fmax and capitalised(metric_title(scope.deciding_fmax.metric)),
+        "focus": branch.ranking.focus and labels.index(branch.ranking.focus),
+        "fmaxTitle": branch.fmax and capitalised(metric_title(branch.fmax.metric)),
         "pairs": tested,
     }
 
@@ -53,33 +53,33 @@ def _rounded(values: Iterable[float], digits: int) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in np.round(np.array(values, float), digits).tolist()]
 
 
-def _run(scope: Scope, label: str) -> dict[str, Any]:
+def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
     def standing(ranking: Ranking | None) -> dict[str, Any] | None:
         if ranking is None or label not in ranking.estimates:
             return None
         return {"estimate": _rounded(ranking.estimates[label], 7), "differs": ranking.differs(label)}
 
-    curve = scope.outcome(label).curves.get("fmax", [[], []])
+    curve = branch.outcome(label).curves.get("fmax", [[], []])
     return {
         "label": one_line(label),
-        "control": scope.setting.is_control(label),
-        "values": _rounded(scope.values(label), 5),
-        "main": standing(scope.ranking),
-        "fmax": standing(scope.deciding_fmax),
+        "control": branch.run_set.is_control(label),
+        "values": _rounded(branch.values(label), 5),
+        "main": standing(branch.ranking),
+        "fmax": standing(branch.fmax),
         "curve": [_rounded(axis[:: 1 + len(axis) // _CURVE_POINTS], 3) for axis in curve],
     }
 
 
-def _pair(scope: Scope, first: str, second: str) -> dict[str, Any]:
+def _pair(branch: RankedBranch, first: str, second: str) -> dict[str, Any]:
     """The pair's sentences, and its cell in the table of all pairs."""
-    tests = {each.metric: test for each in scope.rankings if (test := each.test(first, second))}
+    tests = {each.metric: test for each in branch.rankings if (test := each.test(first, second))}
     sentences = [f"{difference_sentence(test, first, second, metric_title(name))}." for name, test in tests.items()]
     sentences = [
-        f"{opening}, {each}" for opening, each in zip((f"In {scope.branch}", "By Fmax"), sentences, strict=False)
+        f"{opening}, {each}" for opening, each in zip((f"In {branch.name}", "By Fmax"), sentences, strict=False)
     ]
-    contrast, main = scope.ranking.between(first, second), tests[scope.ranking.metric]
+    contrast, main = branch.ranking.between(first, second), tests[branch.ranking.metric]
     if contrast and (ranks := contrast.signed_rank):
-        is_upright = (contrast.first == first) == scope.ranking.higher_is_better
+        is_upright = (contrast.first == first) == branch.ranking.higher_is_better
         wins, losses = (ranks.wins, ranks.losses) if is_upright else (ranks.losses, ranks.wins)
         sentences.append(
             f"Terms that {first} wins: {wins}; ties: {ranks.ties}; loses: {losses}. "

@@ -7,7 +7,7 @@ import math
 import re
 import textwrap
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -74,6 +74,18 @@ def plot_grid(
         axis.tick_params(labelsize=7.5, length=2.5, width=0.6)
         axis.locator_params(nbins=4)
     return figure, axes
+
+
+def listing_height(names: Sequence[str]) -> float:
+    """In inches, of a plot with a row for each of the wrapped names."""
+    return 0.8 + len(names) * (0.155 + 0.13 * max(name.count("\n") for name in names))
+
+
+def name_rows(axis: Any, names: Sequence[str], title: str) -> None:
+    shown = names if axis.get_subplotspec().is_first_col() else []
+    axis.set_yticks(range(len(shown)), shown, parse_math=False)
+    axis.set(ylim=(len(names) - 0.5, -0.5), title=wrapped(title, 24))
+    axis.hlines(range(len(names)), 0, 1, "#ececec", lw=0.5, zorder=0, transform=axis.get_yaxis_transform())
 
 
 def add_legend(figure: Figure, handles: Mapping[str, Any]) -> None:

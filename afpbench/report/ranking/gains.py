@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...stats.paired_tests import Estimate, mean_estimates
-from .rankings import Scope
+from .rankings import RankedBranch
 
 _BANDS = 4
 Pair = tuple[str, str]
@@ -23,23 +23,23 @@ class Bands:
     members: list[np.ndarray]
 
 
-def size_bands(scope: Scope) -> Bands:
-    return _bands("Genes in the term", scope.outcome(scope.ranking.best).positives, scope.scored)
+def size_bands(branch: RankedBranch) -> Bands:
+    return _bands("Genes in the term", branch.outcome(branch.ranking.best).positives, branch.scored)
 
 
-def term_bands(scope: Scope) -> list[Bands]:
+def term_bands(branch: RankedBranch) -> list[Bands]:
     """Runs that were stored without degrees have bands of size alone."""
-    degrees = scope.setting.stored(scope.branch, "degrees")
-    by_degree = [] if degrees is None else [_bands("Mean degree of its genes", degrees, scope.scored)]
-    return [size_bands(scope), *by_degree]
+    degrees = branch.run_set.stored(branch.name, "degrees")
+    by_degree = [] if degrees is None else [_bands("Mean degree of its genes", degrees, branch.scored)]
+    return [size_bands(branch), *by_degree]
 
 
-def gains_by_band(scope: Scope, pairs: Sequence[Pair], bands: Bands) -> dict[Pair, list[Estimate]]:
+def gains_by_band(branch: RankedBranch, pairs: Sequence[Pair], bands: Bands) -> dict[Pair, list[Estimate]]:
     gains: dict[Pair, list[Estimate]] = {pair: [] for pair in pairs}
     for terms in bands.members if pairs else ():
-        differences = {(one, other): scope.values(one)[terms] - scope.values(other)[terms] for one, other in pairs}
+        differences = {(one, other): branch.values(one)[terms] - branch.values(other)[terms] for one, other in pairs}
         for pair, gain in mean_estimates(
-            differences, None if scope.families is None else scope.families[terms]
+            differences, None if branch.families is None else branch.families[terms]
         ).items():
             gains[pair].append(gain if gain.has_interval else Estimate(gain.value))
     return gains

@@ -42,12 +42,6 @@ class Row:
             for name, run in earlier.items()
         )
 
-    def add(self, result: Result, draw: Draw, branches: Iterable[str]) -> None:
-        for name in branches:
-            runs = self.parts.setdefault(name, {})
-            if draw not in runs or runs[draw].branches[name].families is None:
-                runs[draw] = result
-
     def runs(self, draws: set[Draw]) -> list[Result]:
         found = (run for runs in self.parts.values() for draw, run in sorted(runs.items()) if draw in draws)
         return list(dict.fromkeys(found))
@@ -69,7 +63,10 @@ def rows_of(groups: Sequence[Sequence[Result]], metric: str) -> list[Row]:
             row = next((r for r in rows if r.has_method_of(result) and r.agrees_with(result, draw, metric)), None)
             if row is None:
                 rows.append(row := Row(result))
-            row.add(result, draw, result.branches)
+            for name in result.branches:
+                runs = row.parts.setdefault(name, {})
+                if draw not in runs or runs[draw].branches[name].families is None:
+                    runs[draw] = result
     return rows
 
 

@@ -23,7 +23,7 @@ Group = list[Result]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Setting:
+class RunSet:
     """The rows of one table, by their distinct labels."""
 
     title: str
@@ -39,7 +39,7 @@ class Setting:
     notes: Sequence[str] = ()
 
     def __repr__(self) -> str:
-        return f"<Setting {self.title[:80]!r}: {len(self.runs)} runs>"
+        return f"<RunSet {self.title[:80]!r}: {len(self.runs)} runs>"
 
     @property
     def shared(self) -> RunDescription:
@@ -63,11 +63,9 @@ class Setting:
         """A trait of the terms. A run that was stored without it can use another's."""
         return next((own for run in self.on(branch).values() if (own := getattr(run, trait)) is not None), None)
 
-    def is_alike(self, metric: str) -> bool:
-        return metric not in self._unlike_metrics
-
     @cached_property
-    def _unlike_metrics(self) -> set[str]:
+    def unlike_metrics(self) -> set[str]:
+        """Those that the rows computed with different options or code."""
         runs = [result.description for result in self.runs.values()]
         return {name for name in {m.name for run in runs for m in run.metrics} if not is_computed_alike(name, runs)}
 
@@ -88,7 +86,7 @@ class Setting:
         return f"{self.shared.data.description} {self.shared.data.genes:,} genes; {self.split_text}.".strip()
 
 
-def group_by_setting(results: Sequence[Result], metric: str, *, strict: bool, baselines: bool) -> list[Setting]:
+def run_sets_of(results: Sequence[Result], metric: str, *, strict: bool, baselines: bool) -> list[RunSet]:
     """With `strict`, runs of one organism and kind of split must all share a table, and at least two runs must.
 
     The runs' baselines become rows with `baselines`, and beside a row that would otherwise be alone.
@@ -99,17 +97,17 @@ def group_by_setting(results: Sequence[Result], metric: str, *, strict: bool, ba
         tables += [groups] if _can_average(rows_of(groups, metric)) else [[group] for group in groups]
     if strict:
         _require_pairable([[result for group in groups for result in group] for groups in tables], metric)
-    settings = [_setting(groups, metric, baselines) for groups in tables]
-    titles = _distinct([_title(setting, settings, metric) for setting in settings])
+    run_sets = [_run_set(groups, metric, baselines) for groups in tables]
+    titles = _distinct([_title(run_set, run_sets, metric) for run_set in run_sets])
     return [
-        replace(setting, title=title, notes=[*setting.notes, *_why_apart(setting, settings, metric)])
-        for setting, title in zip(settings, titles, strict=True)
+        replace(run_set, title=title, notes=[*run_set.notes, *_why_apart(run_set, run_sets, metric)])
+        for run_set, title in zip(run_sets, titles, strict=True)
     ]
 
 
-def row_named(name: str, settings: Sequence[Setting], option: str) -> str:
+def row_named(name: str, run_sets: Sequence[RunSet], option: str) -> str:
     """The label of the row that the user means: its own, with or without a tag, or the name of its method."""
-    runs = {label: run.description for setting in settings for label, run in setting.runs.items()}
+    runs = {label: run.description for run_set in run_sets for label, run in run_set.runs.items()}
     exact = [label for label, run in runs.items() if name in (label, run.label.removesuffix(f" {LEAK_TAG}"))]
     found = [name] if name in runs else exact or [label for label, run in runs.items() if run.method.name == name]
     if len(found) > 1:
@@ -118,21 +116,21 @@ def row_named(name: str, settings: Sequence[Setting], option: str) -> str:
     return found[0]
 
 
-def organisms_together(settings: Sequence[Setting], metric: str, focus: str | None) -> list[list[Setting]]:
-    """The settings that share an overall verdict: different organisms, with one protocol and mostly the same rows."""
+def organisms_together(run_sets: Sequence[RunSet], metric: str, focus: str | None) -> list[list[RunSet]]:
+    """The run sets that share an overall verdict: different organisms, with one protocol and mostly the same rows."""
 
-    def protocol(setting: Setting) -> list[object]:
-        run, choice = setting.shared, setting.shared.metric(metric)
-        kind = run.split.kind, run.split.pooling, setting.name.endswith("-shuffled"), focus in setting.runs
-        return [kind, setting.title.removeprefix(setting.name), choice and (choice.options, choice.code)]
+    def protocol(run_set: RunSet) -> list[object]:
+        run, choice = run_set.shared, run_set.shared.metric(metric)
+        kind = run.split.kind, run.split.pooling, run_set.name.endswith("-shuffled"), focus in run_set.runs
+        return [kind, run_set.title.removeprefix(run_set.name), choice and (choice.options, choice.code)]
 
-    def belong_together(one: Setting, other: Setting) -> bool:
+    def belong_together(one: RunSet, other: RunSet) -> bool:
         labels = [[each.shared.data.fingerprints[part] for part in ("genes", "annotations")] for each in (one, other)]
         is_independent = one.name != other.name and labels[0] != labels[1]
         share_rows = 2 * len(one.runs.keys() & other.runs.keys()) > len(one.runs.keys() | other.runs.keys())
         return is_independent and share_rows and protocol(one) == protocol(other)
 
-    return _grouped(settings, belong_together)
+    return _grouped(run_sets, belong_together)
 
 
 def _grouped(items: Iterable[Item], belong_together: Callable[[Item, Item], bool]) -> list[list[Item]]:
@@ -183,7 +181,7 @@ def _require_pairable(tables: Sequence[Group], metric: str) -> None:
             )
 
 
-def _setting(groups: Sequence[Group], metric: str, baselines: bool) -> Setting:
+def _run_set(groups: Sequence[Group], metric: str, baselines: bool) -> RunSet:
     named = rows_of(groups, metric)
     draws = shared_draws(named)
     notes = []
@@ -206,7 +204,7 @@ def _setting(groups: Sequence[Group], metric: str, baselines: bool) -> Setting:
             parts = listed(method_differences(original.first.description, row.first.description)) or "figures"
             notes.append(f"{label} differs from {_label(row, rows)} in its {parts}.")
     is_averaged = any(len(runs.keys() & draws) > 1 for row in rows for runs in row.parts.values())
-    return Setting(
+    return RunSet(
         title="",
         runs={label: row.averaged(draws) for label, row in labelled.items()},
         sources={label: row.runs(draws) for label, row in labelled.items()},
@@ -217,17 +215,15 @@ def _setting(groups: Sequence[Group], metric: str, baselines: bool) -> Setting:
 
 
 def _baselines(groups: Sequence[Group], draws: set[Draw], metric: str) -> list[Row]:
-    rows: list[Row] = []
-    for number, group in enumerate(groups):
-        for result in group:
-            baseline, draw = result.baseline, (number, result.description.seed)
-            if baseline and draw in draws and baseline.description.metric(metric):
-                row = next((row for row in rows if row.has_method_of(baseline)), None)
-                if row is None:
-                    rows.append(row := Row(baseline))
-                if not differences(result, baseline, metric):
-                    row.add(baseline, draw, baseline.branches.keys() & result.branches.keys())
-    return sorted((row for row in rows if row.parts), key=lambda row: len(row.first.label))
+    def of(result: Result, number: int) -> Group:
+        baseline = result.baseline
+        if not (baseline and baseline.description.metric(metric) and (number, result.description.seed) in draws):
+            return []
+        branches = {name: branch for name, branch in baseline.branches.items() if name in result.branches}
+        return [] if differences(result, baseline, metric) else [replace(baseline, branches=branches)]
+
+    found = [[each for result in group for each in of(result, number)] for number, group in enumerate(groups)]
+    return sorted(rows_of(found, metric), key=lambda row: len(row.first.label))
 
 
 def _label(row: Row, rows: Sequence[Row]) -> str:
@@ -239,18 +235,18 @@ def _label(row: Row, rows: Sequence[Row]) -> str:
     return label + " (control)" * run.control
 
 
-def _siblings(setting: Setting, settings: Sequence[Setting]) -> list[Setting]:
-    return [other for other in settings if other.shared.data.name == setting.shared.data.name]
+def _siblings(run_set: RunSet, run_sets: Sequence[RunSet]) -> list[RunSet]:
+    return [other for other in run_sets if other.shared.data.name == run_set.shared.data.name]
 
 
-def _title(setting: Setting, settings: Sequence[Setting], metric: str) -> str:
-    """The organism, and what sets this setting apart from its others."""
+def _title(run_set: RunSet, run_sets: Sequence[RunSet], metric: str) -> str:
+    """The organism, and what sets this run set apart from its others."""
 
-    def split_title(each: Setting) -> str:
-        kinds = [other.shared.split.kind for other in _siblings(setting, settings)]
+    def split_title(each: RunSet) -> str:
+        kinds = [other.shared.split.kind for other in _siblings(run_set, run_sets)]
         return f"{each.shared.split.kind.replace('_', ' ')} split" if len(set(kinds)) == len(kinds) else each.split_text
 
-    def traits(each: Setting) -> list[str]:
+    def traits(each: RunSet) -> list[str]:
         run, choice = each.shared, each.shared.metric(metric)
         return [
             split_title(each),
@@ -261,19 +257,19 @@ def _title(setting: Setting, settings: Sequence[Setting], metric: str) -> str:
             f"{metric} code {choice.code[:6]}" if choice and choice.code else "",
         ]
 
-    siblings = list(map(traits, _siblings(setting, settings)))
-    apart = [trait for i, trait in enumerate(traits(setting)) if trait and any(other[i] != trait for other in siblings)]
-    return f"{setting.shared.data.name} ({'; '.join(apart)})" if apart else setting.shared.data.name
+    siblings = list(map(traits, _siblings(run_set, run_sets)))
+    apart = [trait for i, trait in enumerate(traits(run_set)) if trait and any(other[i] != trait for other in siblings)]
+    return f"{run_set.shared.data.name} ({'; '.join(apart)})" if apart else run_set.shared.data.name
 
 
-def _why_apart(setting: Setting, settings: Sequence[Setting], metric: str) -> list[str]:
-    first = next(each for each in _siblings(setting, settings) if each.shared.split.kind == setting.shared.split.kind)
-    pairs = ((one, other) for one in first.runs.values() for other in setting.runs.values())
-    reasons = next(filter(None, (differences(*pair, metric) for pair in pairs)), None) if first is not setting else None
+def _why_apart(run_set: RunSet, run_sets: Sequence[RunSet], metric: str) -> list[str]:
+    first = next(each for each in _siblings(run_set, run_sets) if each.shared.split.kind == run_set.shared.split.kind)
+    pairs = ((one, other) for one in first.runs.values() for other in run_set.runs.values())
+    reasons = next(filter(None, (differences(*pair, metric) for pair in pairs)), None) if first is not run_set else None
     if not reasons:
         return []
     notes = [f"These runs are ranked apart from the first on these data, and never paired: {'; '.join(reasons)}."]
-    if setting.shared.seed != first.shared.seed and setting.shared.tasks.sample:
+    if run_set.shared.seed != first.shared.seed and run_set.shared.tasks.sample:
         notes[0] += " With tasks.sample each seed draws other terms, so seeds are not averaged."
     return notes
 

@@ -9,23 +9,23 @@ import numpy as np
 
 from ..tabular.tables import Table
 from ..text.words import capitalised, listed
-from .paired_runs import Setting
-from .rankings import Overall, Scope
+from .paired_runs import RunSet
+from .rankings import Overall, RankedBranch
 
 SUBSETS = ("with_paralog", "without_paralog")
 
 
-def paralog_share(setting: Setting) -> float | None:
+def paralog_share(run_set: RunSet) -> float | None:
     """Of the test genes, how many have a close paralog in training. It depends on the folds alone."""
-    for runs in setting.sources.values():
+    for runs in run_set.sources.values():
         if shares := [run.description.paralog_share for run in runs if run.description.paralog_share is not None]:
             return fmean(shares)
     return None
 
 
-def split_by_paralogs(branches: Sequence[Scope], label: str) -> tuple[int, float, float] | None:
+def split_by_paralogs(branches: Sequence[RankedBranch], label: str) -> tuple[int, float, float] | None:
     """How many terms have genes of both kinds, and a row's mean AUPRC of those terms among each kind."""
-    subsets = [scope.outcome(label).subsets for scope in branches]
+    subsets = [branch.outcome(label).subsets for branch in branches]
     if not all(name in own for own in subsets for name in SUBSETS):
         return None
     values = np.array([np.concatenate([own[name].auprc for own in subsets]) for name in SUBSETS])
@@ -34,7 +34,7 @@ def split_by_paralogs(branches: Sequence[Scope], label: str) -> tuple[int, float
 
 
 def paralog_sentences(overall: Overall) -> list[str]:
-    shares = {setting.name: share for setting in overall.settings if (share := paralog_share(setting))}
+    shares = {run_set.name: share for run_set in overall.run_sets if (share := paralog_share(run_set))}
     if not shares:
         return []
     texts = {name: f"{share:.0%}" if share >= 0.005 else "under 1%" for name, share in shares.items()}
@@ -42,19 +42,19 @@ def paralog_sentences(overall: Overall) -> list[str]:
     if overall.organisms:
         places = listed(f"{text} on {name}" for name, text in texts.items())
         line = f"The share of test genes with a close paralog in training is {places}"
-    is_random = overall.settings[0].shared.split.kind == "random"
+    is_random = overall.run_sets[0].shared.split.kind == "random"
     return [line + "; split=homology keeps paralogs in one fold" * is_random + "."]
 
 
-def paralog_table(branches: Sequence[Scope]) -> Table:
+def paralog_table(branches: Sequence[RankedBranch]) -> Table:
     """The rows of paralogs.tsv."""
     return Table.of_records(
         [
-            {"organism": scope.setting.title, "branch": scope.branch, "run": label}
-            | {"paralog_share": paralog_share(scope.setting)}
+            {"organism": branch.run_set.title, "branch": branch.name, "run": label}
+            | {"paralog_share": paralog_share(branch.run_set)}
             | dict(zip(("terms", *(f"auprc_{name}" for name in SUBSETS)), split, strict=True))
-            for scope in branches
-            for label in scope.ranking.labels
-            if (split := split_by_paralogs([scope], label))
+            for branch in branches
+            for label in branch.ranking.labels
+            if (split := split_by_paralogs([branch], label))
         ]
     )

@@ -1,9 +1,11 @@
-"""Rows ranked on each scope of a verdict: a size group, a branch, or all terms of one or several organisms."""
+"""Rows ranked on the terms of a verdict: a size group, a branch, or all branches of one or several organisms."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,8 +13,8 @@ from ...evaluation.results.description import MetricChoice
 from ...evaluation.results.result import BranchResult
 from ...evaluation.tasks import group_key, in_group
 from ...stats.rankings import Contrast, Ranking, joined_by_size, rank_by_genes, rank_by_terms
-from ..text.words import counted, listed
-from .paired_runs import Setting, organisms_together
+from ..text.words import counted, group_title, listed
+from .paired_runs import RunSet, organisms_together
 
 #: Figures, and tables of all pairs that are for reading, show no more runs than this.
 MOST_RUNS = 20
@@ -27,28 +29,65 @@ class Criteria:
     margin: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ranked:
-    ranking: Ranking
-    term_count: int
-    #: None if no row has stored its families.
-    family_count: int | None
-    #: Fmax as scored, and rescaled. Size groups have neither, and older runs lack the second.
-    fmax: Ranking | None
-    rescaled: Ranking | None
+    """Rows ranked on one or more branches. An organism's terms weigh alike, and so do the organisms."""
+
+    criteria: Criteria
+    labels: list[str]
+    branches: list[RankedBranch]
+    group: str = "all"
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        first, criteria = self.branches[0], self.criteria
+        if first is not self and len(self.branches) == 1 and self.labels == first.labels:
+            return first.ranking
+        values = {label: np.concatenate([b.values(label)[b.scored] for b in self.branches]) for label in self.labels}
+        totals = {each: sum(len(b.scored) for b in self.branches if b.run_set is each) for each in self.run_sets}
+        weights = np.concatenate([np.full(len(b.scored), 1 / totals[b.run_set]) for b in self.branches])
+        choice = self._choice(criteria.metric)
+        return rank_by_terms(
+            choice, values, self._scored_families, weights=weights, focus=criteria.focus, margin=criteria.margin
+        )
+
+    @cached_property
+    def others(self) -> dict[str, Ranking]:
+        """By Fmax as scored, and rescaled. Size groups have neither, and older runs lack the second."""
+        names = ("fmax", "fmax_rescaled") if self.group == "all" else ()
+        return {name: ranking for name in names if (ranking := self._by_genes(name))}
 
     @property
-    def deciding_fmax(self) -> Ranking | None:
-        return self.rescaled or self.fmax
+    def fmax(self) -> Ranking | None:
+        """The one that decides."""
+        return self.others.get("fmax_rescaled") or self.others.get("fmax")
 
     @property
     def rankings(self) -> list[Ranking]:
-        return [self.ranking, self.deciding_fmax] if self.deciding_fmax else [self.ranking]
+        return [self.ranking, self.fmax] if self.fmax else [self.ranking]
+
+    @property
+    def run_sets(self) -> list[RunSet]:
+        return list(dict.fromkeys(branch.run_set for branch in self.branches))
+
+    @property
+    def term_count(self) -> int:
+        return sum(len(branch.scored) for branch in self.branches)
+
+    @cached_property
+    def family_count(self) -> int | None:
+        """None if no row has stored its families."""
+        return None if self._scored_families is None else len(np.unique(self._scored_families))
 
     @property
     def size(self) -> str:
         families = f" in {counted(self.family_count, 'family', 'families')}" if self.family_count else ""
         return counted(self.term_count, "term") + families
+
+    @property
+    def heading(self) -> str:
+        first = self.branches[0]
+        branch = f"{first.run_set.title}, {first.name}, {group_title(self.group)}"
+        return f"{f'{self.title}, overall' if isinstance(self, Overall) else branch} ({self.size})"
 
     @property
     def leading_pair(self) -> list[str]:
@@ -61,72 +100,120 @@ class Ranked:
         return [label for label in self.ranking.labels if label in kept]
 
     def contrasts(self, most_runs: int | None) -> list[Contrast]:
-        shown = set(self.shown_labels(most_runs) if most_runs else self.ranking.labels)
+        shown = set(self.shown_labels(most_runs) if most_runs else self.labels)
         return [contrast for pair, contrast in self.ranking.contrasts.items() if shown.issuperset(pair)]
 
+    def _choice(self, metric: str) -> MetricChoice:
+        stored = self.run_sets[0].shared.metric(metric)
+        return stored or MetricChoice(name=metric, options={}, higher_is_better=True, per_term=True)
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Scope(Ranked):
-    """One setting, branch and size group."""
+    def _by_genes(self, metric: str) -> Ranking | None:
+        """By the mean of each row's branches, if all have the figure. The branches share their samples."""
+        runs = {label: [branch.outcome(label) for branch in self.branches] for label in self.labels}
+        is_missing = any(outcome.summary.get(metric) is None for own in runs.values() for outcome in own)
+        if is_missing or any(metric in run_set.unlike_metrics for run_set in self.run_sets):
+            return None
+        counts = Counter(branch.run_set for branch in self.branches)
+        weights = [1 / counts[branch.run_set] / len(counts) for branch in self.branches]
+        figures = {label: float(np.dot(weights, [b.summary[metric] for b in own])) for label, own in runs.items()}
+        samples: dict[str, np.ndarray | None] = dict.fromkeys(runs)
+        for label, own in runs.items():
+            if all(metric in outcome.resamples for outcome in own):
+                samples[label] = np.dot(weights, [outcome.resamples[metric] for outcome in own])
+        criteria = self.criteria
+        return rank_by_genes(self._choice(metric), figures, samples, focus=criteria.focus, margin=criteria.margin)
 
-    setting: Setting
-    branch: str
-    group: str
-    #: The positions of the group's terms that every row has a value for.
-    scored: np.ndarray
-    #: A number for each term of the branch.
-    families: np.ndarray | None
+    @cached_property
+    def _scored_families(self) -> np.ndarray | None:
+        """A number for each scored term. No family spans two organisms."""
+        numbers = []
+        for position, run_set in enumerate(self.run_sets):
+            own = [branch for branch in self.branches if branch.run_set is run_set]
+            families = [branch.families for branch in own if branch.families is not None]
+            if len(families) < len(own):
+                return None
+            if len(own) > 1:
+                across = [each for b in own if (each := run_set.stored(b.name, "overall_families")) is not None]
+                families = across if len(across) == len(own) else joined_by_size(families)
+            numbers += [each[b.scored] * len(self.run_sets) + position for each, b in zip(families, own, strict=True)]
+        return np.concatenate(numbers)
+
+
+@dataclass(eq=False, repr=False)
+class RankedBranch(Ranked):
+    """One branch of a run set, or one of its size groups."""
+
+    criteria: Criteria
+    run_set: RunSet
+    name: str
+    group: str = "all"
+
+    def __post_init__(self) -> None:
+        runs = self.run_set.on(self.name)
+        self.labels, self.branches = list(runs), [self]
+        defined = ~np.isnan([self.values(label) for label in runs]).any(axis=0)
+        #: The positions of the group's terms that every row has a value for.
+        self.scored = np.flatnonzero(defined & in_group(runs[self.labels[0]].positives, self.group))
+        #: A number for each term of the branch.
+        self.families = self.run_set.stored(self.name, "families")
+
+    @cached_property
+    def size_groups(self) -> list[RankedBranch]:
+        groups = (replace(self, group=group) for group in self.run_set.shared.tasks.size_groups if group != "all")
+        return [group for group in groups if len(group.scored)]
 
     def outcome(self, label: str) -> BranchResult:
-        return self.setting.runs[label].branches[self.branch]
+        return self.run_set.runs[label].branches[self.name]
 
     def values(self, label: str) -> np.ndarray:
-        return self.outcome(label).per_term[self.ranking.metric]
+        return self.outcome(label).per_term[self.criteria.metric]
 
     def chosen_pair(self, wanted: Sequence[str]) -> list[str]:
         """The two runs to set against each other: the wanted ones if the branch has them."""
-        is_here = wanted and set(wanted) <= self.ranking.estimates.keys()
-        return list(wanted) if is_here else self.leading_pair
+        return list(wanted) if wanted and set(wanted) <= set(self.labels) else self.leading_pair
 
     def other_figures(self, label: str) -> dict[str, float | None]:
         """A row's other metrics. One that the rows computed with different options or code is left out."""
-        outcome, figures = self.outcome(label), {}
-        for metric in self.setting.runs[label].description.metrics:
-            key = group_key(metric.name, self.group)
-            if metric.name != self.ranking.metric and key in outcome.summary and self.setting.is_alike(metric.name):
-                figures[metric.name] = outcome.summary[key]
+        outcome, left_out = self.outcome(label), {self.criteria.metric, *self.run_set.unlike_metrics}
+        keys = {each.name: group_key(each.name, self.group) for each in self.run_set.runs[label].description.metrics}
+        figures = {n: outcome.summary[key] for n, key in keys.items() if key in outcome.summary and n not in left_out}
         return figures | {"seconds": outcome.seconds} if self.group == "all" else figures
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclass(eq=False, repr=False)
 class Overall(Ranked):
-    """Several branches together. An organism's terms weigh alike, and so do the organisms."""
+    """Several branches together."""
 
-    branches: list[Scope]
-    #: The same for each organism alone, if there are several.
-    organisms: list[Overall]
-    #: Whether the runs were stored without families across branches.
-    is_approximate: bool
+    criteria: Criteria
+    branches: list[RankedBranch]
+    labels: list[str]
+
+    @cached_property
+    def organisms(self) -> list[Overall]:
+        """The same for each organism alone, if there are several."""
+        alone = [replace(self, branches=[b for b in self.branches if b.run_set is each]) for each in self.run_sets]
+        return alone if len(alone) > 1 else []
 
     @property
-    def settings(self) -> list[Setting]:
-        return list(dict.fromkeys(scope.setting for scope in self.branches))
+    def is_approximate(self) -> bool:
+        """Whether the runs were stored without families across branches."""
+        joined = (b for each in self.organisms or [self] if len(each.branches) > 1 for b in each.branches)
+        return bool(self.family_count) and any(b.run_set.stored(b.name, "overall_families") is None for b in joined)
 
     @property
     def title(self) -> str:
-        first, *others = self.settings
+        first, *others = self.run_sets
         if others:
-            return listed(setting.name for setting in self.settings) + first.title.removeprefix(first.name)
-        names = [scope.branch for scope in self.branches]
+            return listed(run_set.name for run_set in self.run_sets) + first.title.removeprefix(first.name)
+        names = [branch.name for branch in self.branches]
         return first.title if len(names) == len(first.branches) > 1 else f"{first.title} {listed(names)}"
 
-    def place(self, scope: Scope) -> str:
-        return f"{scope.setting.name} {scope.branch}" if self.organisms else scope.branch
+    def place(self, branch: RankedBranch) -> str:
+        return f"{branch.run_set.name} {branch.name}" if self.organisms else branch.name
 
-    def places(self, first: str, second: str, conclusion: str) -> list[Scope]:
+    def places(self, first: str, second: str, conclusion: str) -> list[RankedBranch]:
         """The branches in which that is the conclusion on the first run."""
-        tests = {scope: scope.ranking.test(first, second) for scope in self.branches}
-        return [scope for scope, test in tests.items() if test and test.conclusion == conclusion]
+        return [b for b in self.branches if (test := b.ranking.test(first, second)) and test.conclusion == conclusion]
 
     def disagrees(self, first: str, second: str) -> bool:
         """Whether a branch shows the opposite of another branch, or of the whole."""
@@ -137,145 +224,39 @@ class Overall(Ranked):
 @dataclass(frozen=True, eq=False, repr=False)
 class RankedRuns:
     criteria: Criteria
-    settings: list[Setting]
-    scopes: list[Scope]
+    run_sets: Sequence[RunSet]
+    branches: list[RankedBranch]
     overalls: list[Overall]
     #: The runs that failed, each with its cause.
     failures: Sequence[str] = ()
 
-    def whole_branches(self, setting: Setting) -> list[Scope]:
-        return [scope for scope in self.scopes if scope.setting is setting and scope.group == "all"]
+    @property
+    def with_size_groups(self) -> list[RankedBranch]:
+        return [each for branch in self.branches for each in (branch, *branch.size_groups)]
 
-    def overall_of(self, setting: Setting) -> Overall:
-        return next(overall for overall in self.overalls if setting in overall.settings)
+    @property
+    def by_run_set(self) -> dict[RunSet, list[RankedBranch]]:
+        """Of the run sets that have anything to rank."""
+        return {each: own for each in self.run_sets if (own := [b for b in self.branches if b.run_set is each])}
 
-    def leading_pair(self, setting: Setting) -> list[str]:
-        return self.overall_of(setting).leading_pair
-
-
-def rank_runs(settings: Sequence[Setting], criteria: Criteria, failures: Sequence[str] = ()) -> RankedRuns:
-    found = (
-        _scope(setting, branch, group, criteria)
-        for setting in settings
-        for branch in setting.branches
-        for group in setting.shared.tasks.size_groups
-    )
-    scopes, overalls = list(filter(None, found)), []
-    for together in organisms_together(settings, criteria.metric, criteria.focus):
-        overalls += _overalls([s for s in scopes if s.setting in together and s.group == "all"], criteria)
-    return RankedRuns(criteria, list(settings), scopes, overalls, failures)
+    def overall_of(self, run_set: RunSet) -> Overall:
+        return next(overall for overall in self.overalls if run_set in overall.run_sets)
 
 
-def _scope(setting: Setting, branch: str, group: str, criteria: Criteria) -> Scope | None:
-    runs = setting.on(branch)
-    values = {label: run.per_term[criteria.metric] for label, run in runs.items()}
-    defined = ~np.isnan(list(values.values())).any(axis=0)
-    scored = np.flatnonzero(defined & in_group(next(iter(runs.values())).positives, group))
-    if not len(scored):
-        return None
-    families = setting.stored(branch, "families")
-    own = None if families is None else families[scored]
-    ranking = rank_by_terms(
-        _choice(setting, criteria.metric),
-        {label: each[scored] for label, each in values.items()},
-        own,
-        focus=criteria.focus,
-        margin=criteria.margin,
-    )
-    whole = {label: [run] for label, run in runs.items()} if group == "all" else {}
-    return Scope(
-        setting=setting,
-        branch=branch,
-        group=group,
-        scored=scored,
-        families=families,
-        ranking=ranking,
-        term_count=len(scored),
-        family_count=None if own is None else len(np.unique(own)),
-        fmax=_by_genes(setting, "fmax", whole, [1], criteria),
-        rescaled=_by_genes(setting, "fmax_rescaled", whole, [1], criteria),
-    )
+def rank_runs(run_sets: Sequence[RunSet], criteria: Criteria, failures: Sequence[str] = ()) -> RankedRuns:
+    found = (RankedBranch(criteria, run_set, name) for run_set in run_sets for name in run_set.branches)
+    branches, overalls = [branch for branch in found if len(branch.scored)], []
+    for together in organisms_together(run_sets, criteria.metric, criteria.focus):
+        overalls += _overalls([branch for branch in branches if branch.run_set in together], criteria)
+    return RankedRuns(criteria, run_sets, branches, overalls, failures)
 
 
-def _choice(setting: Setting, metric: str) -> MetricChoice:
-    return setting.shared.metric(metric) or MetricChoice(name=metric, options={}, higher_is_better=True, per_term=True)
-
-
-def _by_genes(
-    setting: Setting,
-    metric: str,
-    runs: Mapping[str, Sequence[BranchResult]],
-    weights: Sequence[float],
-    criteria: Criteria,
-) -> Ranking | None:
-    """By the weighted mean of each row's branches, if all have the figure. The branches share their samples."""
-    if not runs or any(branch.summary.get(metric) is None for own in runs.values() for branch in own):
-        return None
-    figures = {label: float(np.dot(weights, [b.summary[metric] for b in own])) for label, own in runs.items()}
-    samples = {
-        label: np.dot(weights, [b.resamples[metric] for b in own]) if all(metric in b.resamples for b in own) else None
-        for label, own in runs.items()
-    }
-    return rank_by_genes(_choice(setting, metric), figures, samples, focus=criteria.focus, margin=criteria.margin)
-
-
-def _overalls(branches: Sequence[Scope], criteria: Criteria) -> list[Overall]:
+def _overalls(branches: list[RankedBranch], criteria: Criteria) -> list[Overall]:
     """Of the rows that have every branch; failing that, of the branches that have every row, or of each alone."""
-    labels = list(dict.fromkeys(label for scope in branches for label in scope.ranking.labels))
-    complete = [label for label in labels if all(label in scope.ranking.estimates for scope in branches)]
+    labels = list(dict.fromkeys(label for branch in branches for label in branch.labels))
+    complete = [label for label in labels if all(label in branch.labels for branch in branches)]
     if len(complete) > 1 and (criteria.focus in complete or criteria.focus not in labels):
-        return [_overall(branches, complete, criteria)]
-    if common := [scope for scope in branches if len(scope.ranking.labels) == len(labels)]:
-        return [_overall(common, labels, criteria)]
-    return [_overall([scope], scope.ranking.labels, criteria) for scope in branches]
-
-
-def _overall(branches: Sequence[Scope], labels: Sequence[str], criteria: Criteria) -> Overall:
-    organisms: dict[Setting, list[Scope]] = {}
-    for scope in branches:
-        organisms.setdefault(scope.setting, []).append(scope)
-    weights, shares, families, is_approximate = [], [], [], False
-    for number, own in enumerate(organisms.values()):
-        terms = sum(scope.term_count for scope in own)
-        weights += [1 / terms] * terms
-        shares += [1 / len(own) / len(organisms)] * len(own)
-        across, is_stored = _families_across(own)
-        families.append(None if across is None else across * len(organisms) + number)
-        is_approximate |= not is_stored
-    known = [own for own in families if own is not None]
-    joined = np.concatenate(known) if len(known) == len(families) else None
-    first = branches[0]
-    if len(branches) == 1 and len(labels) == len(first.ranking.labels):
-        ranking, fmax, rescaled = first.ranking, first.fmax, first.rescaled
-    else:
-        ranking = rank_by_terms(
-            _choice(first.setting, criteria.metric),
-            {label: np.concatenate([scope.values(label)[scope.scored] for scope in branches]) for label in labels},
-            joined,
-            weights=np.array(weights),
-            focus=criteria.focus,
-            margin=criteria.margin,
-        )
-        runs = {label: [scope.outcome(label) for scope in branches] for label in labels}
-        fmax, rescaled = (_by_genes(first.setting, name, runs, shares, criteria) for name in ("fmax", "fmax_rescaled"))
-    return Overall(
-        branches=list(branches),
-        organisms=[_overall(own, labels, criteria) for own in organisms.values()] if len(organisms) > 1 else [],
-        is_approximate=is_approximate and joined is not None,
-        ranking=ranking,
-        term_count=len(weights),
-        family_count=None if joined is None else len(np.unique(joined)),
-        fmax=fmax,
-        rescaled=rescaled,
-    )
-
-
-def _families_across(branches: Sequence[Scope]) -> tuple[np.ndarray | None, bool]:
-    """A number for each scored term of one setting's branches, and whether the runs had stored them."""
-    own = [scope.families for scope in branches]
-    across = own if len(own) == 1 else [s.setting.stored(s.branch, "overall_families") for s in branches]
-    if any(each is None for each in own):
-        return None, False
-    is_stored = all(each is not None for each in across)
-    numbers = across if is_stored else joined_by_size(own)  # type: ignore[arg-type]
-    return np.concatenate([np.asarray(each)[s.scored] for each, s in zip(numbers, branches, strict=True)]), is_stored
+        return [Overall(criteria, branches, complete)]
+    if common := [branch for branch in branches if len(branch.labels) == len(labels)]:
+        return [Overall(criteria, common, labels)]
+    return [Overall(criteria, [branch], branch.labels) for branch in branches]

@@ -8,11 +8,9 @@ from typing import Any
 from ...evaluation.tasks import group_key
 from ...stats.paired_tests import RobustTest
 from ...stats.rankings import Contrast, Ranking
-from ..ranking.paired_runs import Setting
-from ..ranking.rankings import Overall, Ranked, Scope
+from ..ranking.paired_runs import RunSet
+from ..ranking.rankings import Overall, Ranked, RankedBranch
 from .tables import Table
-
-_PLACE = ["organism", "branch", "group"]
 
 
 def overall_table(overalls: Sequence[Overall], most_runs: int | None = None) -> Table:
@@ -25,46 +23,49 @@ def overall_table(overalls: Sequence[Overall], most_runs: int | None = None) -> 
                 f"{conclusion}_in": ", ".join(map(overall.place, overall.places(first, second, conclusion)))
                 for conclusion in ("better", "worse")
             }
-            row = _pair_row(overall, pair) | branches | {"branches_disagree": overall.disagrees(first, second)}
+            row = pair_row(overall, pair) | branches | {"branches_disagree": overall.disagrees(first, second)}
             leading = ("first", "second", "verdict", "practically_equal", "percent", "percent_low", "percent_high")
             records.append(place | {key: row[key] for key in leading} | row)
     return _table(records, ["organism", "terms", "first", "second", "verdict", "practically_equal"])
 
 
-def ranking_table(scopes: Sequence[Scope]) -> Table:
-    return _table([_place(scope) | row for scope in scopes for row in _ranking_rows(scope)], [*_PLACE, "rank", "run"])
+def ranking_table(branches: Sequence[RankedBranch]) -> Table:
+    return _table(
+        [_place(branch) | row for branch in branches for row in _ranking_rows(branch)],
+        ["organism", "branch", "group", "rank", "run"],
+    )
 
 
-def pairwise_table(scopes: Sequence[Scope], most_runs: int | None = None) -> Table:
-    records = [_place(scope) | _pair_row(scope, pair) for scope in scopes for pair in scope.contrasts(most_runs)]
-    return _table(records, [*_PLACE, "first", "second"])
+def pairwise_table(branches: Sequence[RankedBranch], most_runs: int | None = None) -> Table:
+    records = [_place(branch) | pair_row(branch, pair) for branch in branches for pair in branch.contrasts(most_runs)]
+    return _table(records, ["organism", "branch", "group", "first", "second"])
 
 
-def overview_table(settings: Sequence[Setting], metric: str) -> Table:
+def overview_table(run_sets: Sequence[RunSet], metric: str) -> Table:
     """The paper's layout: a row per run, and for each branch the size groups and Fmax."""
     records = []
-    for setting in settings:
-        keys = [*(group_key(metric, group) for group in setting.shared.tasks.size_groups), "fmax", "fmax_rescaled"]
-        for label, result in setting.runs.items():
+    for run_set in run_sets:
+        keys = [*(group_key(metric, group) for group in run_set.shared.tasks.size_groups), "fmax", "fmax_rescaled"]
+        for label, result in run_set.runs.items():
             figures = {f"{name} {key}": b.summary.get(key) for name, b in result.branches.items() for key in keys}
-            records.append({"organism": setting.title, "run": label} | figures)
+            records.append({"organism": run_set.title, "run": label} | figures)
     return Table.of_records(records)
 
 
-def terms_by_runs(settings: Sequence[Setting], metric: str) -> Table:
+def terms_by_runs(run_sets: Sequence[RunSet], metric: str) -> Table:
     """A row per term and a column per run."""
     facts = ["organism", "branch", "term", "name", "positives", "family"]
-    labels = list(dict.fromkeys(label for setting in settings for label in setting.runs))
+    labels = list(dict.fromkeys(label for run_set in run_sets for label in run_set.runs))
     rows: list[Sequence[Any]] = []
-    for setting in settings:
-        for branch in setting.branches:
-            runs = setting.on(branch)
+    for run_set in run_sets:
+        for branch in run_set.branches:
+            runs = run_set.on(branch)
             first = next(iter(runs.values()))
             blank = [None] * len(first.terms)
-            families = blank if (stored := setting.stored(branch, "families")) is None else stored.tolist()
+            families = blank if (stored := run_set.stored(branch, "families")) is None else stored.tolist()
             values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
             terms = zip(first.terms, first.names, first.positives.tolist(), families, *values, strict=True)
-            rows += [(setting.title, branch, *term) for term in terms]
+            rows += [(run_set.title, branch, *term) for term in terms]
     return Table([*facts, *(f"{label} (run)" if label in facts else label for label in labels)], rows)
 
 
@@ -72,26 +73,26 @@ def _table(records: Sequence[dict[str, Any]], columns_if_empty: Sequence[str]) -
     return Table.of_records(records) if records else Table(columns_if_empty, [])
 
 
-def _place(scope: Scope) -> dict[str, str]:
-    return dict(zip(_PLACE, (scope.setting.title, scope.branch, scope.group), strict=True))
+def _place(branch: RankedBranch) -> dict[str, str]:
+    return {"organism": branch.run_set.title, "branch": branch.name, "group": branch.group}
 
 
-def _ranking_rows(scope: Scope) -> list[dict[str, Any]]:
-    ranking, rows = scope.ranking, []
+def _ranking_rows(branch: RankedBranch) -> list[dict[str, Any]]:
+    ranking, rows = branch.ranking, []
     for rank, (label, estimate) in enumerate(ranking.estimates.items(), 1):
         contrast, test = ranking.between(ranking.reference, label), ranking.test(label, ranking.reference)
-        row = {"rank": rank, "run": label, "terms": scope.term_count, ranking.metric: estimate.value}
+        row = {"rank": rank, "run": label, "terms": branch.term_count, ranking.metric: estimate.value}
         row |= {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
-        row |= scope.other_figures(label)
+        row |= branch.other_figures(label)
         row |= {
             "verdict": _standing(ranking, label),
             "p_robust": test and test.p_value,
             "p_value": contrast and contrast.signed_rank and contrast.signed_rank.p_value,
-            "families": scope.family_count,
-            "pooling": scope.setting.shared.split.pooling,
+            "families": branch.family_count,
+            "pooling": branch.run_set.shared.split.pooling,
         }
-        row |= _fmax_standing(scope.fmax, label) | {"against": ranking.reference} | size_columns(test)
-        rows.append(row | _fmax_standing(scope.rescaled, label))
+        row |= _fmax_standing(branch.others.get("fmax"), label) | {"against": ranking.reference} | size_columns(test)
+        rows.append(row | _fmax_standing(branch.others.get("fmax_rescaled"), label))
     return rows
 
 
@@ -108,14 +109,14 @@ def _fmax_standing(fmax: Ranking | None, label: str) -> dict[str, Any]:
     return {f"{fmax.metric}_{key}": value for key, value in (columns | {"verdict": _standing(fmax, label)}).items()}
 
 
-def _pair_row(ranked: Ranked, pair: Contrast) -> dict[str, Any]:
+def pair_row(ranked: Ranked, pair: Contrast) -> dict[str, Any]:
     robust = pair.robust
     row = {"first": pair.first, "second": pair.second, **vars(pair.signed_rank)}
     row |= {"mean_difference": robust.mean_difference, "ci_low": robust.ci_low, "ci_high": robust.ci_high}
     row |= {"p_holm": pair.p_holm, "p_robust": robust.p_value, "families": robust.families, "verdict": robust.verdict}
-    for fmax in filter(None, (ranked.fmax, ranked.rescaled)):
-        if test := fmax.test(pair.first, pair.second):
-            row |= fmax_columns(fmax.metric, test) | {f"{fmax.metric}_p_holm": test.p_adjusted}
+    for name, other in ranked.others.items():
+        if test := other.test(pair.first, pair.second):
+            row |= other_columns(name, test) | {f"{name}_p_holm": test.p_adjusted}
     return row | size_columns(robust)
 
 
@@ -125,7 +126,7 @@ def size_columns(test: RobustTest | None) -> dict[str, Any]:
     return dict(zip(names, values, strict=True))
 
 
-def fmax_columns(metric: str, test: RobustTest | None) -> dict[str, Any]:
+def other_columns(metric: str, test: RobustTest | None) -> dict[str, Any]:
     names = [f"{metric}_{name}" for name in ("difference", "p", "ci_low", "ci_high", "verdict")]
     values = (test.mean_difference, test.p_value, test.ci_low, test.ci_high, test.verdict) if test else (None,) * 5
     return dict(zip(names, values, strict=True))

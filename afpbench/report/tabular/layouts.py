@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...stats.rankings import Ranking
-from ..ranking.paired_runs import Setting
+from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import split_by_paralogs
-from ..ranking.rankings import MOST_RUNS, Overall, Ranked, Scope
+from ..ranking.rankings import MOST_RUNS, Overall, Ranked, RankedBranch
 from ..text.differences import percent_text
-from ..text.words import capitalised, group_title, interval_text, metric_title, p_text, value_text
+from ..text.words import capitalised, interval_text, metric_title, p_text, value_text
 from .tables import shown
 
 _TESTS = "The corrected p decides. Intervals (95%) and Wilcoxon's p are not corrected for the number of pairs."
@@ -66,14 +66,14 @@ def overview_layouts(overall: Overall) -> list[TableLayout]:
     """The main metric and Fmax of every organism and branch: side by side for one organism, else a table each."""
     labels, layouts = overall_order(overall), []
     places: list[tuple[str, str, Ranked]] = [("", "All", overall)] if len(overall.branches) > 1 else []
-    places += [(scope.setting.name, scope.branch, scope) for scope in overall.branches]
-    note = _marks(overall.ranking) + _scoring(overall.settings)
+    places += [(branch.run_set.name, branch.name, branch) for branch in overall.branches]
+    note = _marks(overall.ranking) + _scoring(overall.run_sets)
     for number, whole in enumerate(overall.rankings):
         metric = metric_title(whole.metric)
         columns = [
             value_column(branch, ranking, labels, organism if overall.organisms else capitalised(metric))
             for organism, branch, ranked in places
-            for ranking in [(ranked.ranking, ranked.fmax, ranked.rescaled)[number + (whole is overall.rescaled)]]
+            for ranking in [ranked.others.get(whole.metric) if number else ranked.ranking]
             if ranking
         ]
         title = f"{overall.title}: {metric if number else f'mean {metric} over terms'}"
@@ -85,23 +85,23 @@ def overview_layouts(overall: Overall) -> list[TableLayout]:
     return [TableLayout(title, labels, main.columns + fmax.columns, note)]
 
 
-def size_layouts(overall: Overall, scopes: Sequence[Scope]) -> list[TableLayout]:
+def size_layouts(overall: Overall) -> list[TableLayout]:
     labels, layouts = overall_order(overall), []
-    for setting in overall.settings:
-        own = [scope for scope in scopes if scope.setting is setting and scope.group != "all"]
-        columns = [value_column(s.group.replace("_", "\u2013"), s.ranking, labels, s.branch) for s in own]
-        title = f"{setting.title}: mean {metric_title(overall.ranking.metric)} by the number of genes in a term"
-        layouts.append(TableLayout(title, labels, columns, _marks(overall.ranking) + _scoring([setting])))
+    for run_set in overall.run_sets:
+        own = [group for branch in overall.branches if branch.run_set is run_set for group in branch.size_groups]
+        columns = [value_column(s.group.replace("_", "\u2013"), s.ranking, labels, s.name) for s in own]
+        title = f"{run_set.title}: mean {metric_title(overall.ranking.metric)} by the number of genes in a term"
+        layouts.append(TableLayout(title, labels, columns, _marks(overall.ranking) + _scoring([run_set])))
     return [layout for layout in layouts if layout.columns]
 
 
 def paralog_layout(overall: Overall) -> TableLayout | None:
     labels, columns = overall.ranking.labels, []
-    for setting in overall.settings:
-        branches = [scope for scope in overall.branches if scope.setting is setting]
+    for run_set in overall.run_sets:
+        branches = [branch for branch in overall.branches if branch.run_set is run_set]
         splits = [split_by_paralogs(branches, label) for label in labels]
         for side, header in enumerate(("With a paralog", "Without"), 1):
-            columns.append(ShownColumn(header, [Cell(value_text(s[side]) if s else "") for s in splits], setting.name))
+            columns.append(ShownColumn(header, [Cell(value_text(s[side]) if s else "") for s in splits], run_set.name))
     note = (
         "Each kind of test gene is ranked by itself, for the terms that have both kinds. The kinds differ in size and "
         "in how well their genes are studied, so compare methods within a column. split=homology measures the effect."
@@ -110,7 +110,7 @@ def paralog_layout(overall: Overall) -> TableLayout | None:
     return TableLayout(title, labels, _filled(columns), note) if _filled(columns) else None
 
 
-def ranking_layout(ranked: Overall | Scope) -> TableLayout:
+def ranking_layout(ranked: Ranked) -> TableLayout:
     labels, columns = ranked.ranking.labels, []
     for ranking in ranked.rankings:
         name, is_main = capitalised(metric_title(ranking.metric)), ranking is ranked.ranking
@@ -135,21 +135,21 @@ def ranking_layout(ranked: Overall | Scope) -> TableLayout:
             ShownColumn("Corrected p", [Cell(p_text(test.p_adjusted) if test else "") for test in tests], name),
             ShownColumn("Wilcoxon p", ranks, name),
         ]
-    note = f"{_marks(ranked.ranking)} {_TESTS}{_scoring(_settings(ranked))}"
-    return TableLayout(scope_title(ranked), labels, _filled(columns), note)
+    note = f"{_marks(ranked.ranking)} {_TESTS}{_scoring(ranked.run_sets)}"
+    return TableLayout(ranked.heading, labels, _filled(columns), note)
 
 
-def others_layout(scope: Scope) -> TableLayout:
-    deciding = scope.deciding_fmax and scope.deciding_fmax.metric
-    rows = [scope.other_figures(label) for label in scope.ranking.labels]
+def others_layout(branch: RankedBranch) -> TableLayout:
+    deciding = branch.fmax and branch.fmax.metric
+    rows = [branch.other_figures(label) for label in branch.ranking.labels]
     columns = [
-        ShownColumn(capitalised(metric_title(key)), [Cell(shown(key, row.get(key))) for row in rows], scope.branch)
+        ShownColumn(capitalised(metric_title(key)), [Cell(shown(key, row.get(key))) for row in rows], branch.name)
         for key in dict.fromkeys(key for row in rows for key in row if key != deciding)
     ]
-    return TableLayout(f"{scope.branch}: other metrics and run time", scope.ranking.labels, columns, SHARED_TIME)
+    return TableLayout(f"{branch.name}: other metrics and run time", branch.ranking.labels, columns, SHARED_TIME)
 
 
-def pairs_layout(ranked: Overall | Scope, ranking: Ranking) -> TableLayout:
+def pairs_layout(ranked: Ranked, ranking: Ranking) -> TableLayout:
     labels = set(ranked.shown_labels())
     contrasts = [contrast for pair, contrast in ranking.contrasts.items() if labels.issuperset(pair)]
     changes = [Cell(percent_text(c.robust), bold=c.robust.conclusion in ("better", "worse")) for c in contrasts]
@@ -158,20 +158,10 @@ def pairs_layout(ranked: Overall | Scope, ranking: Ranking) -> TableLayout:
         ShownColumn("Corrected p", [Cell(p_text(c.robust.p_adjusted)) for c in contrasts]),
         ShownColumn("Wilcoxon p", [Cell(p_text(c.signed_rank.p_value) if c.signed_rank else "") for c in contrasts]),
     ]
-    note = f"Bold: told apart, and not practically equal. {_TESTS}{_scoring(_settings(ranked))}"
+    note = f"Bold: told apart, and not practically equal. {_TESTS}{_scoring(ranked.run_sets)}"
     note += f" Of the best {MOST_RUNS} methods." * (len(labels) < len(ranking.labels))
     names = [f"{c.first} vs. {c.second}" for c in contrasts]
-    return TableLayout(f"{scope_title(ranked)}: {metric_title(ranking.metric)}", names, _filled(columns), note, "Pair")
-
-
-def scope_title(ranked: Overall | Scope) -> str:
-    if isinstance(ranked, Overall):
-        return f"{ranked.title}, overall ({ranked.size})"
-    return f"{ranked.setting.title}, {ranked.branch}, {group_title(ranked.group)} ({ranked.size})"
-
-
-def _settings(ranked: Overall | Scope) -> list[Setting]:
-    return ranked.settings if isinstance(ranked, Overall) else [ranked.setting]
+    return TableLayout(f"{ranked.heading}: {metric_title(ranking.metric)}", names, _filled(columns), note, "Pair")
 
 
 def _marks(ranking: Ranking) -> str:
@@ -179,13 +169,13 @@ def _marks(ranking: Ranking) -> str:
     return f"Bold: the best value. \u2020: practically equal to {reference}, or not told apart from it."
 
 
-def _scoring(settings: Sequence[Setting]) -> str:
+def _scoring(run_sets: Sequence[RunSet]) -> str:
     """What must stay with a table that is printed alone."""
-    first = settings[0]
+    first = run_sets[0]
     notes = {
         f" Means over {len(first.seeds)} seeds.": first.seeds,
         " Pooled folds: biased towards scores that shrink as training positives grow.": first.shared.pooled,
-        " LEAKING runs saw test labels.": any(setting.is_leaking for setting in settings),
+        " LEAKING runs saw test labels.": any(run_set.is_leaking for run_set in run_sets),
     }
     return "".join(note for note, holds in notes.items() if holds)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ..ranking.paired_runs import Setting
+from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import paralog_share
 from ..ranking.rankings import Overall, Ranked, RankedRuns
 from ..text.sentences import caveats, headline
@@ -21,32 +21,31 @@ _SPLITS = {
 
 
 def leaderboard_page(ranked: RankedRuns, note: str) -> str:
-    organisms: dict[str, list[Setting]] = {}
-    for setting in ranked.settings:
-        if ranked.whole_branches(setting):
-            organisms.setdefault(setting.name, []).append(setting)
+    organisms: dict[str, list[RunSet]] = {}
+    for run_set in ranked.by_run_set:
+        organisms.setdefault(run_set.name, []).append(run_set)
     parts = [f"{START} {markdown_text(note)}", *_key(ranked)]
-    for name, settings in organisms.items():
-        settings.sort(key=lambda setting: setting.shared.split.kind != "random")
-        overalls = [each for setting in settings for each in _overalls(ranked, setting)]
+    for name, run_sets in organisms.items():
+        run_sets.sort(key=lambda run_set: run_set.shared.split.kind != "random")
+        overalls = [each for run_set in run_sets for each in _overalls(ranked, run_set)]
         lines = [headline(overall) for overall in overalls if overall.ranking.rivals]
-        if share := paralog_share(settings[0]):
+        if share := paralog_share(run_sets[0]):
             lines.append(f"With random folds, {share:.0%} of the test genes have a close paralog in training.")
-        parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, settings)]
+        parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, run_sets)]
     parts += map(markdown_text, caveats(ranked))
     return "\n\n".join(filter(None, map(str.strip, parts))) + "\n"
 
 
-def _overalls(ranked: RankedRuns, setting: Setting) -> list[Overall]:
+def _overalls(ranked: RankedRuns, run_set: RunSet) -> list[Overall]:
     alone = (each for overall in ranked.overalls for each in overall.organisms or [overall])
-    return [overall for overall in alone if overall.settings == [setting]]
+    return [overall for overall in alone if overall.run_sets == [run_set]]
 
 
 def _key(ranked: RankedRuns) -> list[str]:
-    names = dict.fromkeys(branch for setting in ranked.settings for branch in setting.branches)
+    names = dict.fromkeys(branch for run_set in ranked.run_sets for branch in run_set.branches)
     branches = listed(f"{_BRANCHES[name]} ({name})" if name in _BRANCHES else name for name in names)
-    kinds = {setting.shared.split.kind for setting in ranked.settings}
-    runs = [run.description for setting in ranked.settings for run in setting.runs.values()]
+    kinds = {run_set.shared.split.kind for run_set in ranked.run_sets}
+    runs = [run.description for run_set in ranked.run_sets for run in run_set.runs.values()]
     figures = (
         f"Each figure is the area under the precision-recall curve (AUPRC), averaged over the terms of {branches}, "
         "or over all of them. Fmax is the best F-measure per gene, after each term's scores are rescaled."
@@ -61,22 +60,22 @@ def _key(ranked: RankedRuns) -> list[str]:
     return [markdown_text(figures), " ".join([*splits, marks])]
 
 
-def _table(ranked: RankedRuns, settings: Sequence[Setting]) -> str:
+def _table(ranked: RankedRuns, run_sets: Sequence[RunSet]) -> str:
     def text(cell: Cell) -> str:
         return f"**{cell.text}**" if cell.bold else cell.text + "\u2020" * cell.marked
 
-    scopes: dict[Setting, dict[str, Ranked]] = {}
-    for setting in settings:
-        branches, overalls = ranked.whole_branches(setting), _overalls(ranked, setting)
-        scopes[setting] = {"all": overalls[0]} if len(branches) > 1 and len(overalls) == 1 else {}
-        scopes[setting] |= {scope.branch: scope for scope in branches}
-    labels = list(dict.fromkeys(label for own in scopes.values() for s in own.values() for label in s.ranking.labels))
+    parts: dict[RunSet, dict[str, Ranked]] = {}
+    for run_set in run_sets:
+        branches, overalls = ranked.by_run_set[run_set], _overalls(ranked, run_set)
+        parts[run_set] = {"all": overalls[0]} if len(branches) > 1 and len(overalls) == 1 else {}
+        parts[run_set] |= {branch.name: branch for branch in branches}
+    labels = list(dict.fromkeys(label for own in parts.values() for s in own.values() for label in s.ranking.labels))
     columns: list[ShownColumn] = []
-    for setting, own in scopes.items():
-        split, first = setting.title.removeprefix(setting.name).strip(" ()").removesuffix(" split"), len(columns)
-        columns += [value_column(name, scope.ranking, labels) for name, scope in own.items()]
+    for run_set, own in parts.items():
+        split, first = run_set.title.removeprefix(run_set.name).strip(" ()").removesuffix(" split"), len(columns)
+        columns += [value_column(name, branch.ranking, labels) for name, branch in own.items()]
         columns[first] = ShownColumn(f"{split}: {columns[first].header}".lstrip(": "), columns[first].cells)
-        if rescaled := next(iter(own.values())).rescaled:
+        if rescaled := next(iter(own.values())).others.get("fmax_rescaled"):
             columns.append(value_column("Fmax", rescaled, labels))
     rows = [["method", *(markdown_text(column.header) for column in columns)], ["---", *["--:"] * len(columns)]]
     rows += [[markdown_text(label), *(text(column.cells[i]) for column in columns)] for i, label in enumerate(labels)]

@@ -9,9 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral, Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...data.text.records import FORMULA_STARTS
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[-+0-9.,e]*")
@@ -62,12 +65,8 @@ def _latex_mark(mark: str) -> str:
     return f"(U+{ord(mark):04X})"
 
 
-def _is_whole(value: Any) -> bool:
-    return isinstance(value, (int, Integral))
-
-
 def _is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, (float, Real)) and math.isnan(value))
+    return value is None or (isinstance(value, Real) and math.isnan(value))
 
 
 def tsv_cell(value: Any) -> str:
@@ -80,7 +79,7 @@ def tsv_cell(value: Any) -> str:
         return '"' + text.replace('"', '""') + '"' if '"' in text else text
     if _is_missing(value):
         return "NA"
-    return str(value).lower() if _is_whole(value) else repr(float(value))
+    return str(value).lower() if isinstance(value, Integral) else repr(float(value))
 
 
 def shown(column: str, value: Any) -> str:
@@ -91,7 +90,7 @@ def shown(column: str, value: Any) -> str:
         return ""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if _is_whole(value):
+    if isinstance(value, Integral):
         return f"{value:,}"
     if column.startswith(("p_", "fmax_p_", "fmax_rescaled_p_")) or column.endswith("_p"):
         return f"{value:.2g}" if value > 1e-300 else "<1e-300"
@@ -115,6 +114,11 @@ class Table:
 
     def shown_rows(self) -> list[list[str]]:
         return [[shown(*cell) for cell in zip(self.columns, row, strict=True)] for row in self.rows]
+
+    def frame(self) -> DataFrame:
+        from pandas import DataFrame
+
+        return DataFrame(list(self.rows), columns=list(self.columns))
 
     def tsv(self) -> str:
         return "".join("\t".join(map(tsv_cell, row)) + "\n" for row in [self.columns, *self.rows])

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ...evaluation.results.description import PluginChoice, RunDescription
 from ...evaluation.results.families import FAMILY_COSINE
 from ...stats.sign_flips import EXTRA_VARIANCE, LEVEL
-from ..ranking.paired_runs import Setting
-from ..ranking.rankings import RankedRuns, Scope
+from ..ranking.paired_runs import RunSet
+from ..ranking.rankings import RankedBranch, RankedRuns
 from ..tabular.latex import breakable
 from .references import Reference, cited, data_references, known_references
 from .words import counted, listed, metric_title, option_text
@@ -19,28 +19,26 @@ _MOST_VALUES = 10
 
 
 def methods_paragraph(ranked: RankedRuns) -> list[Piece]:
-    """One paragraph for all settings. What several share is said once."""
-    settings = [setting for setting in ranked.settings if ranked.whole_branches(setting)]
-    if not settings:
+    """One paragraph for all run sets. What several share is said once."""
+    if not (run_sets := list(ranked.by_run_set)):
         return []
-    datasets = [list(_data(ranked.whole_branches(setting))) for setting in settings]
-    names = list(dict.fromkeys(setting.name for setting in settings))
-    versions = listed(dict.fromkeys(filter(None, (setting.shared.versions.get("afpbench") for setting in settings))))
+    names = list(dict.fromkeys(run_set.name for run_set in run_sets))
+    versions = listed(dict.fromkeys(filter(None, (run_set.shared.versions.get("afpbench") for run_set in run_sets))))
     count = f" on {len(names)} datasets" * (len(names) > 1)
     opening = f"Methods were compared with {f'afpbench {versions}'.strip()}{count}. "
-    sections = [*datasets, *(list(_tasks(ranked.whole_branches(setting)[0])) for setting in settings)]
-    sections += [list(_split(setting)) for setting in settings]
-    sections += [[sentence] for setting in settings for sentence in _scoring(setting)]
+    sections = [list(part(own)) for part in (_data, _tasks, _split) for own in ranked.by_run_set.values()]
+    sections += [[sentence] for run_set in run_sets for sentence in _scoring(run_set)]
     pieces = [piece for i, section in enumerate(sections) if section not in sections[:i] for piece in section]
-    return [opening, *pieces, *_methods(settings), *_metrics(ranked), *_tests(ranked)]
+    return [opening, *pieces, *_methods(run_sets), *_metrics(ranked), *_tests(ranked)]
 
 
-def references_in(paragraphs: Iterable[Sequence[Piece]]) -> list[Reference]:
-    lists = (piece for paragraph in paragraphs for piece in paragraph if not isinstance(piece, str))
-    return list(dict.fromkeys(reference for references in lists for reference in references))
+def references_in(paragraph: Sequence[Piece]) -> list[Reference]:
+    return list(dict.fromkeys(work for piece in paragraph if not isinstance(piece, str) for work in piece))
 
 
-def as_text(paragraph: Sequence[Piece], references: Sequence[Reference]) -> str:
+def as_text(paragraph: Sequence[Piece]) -> str:
+    references = references_in(paragraph)
+
     def numbers(works: Sequence[Reference]) -> str:
         return f" [{', '.join(str(references.index(work) + 1) for work in works)}]" if works else ""
 
@@ -57,8 +55,8 @@ def as_latex(paragraph: Sequence[Piece]) -> str:
     return f"\\begin{{sloppypar}}\n{''.join(parts).strip()}\n\\end{{sloppypar}}\n"
 
 
-def _data(scopes: Sequence[Scope]) -> Iterator[Piece]:
-    runs = [result.description.data for result in scopes[0].setting.runs.values()]
+def _data(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
+    runs = [result.description.data for result in branches[0].run_set.runs.values()]
     data = runs[0]
     networks, features = (
         dict.fromkeys(n for run in runs for n in getattr(run, kind)) for kind in ("networks", "features")
@@ -67,22 +65,23 @@ def _data(scopes: Sequence[Scope]) -> Iterator[Piece]:
     yield data_references(data)
     yield f" has {data.genes:,} genes in {counted(len(networks), 'network')} ({listed(networks, 8)}), "
     yield f"with the feature tables {listed(features, 8)}, " if features else ""
-    yield f"and its terms number {listed(f'{scope.term_count:,} in {scope.branch}' for scope in scopes)}. "
+    yield f"and its terms number {listed(f'{branch.term_count:,} in {branch.name}' for branch in branches)}. "
     # A folder without a description is described by its path, which has no place in a paper.
     if data.description and not data.description.startswith("The folder "):
         yield f"{data.description.rstrip('.')}. "
 
 
-def _tasks(scope: Scope) -> Iterator[Piece]:
-    tasks = scope.setting.shared.tasks
+def _tasks(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
+    branch, tasks = branches[0], branches[0].run_set.shared.tasks
     yield f"The tasks were {f'a seeded sample of up to {tasks.sample} per branch of ' if tasks.sample else ''}the"
-    if scope.outcome(scope.ranking.best).terms[0].startswith("GO:"):
+    if branch.outcome(branch.ranking.best).terms[0].startswith("GO:"):
         yield from (" Gene Ontology", [known_references()["ashburner2000"]])
     yield f" terms with {tasks.min_positives} to {tasks.max_positives} genes; all other genes counted as negatives. "
 
 
-def _split(setting: Setting) -> Iterator[Piece]:
-    split, seeds = setting.shared.split, setting.seeds or [setting.shared.seed]
+def _split(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
+    run_set = branches[0].run_set
+    split, seeds = run_set.shared.split, run_set.seeds or [run_set.shared.seed]
     repeats = f", repeated {split.repeats} times" if split.repeats > 1 else ""
     seeded = f"seed{'s' * (len(seeds) > 1)} {listed(seeds)}"
     if split.kind == "temporal":
@@ -102,24 +101,23 @@ def _split(setting: Setting) -> Iterator[Piece]:
         yield "Test genes kept their labels in the other branches. "
 
 
-def _scoring(setting: Setting) -> Iterator[str]:
+def _scoring(run_set: RunSet) -> Iterator[str]:
     yield "All terms and methods shared the folds. "
-    if setting.is_leaking:
+    if run_set.is_leaking:
         yield "Runs tagged LEAKING built their task matrices from all labels, including those of test genes. "
-    if setting.shared.split.kind not in ("temporal", "study_bias"):
+    if run_set.shared.split.kind not in ("temporal", "study_bias"):
         pooled = "The folds were pooled, which favours methods whose scores shrink as training positives grow. "
-        yield pooled if setting.shared.pooled else "Each fold was scored by itself, and the folds were averaged. "
-    if setting.seeds:
+        yield pooled if run_set.shared.pooled else "Each fold was scored by itself, and the folds were averaged. "
+    if run_set.seeds:
         yield "Each figure was averaged over the seeds before any test. "
 
 
-def _methods(settings: Sequence[Setting]) -> Iterator[Piece]:
-    runs = [result.description for setting in settings for result in setting.runs.values()]
-    fixed = [(run, run.method) for run in runs]
+def _methods(run_sets: Sequence[RunSet]) -> Iterator[Piece]:
+    runs = [result.description for run_set in run_sets for result in run_set.runs.values()]
     kinds = {
-        "method": [(run, choice) for run, choice in fixed if not run.control],
+        "method": [(run, run.method) for run in runs if not run.control],
         "task measure": [(run, run.measure) for run in runs if run.measure],
-        "control": [(run, choice) for run, choice in fixed if run.control],
+        "control": [(run, run.method) for run in runs if run.control],
     }
     for kind, choices in kinds.items():
         names = list(dict.fromkeys(choice.name for _, choice in choices))
@@ -152,7 +150,7 @@ def _tuning(run: RunDescription) -> str:
 
 
 def _metrics(ranked: RankedRuns) -> Iterator[Piece]:
-    name, run = ranked.criteria.metric, ranked.settings[0].shared
+    name, run = ranked.criteria.metric, ranked.run_sets[0].shared
     choice = run.metric(name)
     yield f"Methods were ranked by the mean over terms of {metric_title(name)}"
     yield cited(choice.citation if choice else "")
@@ -162,17 +160,17 @@ def _metrics(ranked: RankedRuns) -> Iterator[Piece]:
     yield ". The protein-centric Fmax"
     yield [known_references()["radivojac2013"]]
     yield " was computed on the same terms, over every distinct score"
-    if any(scope.rescaled for scope in ranked.scopes):
+    if any("fmax_rescaled" in branch.others for branch in ranked.branches):
         yield ", after each term's scores in each fold were centred on their median and scaled so that their positive "
         yield "parts added up to the term's number of training genes"
     yield ". "
 
 
 def _tests(ranked: RankedRuns) -> Iterator[Piece]:
-    if not any(scope.ranking.contrasts for scope in ranked.scopes):
+    if not any(branch.ranking.contrasts for branch in ranked.branches):
         return
     focus, margin = ranked.criteria.focus, ranked.criteria.margin
-    if any(scope.families is not None for scope in ranked.scopes):
+    if any(branch.families is not None for branch in ranked.branches):
         yield (
             "Since terms share genes, they were clustered into families by average linkage on the cosine of their gene "
             f"sets, cut at {FAMILY_COSINE}. Differences were tested, two-sided, by randomly flipping the sign of each "
@@ -183,7 +181,7 @@ def _tests(ranked: RankedRuns) -> Iterator[Piece]:
         )
         yield cited("Westfall and Young 1993")
         yield f", and a difference counts as shown below {LEVEL}. "
-    outcomes = (scope.outcome(label) for scope in ranked.scopes for label in scope.ranking.labels)
+    outcomes = (branch.outcome(label) for branch in ranked.branches for label in branch.ranking.labels)
     if samples := next((len(each.resamples["fmax"]) for each in outcomes if "fmax" in each.resamples), 0):
         yield f"Fmax was tested with the variance over {samples:,} bootstrap samples of the genes, doubled because "
         yield "linked genes err together, and Holm's correction"

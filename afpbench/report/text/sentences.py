@@ -9,7 +9,7 @@ from ...evaluation.results.result import Result
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...stats.paired_tests import RobustTest
 from ...stats.rankings import Ranking
-from ..ranking.paired_runs import Setting
+from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import paralog_sentences
 from ..ranking.rankings import Overall, RankedRuns
 from .differences import change_text, difference_sentence, percent_text
@@ -62,10 +62,10 @@ def paper_paragraph(overall: Overall) -> str:
     if not (ranking.focus and ranking.rivals):
         return ""
     means = listed(f"{value_text(ranking.estimates[label].value)} for {label}" for label in overall.leading_pair)
-    terms = f"{counted(overall.term_count, 'term')} of {listed(dict.fromkeys(s.branch for s in overall.branches))}"
+    terms = f"{counted(overall.term_count, 'term')} of {listed(dict.fromkeys(s.name for s in overall.branches))}"
     sentences = [
         headline(overall),
-        f"The mean {metric} over {terms} is {means} ({overall.settings[0].split_text}).",
+        f"The mean {metric} over {terms} is {means} ({overall.run_sets[0].split_text}).",
         *part_sentences(overall),
         *fmax_sentences(overall),
     ]
@@ -100,8 +100,8 @@ def part_sentences(overall: Overall, *, only_disagreement: bool = False) -> list
     first, second = overall.leading_pair
     disputed = [label for label in overall.ranking.rivals if overall.disagrees(first, label)]
     lines = [_disagreement(overall, first, label) for label in disputed[:_MOST_DISAGREEMENTS]]
-    parts = {each.settings[0].name: each.ranking for each in overall.organisms}
-    parts = parts or {scope.branch: scope.ranking for scope in overall.branches}
+    parts = {each.run_sets[0].name: each.ranking for each in overall.organisms}
+    parts = parts or {branch.name: branch.ranking for branch in overall.branches}
     tests = {name: test for name, ranking in parts.items() if (test := ranking.test(first, second))}
     found = {test.conclusion for test in (*tests.values(), overall.ranking.test(first, second)) if test}
     is_said = second in disputed and not overall.organisms
@@ -127,8 +127,8 @@ def _sized(place: str, test: RobustTest | None) -> str:
 def _disagreement(overall: Overall, first: str, second: str) -> str:
     better, worse = (
         listed(
-            _sized(overall.place(scope), scope.ranking.test(first, second))
-            for scope in overall.places(first, second, conclusion)
+            _sized(overall.place(branch), branch.ranking.test(first, second))
+            for branch in overall.places(first, second, conclusion)
         )
         for conclusion in _SHOWN
     )
@@ -139,16 +139,16 @@ def _disagreement(overall: Overall, first: str, second: str) -> str:
 def fmax_sentences(overall: Overall) -> list[str]:
     """The leading pair by Fmax, and one line if Fmax as scored would mislead about a pair with the reference."""
     first, second = overall.leading_pair
-    if overall.deciding_fmax is None:
+    if overall.fmax is None:
         return []
-    line = f"By Fmax, {_pair_sentence(overall.deciding_fmax, first, second)}"
-    if overall.rescaled is None or overall.fmax is None:
+    line = f"By Fmax, {_pair_sentence(overall.fmax, first, second)}"
+    if len(overall.others) < 2:
         return [
             f"{line}. Some runs were stored without the rescaled Fmax, so this may only reflect the scale of scores."
         ]
     gaps: dict[str, tuple[float, RobustTest, RobustTest]] = {}
     for label in overall.ranking.rivals:
-        scored, rescaled = overall.fmax.test(first, label), overall.rescaled.test(first, label)
+        scored, rescaled = (each.test(first, label) for each in overall.others.values())
         if scored and rescaled and scored.conclusion != rescaled.conclusion:
             gap = abs(scored.percent[0] - rescaled.percent[0])
             gaps |= {label: (gap, scored, rescaled)} if gap > 100 * scored.margin else {}
@@ -166,33 +166,33 @@ def fmax_sentences(overall: Overall) -> list[str]:
 
 
 def caveats(ranked: RankedRuns) -> list[str]:
-    """Each once, with the settings that it holds for unless it holds for all."""
+    """Each once, with the run sets that it holds for unless it holds for all."""
     places: dict[str, list[str]] = {}
-    for setting in ranked.settings:
-        for caveat in _caveats(setting, ranked):
-            places.setdefault(caveat, []).append(setting.title)
-    everywhere = len(ranked.settings)
+    for run_set in ranked.run_sets:
+        for caveat in _caveats(run_set, ranked):
+            places.setdefault(caveat, []).append(run_set.title)
+    everywhere = len(ranked.run_sets)
     return [text if len(own) == everywhere else f"{capitalised(listed(own))}: {text}" for text, own in places.items()]
 
 
-def _caveats(setting: Setting, ranked: RankedRuns) -> list[str]:
-    found = list(setting.notes)
-    if setting.seeds:
-        found.insert(0, f"Each term's value is its mean over seeds {listed(setting.seeds)}, and is tested once.")
-    scored = [scope.branch for scope in ranked.whole_branches(setting)]
-    if unscored := listed(branch for branch in setting.branches if branch not in scored):
+def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
+    found = list(run_set.notes)
+    if run_set.seeds:
+        found.insert(0, f"Each term's value is its mean over seeds {listed(run_set.seeds)}, and is tested once.")
+    scored = [branch.name for branch in ranked.branches if branch.run_set is run_set]
+    if unscored := listed(branch for branch in run_set.branches if branch not in scored):
         found.append(f"No term of {unscored} has a value in every run.")
-    overalls = [overall for overall in ranked.overalls if setting in overall.settings]
-    absent = [label for label in setting.runs if all(label not in each.ranking.estimates for each in overalls)]
+    overalls = [overall for overall in ranked.overalls if run_set in overall.run_sets]
+    absent = [label for label in run_set.runs if all(label not in each.ranking.estimates for each in overalls)]
     if overalls and absent:
         found.append(f"Ranked by branch only, for lack of a branch or an organism: {listed(absent, _MOST_NAMES)}.")
-    if setting.shared.pooled:
+    if run_set.shared.pooled:
         found.append(POOLING_BIAS)
-    if setting.is_leaking:
+    if run_set.is_leaking:
         found.append(
             f"Runs tagged {LEAK_TAG} built their task matrix from test labels too. They are not fair estimates."
         )
-    if any(setting.stored(branch, "families") is None for branch in setting.branches):
+    if any(run_set.stored(branch, "families") is None for branch in run_set.branches):
         found.append(
             "These runs were stored without their terms' families, so no robust verdict is possible without a rerun "
             "of one of them (with split.pooling=pooled, if they were pooled). Wilcoxon's p overstates the certainty."
@@ -202,13 +202,13 @@ def _caveats(setting: Setting, ranked: RankedRuns) -> list[str]:
             "These runs were stored without families across branches, so the overall test joins the branches' "
             "families by size. One new run in the table supplies the real ones."
         )
-    return found + _picked_on_test_folds(setting)
+    return found + _picked_on_test_folds(run_set)
 
 
-def _picked_on_test_folds(setting: Setting) -> list[str]:
+def _picked_on_test_folds(run_set: RunSet) -> list[str]:
     variants: dict[str, list[Result]] = {}
-    for label, result in setting.runs.items():
-        if label not in setting.baselines and not result.description.tune:
+    for label, result in run_set.runs.items():
+        if label not in run_set.baselines and not result.description.tune:
             variants.setdefault(result.description.method.name, []).append(result)
     found = []
     for name, results in variants.items():

@@ -24,7 +24,7 @@ def terminal_blocks(ranked: RankedRuns) -> list[str | Table]:
 
 
 def _ranking(overall: Overall) -> Table:
-    ranking, fmax, records = overall.ranking, overall.deciding_fmax, []
+    ranking, fmax, records = overall.ranking, overall.fmax, []
     for label in overall.shown_labels(_MOST_ROWS):
         record = {"run": label, metric_title(ranking.metric): value_text(ranking.estimates[label].value)}
         if ranking.rivals:
@@ -39,4 +39,4 @@ def _ranking(overall: Overall) -> Table:
     # Long names get the room of Fmax, which the verdict has spoken of.
     if fmax and sum(max(map(len, column)) + 2 for column in zip(table.columns, *table.rows, strict=True)) > WIDTH + 2:
         return Table(table.columns[:-1], [row[:-1] for row in table.rows], table.title)
-    return replace(table, title=table.title + "; Fmax is rescaled" * bool(overall.rescaled))
+    return replace(table, title=table.title + "; Fmax is rescaled" * ("fmax_rescaled" in overall.others))

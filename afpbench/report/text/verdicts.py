@@ -2,43 +2,32 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
 
 from ...evaluation.results.description import LEAK_TAG
-from ...evaluation.results.identity import branch_differences
 from ...evaluation.results.result import BranchResult, Result, finite_or_none
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...evaluation.tasks import group_key
-from ...stats.paired_tests import MARGIN, RobustTest, resampled_estimate
-from ...stats.signed_ranks import PairedTest, wilcoxon
-from ..ranking.paired_runs import Setting
+from ...stats.paired_tests import MARGIN, resampled_estimate
+from ...stats.rankings import Contrast
+from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import paralog_sentences
 from ..ranking.rankings import Criteria, Ranked, RankedRuns, rank_runs
-from ..tabular.data_tables import fmax_columns, size_columns
+from ..tabular.data_tables import other_columns, pair_row, size_columns
 from ..tabular.tables import Table
 from .differences import percent_text
 from .sentences import fmax_sentences, headline, part_sentences
 from .words import p_text
 
-_WILCOXON_COLUMNS = ["pairs", "mean_difference", "p_value", "wins", "ties", "losses", "effect_size"]
+_COUNTS = ["pairs", "mean_difference", "p_value", "wins", "ties", "losses", "effect_size"]
+_TESTED = ["p_robust", "ci_low", "ci_high", "families", "verdict"]
+_BLANK = dict.fromkeys(_COUNTS + _TESTED) | other_columns("fmax", None) | size_columns(None)
+_BLANK |= other_columns("fmax_rescaled", None) | {"pairs": 0, "wins": 0, "ties": 0, "losses": 0}
 # Several outputs need a run's tests, and they are made once.
 _ranked: WeakKeyDictionary[Result, RankedRuns] = WeakKeyDictionary()
-
-
-@dataclass(frozen=True, kw_only=True)
-class BaselineTest:
-    """One branch and size group. `robust` and `wilcoxon` test AUPRC; only the group "all" has the Fmax tests."""
-
-    branch: str
-    group: str
-    baseline: str
-    robust: RobustTest
-    wilcoxon: PairedTest
-    fmax: RobustTest | None = None
-    fmax_rescaled: RobustTest | None = None
 
 
 def _with_baseline(result: Result) -> RankedRuns:
@@ -51,44 +40,18 @@ def _with_baseline(result: Result) -> RankedRuns:
             branches = {name: replace(run.branches[name], scores=None) for name in result.branches}
             runs[label] = replace(run, branches=branches, baseline=None)
         sources = {label: [run] for label, run in runs.items()}
-        setting = Setting(title=result.description.data.name, runs=runs, sources=sources)
-        _ranked[result] = rank_runs([setting], Criteria("auprc", result.label, result.run.get("margin", MARGIN)))
+        run_set = RunSet(title=result.description.data.name, runs=runs, sources=sources)
+        _ranked[result] = rank_runs([run_set], Criteria("auprc", result.label, result.run.get("margin", MARGIN)))
     return _ranked[result]
 
 
-def _test(result: Result, branch: str, group: str, ranked: Ranked | None) -> BaselineTest:
-    assert result.baseline
-    untested = BaselineTest(
-        branch=branch,
-        group=group,
-        baseline=result.baseline.description.method.name,
-        robust=RobustTest(mean_difference=math.nan),
-        wilcoxon=wilcoxon([], []),
-    )
-    if ranked is None:
-        return untested
-    ((pair, contrast),) = ranked.ranking.contrasts.items()
-    assert contrast.signed_rank
-    own, other = (each.branches[next(iter(result.branches))] for each in (result, result.baseline))
-    fmax, rescaled = (
-        each.test(*pair) if each and not branch_differences(own, other, each.metric) else None
-        for each in (ranked.fmax, ranked.rescaled)
-    )
-    return replace(untested, robust=contrast.robust, wilcoxon=contrast.signed_rank, fmax=fmax, fmax_rescaled=rescaled)
+def _contrast(ranked: Ranked) -> Contrast:
+    return next(iter(ranked.ranking.contrasts.values()))
 
 
-def against_baseline(result: Result) -> list[BaselineTest]:
-    if result.baseline is None:
-        return []
-    scopes = {(scope.branch, scope.group): scope for scope in _with_baseline(result).scopes}
-    groups = result.description.tasks.size_groups
-    return [_test(result, name, group, scopes.get((name, group))) for name in result.branches for group in groups]
-
-
-def overall_against_baseline(result: Result) -> BaselineTest | None:
-    """Over all branches. Its `branch` is "all"."""
+def overall_against_baseline(result: Result) -> Contrast | None:
     overalls = _with_baseline(result).overalls if result.baseline else []
-    return _test(result, "all", "all", overalls[0]) if overalls else None
+    return _contrast(overalls[0]) if overalls else None
 
 
 def gene_intervals(branch: BranchResult) -> dict[str, list[float]]:
@@ -98,30 +61,29 @@ def gene_intervals(branch: BranchResult) -> dict[str, list[float]]:
     return {name: [each.ci_low, each.ci_high] for name, each in estimates.items() if each.has_interval}
 
 
-def _record(test: BaselineTest) -> dict[str, Any]:
-    robust = test.robust
-    record = {"branch": test.branch, "group": test.group, "baseline": test.baseline}
-    record |= {key: getattr(test.wilcoxon, key) for key in _WILCOXON_COLUMNS}
-    tested = {"p_robust": robust.p_value, "ci_low": robust.ci_low, "ci_high": robust.ci_high}
-    tested_too = {"families": robust.families, "verdict": robust.verdict} | fmax_columns("fmax", test.fmax)
-    return record | tested | tested_too | size_columns(robust) | fmax_columns("fmax_rescaled", test.fmax_rescaled)
+def _record(baseline: Result, branch: str, group: str, ranked: Ranked | None) -> dict[str, Any]:
+    row = pair_row(ranked, _contrast(ranked)) if ranked else {"verdict": "not testable"}
+    place = {"branch": branch, "group": group, "baseline": baseline.description.method.name}
+    return place | {key: row.get(key, blank) for key, blank in _BLANK.items()}
 
 
 def baseline_table(result: Result) -> Table:
     """The rows of wilcoxon.tsv."""
     is_leaking = any(each and each.description.leaking for each in (result, result.baseline))
     tag = {"leaking": LEAK_TAG} if is_leaking else {}
-    blank = BaselineTest(
-        branch="", group="", baseline="", robust=RobustTest(mean_difference=0), wilcoxon=wilcoxon([], [])
-    )
-    return Table([*_record(blank), *tag], [[*(_record(test) | tag).values()] for test in against_baseline(result)])
+    if result.baseline is None:
+        return Table(["branch", "group", "baseline", *_BLANK, *tag], [])
+    ranked = {(each.name, each.group): each for each in _with_baseline(result).with_size_groups}
+    places = product(result.branches, result.description.tasks.size_groups)
+    return Table.of_records([_record(result.baseline, *place, ranked.get(place)) | tag for place in places])
 
 
 def overall_record(result: Result) -> dict[str, Any] | None:
     """The entry `overall` of summary.json, with the keys of wilcoxon.tsv."""
-    if (test := overall_against_baseline(result)) is None:
+    if not (result.baseline and (overalls := _with_baseline(result).overalls)):
         return None
-    return {key: finite_or_none(v) if isinstance(v, float) else v for key, v in _record(test).items()}
+    record = _record(result.baseline, "all", "all", overalls[0])
+    return {key: finite_or_none(value) if isinstance(value, float) else value for key, value in record.items()}
 
 
 def is_own_baseline(result: Result) -> bool:
@@ -164,16 +126,9 @@ def tests_table(result: Result) -> Table | None:
     """A row per branch, with the tests of its AUPRC against the baseline."""
     if result.baseline is None or is_own_baseline(result):
         return None
-    rows = [
-        [
-            test.branch,
-            percent_text(test.robust),
-            test.robust.conclusion,
-            p_text(test.robust.p_value),
-            p_text(test.wilcoxon.p_value),
-        ]
-        for test in against_baseline(result)
-        if test.group == "all"
-    ]
-    header = ["branch", "AUPRC (95% interval)", "verdict", "p", "Wilcoxon p"]
-    return Table(header, rows, f"Against {result.baseline.label}:")
+    records = []
+    for branch in _with_baseline(result).branches:
+        test, ranks = _contrast(branch).robust, _contrast(branch).signed_rank
+        record = {"branch": branch.name, "AUPRC (95% interval)": percent_text(test), "verdict": test.conclusion}
+        records.append(record | {"p": p_text(test.p_value)} | ({"Wilcoxon p": p_text(ranks.p_value)} if ranks else {}))
+    return Table.of_records(records, f"Against {result.baseline.label}:") if records else None
