@@ -1,7 +1,7 @@
-"""What afpbench keeps in its cache, and removing it.
+"""What afpbench keeps in its cache.
 
 AFPBENCH_CACHE may be a folder that holds other things, so a file counts only if it has a place and a name that
-afpbench gives. Folders and links are never removed: a running job may be about to write into a folder.
+afpbench gives. Folders and links never do: a running job may be about to write into a folder.
 """
 
 from __future__ import annotations
@@ -11,10 +11,9 @@ import stat
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import partial
 from importlib import resources
 from pathlib import Path
+from typing import NamedTuple
 
 from ..data.sources.choose import HOSTS
 from ..data.sources.downloads import ABSENT_SUFFIX, CHECKSUM_SUFFIX
@@ -25,47 +24,21 @@ _UNFINISHED = r"\.[0-9a-f]{8}\.part(\.\w+)?"
 _KEY = "[0-9a-f]{16}"
 
 
-@dataclass(frozen=True)
-class CachedItem:
+class CachedItem(NamedTuple):
     """Files that go together, in the order in which they are removed. `last_used` is a Unix time."""
 
     paths: tuple[Path, ...]
     size: int
     last_used: float
 
-    @property
-    def is_unfinished(self) -> bool:
-        return re.fullmatch(_UNFINISHED, self.paths[0].name) is not None
 
+class CachePart(NamedTuple):
+    """`find` is a pattern of file names, or gives the items in the part's folder."""
 
-@dataclass(frozen=True)
-class CachePart:
-    """`grace` is how many seconds after its last use an item is left alone by default, because a job may need it."""
-
-    name: str
     content: str
-    find: Callable[[Path], Iterable[tuple[Path, ...]]]
-    grace: float = 0
-    only_when_named: bool = False
-
-    def items(self) -> list[CachedItem]:
-        items = []
-        for paths in self.find(cache_folder() / self.name):
-            # A running job may rename or remove a file at any moment.
-            with suppress(OSError):
-                states = [path.lstat() for path in paths]
-                if all(stat.S_ISREG(state.st_mode) for state in states):
-                    last_used = max(max(state.st_atime, state.st_mtime) for state in states)
-                    items.append(CachedItem(paths, sum(state.st_size for state in states), last_used))
-        return items
-
-
-@dataclass
-class Pruned:
-    removed: list[CachedItem] = field(default_factory=list)
-    #: Left only because of the part's grace.
-    in_use: list[CachedItem] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
+    find: str | Callable[[Path], Iterable[tuple[Path, ...]]]
+    #: Such a part is pruned only when it is named.
+    slow_to_make: bool = False
 
 
 def _children(folder: Path, pattern: str = ".*") -> list[Path]:
@@ -101,35 +74,31 @@ def _machine_code(folder: Path) -> Iterator[tuple[Path, ...]]:
 
 
 PARTS = {
-    part.name: part
-    for part in (
-        CachePart("downloads", "files from GeneMANIA, STRING and GO", _downloads, grace=HOUR, only_when_named=True),
-        CachePart("datasets", "parsed datasets", partial(_named, rf"{_KEY}\.npz")),
-        CachePart("results", "finished results, for reuse", partial(_named, rf"{_KEY}\.(json|npz)")),
-        CachePart("kept", "what methods keep between commands", partial(_named, rf"{_KEY}\.npz")),
-        CachePart("homology", "hits that DIAMOND computed", partial(_named, rf"{_KEY}\.m8")),
-        CachePart("numba", "compiled code of a read-only install", _machine_code),
-        CachePart("mlflow", "an empty store, to start new ones from", partial(_named, r"blank-\d[\w.+]*\.db")),
-    )
+    "downloads": CachePart("files from GeneMANIA, STRING and GO", _downloads, slow_to_make=True),
+    "datasets": CachePart("parsed datasets", rf"{_KEY}\.npz"),
+    "results": CachePart("finished results, for reuse", rf"{_KEY}\.(json|npz)"),
+    "kept": CachePart("what methods keep between commands", rf"{_KEY}\.npz"),
+    "homology": CachePart("hits that DIAMOND computed", rf"{_KEY}\.m8"),
+    "numba": CachePart("compiled code of a read-only install", _machine_code),
+    "mlflow": CachePart("an empty store, to start new ones from", r"blank-\d[\w.+]*\.db"),
 }
 
 
-def prune(part: CachePart, unused_for: float | None = None, *, dry_run: bool = False) -> Pruned:
-    """Remove the items last used at least `unused_for` seconds ago; by default, all but those within the grace."""
-    pruned = Pruned()
-    for item in part.items():
-        idle = max(0.0, time.time() - item.last_used)
+def cached_items(part: str) -> Iterator[CachedItem]:
+    find, folder = PARTS[part].find, cache_folder() / part
+    for paths in _named(find, folder) if isinstance(find, str) else find(folder):
+        # A running job may rename or remove a file at any moment.
+        with suppress(OSError):
+            states = [path.lstat() for path in paths]
+            if all(stat.S_ISREG(state.st_mode) for state in states):
+                last_used = max(max(state.st_atime, state.st_mtime) for state in states)
+                yield CachedItem(paths, sum(state.st_size for state in states), last_used)
+
+
+def unused_items(part: str, seconds: float) -> Iterator[CachedItem]:
+    """The items that were last used at least so long ago."""
+    for item in cached_items(part):
         # A file that a job is still writing looks like one that a killed job left.
-        if idle < (unused_for or 0) or (item.is_unfinished and idle < DAY):
-            continue
-        if unused_for is None and idle < part.grace:
-            pruned.in_use.append(item)
-            continue
-        try:
-            for path in () if dry_run else item.paths:
-                path.unlink(missing_ok=True)
-        except OSError as error:
-            pruned.failures.append(f"{error.filename} ({error.strerror})")
-        else:
-            pruned.removed.append(item)
-    return pruned
+        least = max(seconds, DAY if re.fullmatch(_UNFINISHED, item.paths[0].name) else 0)
+        if max(0.0, time.time() - item.last_used) >= least:
+            yield item

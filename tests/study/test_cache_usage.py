@@ -12,7 +12,7 @@ from afpbench import AfpbenchError, InputError, load_dataset
 from afpbench.cli.commands.cache import cache_command
 from afpbench.data.sources.downloads import Downloader
 from afpbench.storage import atomic_path, cache_folder
-from afpbench.study.cache_usage import PARTS
+from afpbench.study.cache_usage import cached_items
 
 KEY = "0123456789abcdef"
 OURS = [
@@ -144,7 +144,7 @@ def test_wrong_words_remove_nothing(server, words):
 def test_all_that_a_real_run_caches_is_known_and_made_again(cli, data, folder):
     cli(data, "method=gba", "branch=BP")
     expected = load_dataset(path=str(folder)).fingerprint
-    assert all(PARTS[name].items() for name in ("datasets", "results"))
+    assert all(list(cached_items(name)) for name in ("datasets", "results"))
     cache_command(["prune"])
     assert not files()
     assert load_dataset(path=str(folder)).fingerprint == expected

@@ -9,7 +9,7 @@ from datetime import date
 from ...errors import AfpbenchError, InputError, examples, require_choice
 from ...report.tabular.tables import Table
 from ...storage import cache_folder
-from ...study.cache_usage import DAY, PARTS, CachedItem, prune
+from ...study.cache_usage import DAY, HOUR, PARTS, CachedItem, cached_items, unused_items
 from .. import terminal
 from ..parsing.arguments import split_arguments
 
@@ -35,6 +35,7 @@ def cache_command(words: Sequence[str]) -> int:
     require_choice("dry_run", options["dry_run"], ("true", "false"))
     if options["days"] and not re.fullmatch(r"\d+(\.\d+)?", options["days"]):
         raise InputError(f"days must be a number from 0, such as days=30, not '{options['days']}'.")
+    names = names or [name for name, part in PARTS.items() if not part.slow_to_make]
     _prune(names, float(options["days"]) * DAY if options["days"] else None, options["dry_run"] == "true")
     return 0
 
@@ -47,10 +48,10 @@ def _size(items: Sequence[CachedItem]) -> str:
 
 def _show() -> None:
     rows, everything = [], []
-    for part in PARTS.values():
-        items = part.items()
+    for name, part in PARTS.items():
+        items = list(cached_items(name))
         oldest = str(date.fromtimestamp(min(item.last_used for item in items))) if items else ""
-        rows.append([part.name, len(items), _size(items), oldest, part.content])
+        rows.append([name, len(items), _size(items), oldest, part.content])
         everything += items
     terminal.say(f"Cache: {cache_folder()} ({_size(everything)})")
     terminal.show(Table(["part", "items", "size", "oldest use", "content"], rows))
@@ -58,17 +59,22 @@ def _show() -> None:
 
 
 def _prune(names: Sequence[str], unused_for: float | None, dry_run: bool) -> None:
-    parts = [part for part in PARTS.values() if part.name in names or not (names or part.only_when_named)]
-    outcomes = {part.name: prune(part, unused_for, dry_run=dry_run) for part in parts}
-    removed = [item for pruned in outcomes.values() for item in pruned.removed]
-    terminal.say(f"{'Would remove' if dry_run else 'Removed'} {_size(removed)} from {cache_folder()}")
-    rows = [[name, len(pruned.removed), _size(pruned.removed)] for name, pruned in outcomes.items()]
-    terminal.show(Table(["part", "items", "size"], rows))
-    for name, pruned in outcomes.items():
-        if pruned.in_use:
-            terminal.say(
-                f"\n{len(pruned.in_use):,} {name} stay: they were used in the last hour, so a job may be reading "
-                "them. days=0 removes them too."
-            )
-    if failures := [failure for pruned in outcomes.values() for failure in pruned.failures]:
+    # A job may be reading a download that it used within the hour.
+    spared = {name: HOUR if name == "downloads" and unused_for is None else 0 for name in names}
+    removed: dict[str, list[CachedItem]] = {name: [] for name in names}
+    failures = []
+    for name in removed:
+        for item in unused_items(name, unused_for or spared[name]):
+            try:
+                for path in () if dry_run else item.paths:
+                    path.unlink(missing_ok=True)
+                removed[name].append(item)
+            except OSError as error:
+                failures.append(f"{error.filename} ({error.strerror})")
+    everything = [item for items in removed.values() for item in items]
+    terminal.say(f"{'Would remove' if dry_run else 'Removed'} {_size(everything)} from {cache_folder()}")
+    terminal.show(Table(["part", "items", "size"], [[name, len(each), _size(each)] for name, each in removed.items()]))
+    if any(spared.values()):
+        terminal.say("\nDownloads that were used in the last hour stay, for running jobs. days=0 removes them too.")
+    if failures:
         raise AfpbenchError(f"cannot remove {len(failures):,} items: {examples(failures, 3)}. Ask their owner.")
