@@ -15,6 +15,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from importlib import metadata, resources
+from importlib.machinery import PathFinder
 from importlib.util import find_spec
 from pathlib import Path
 from types import CodeType, FunctionType
@@ -23,10 +24,9 @@ from typing import Any
 from ..errors import InputError
 from ..storage import file_digest, fingerprint
 from .contracts import Plugin
-from .import_times import edited_since, edited_since_import, is_installed, module_files
+from .loaded_modules import FILE_MODULE, edited_since, edited_since_import, is_installed, module_files
 from .options import build, plain, values_of
 from .plugin_errors import as_plugin_error
-from .plugin_files import is_file_module
 
 NUMERIC_LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba")
 _CODE_SUFFIXES = (".py", ".so", ".pyd")
@@ -54,7 +54,7 @@ def is_built_in(plugin: Plugin) -> bool:
 def package_of(plugin: Plugin | type[Plugin]) -> str:
     """The name of the plugin's top-level package, or of its file's module."""
     module = plugin.__module__
-    return module if is_file_module(module) else module.partition(".")[0]
+    return module if module.startswith(FILE_MODULE) else module.partition(".")[0]
 
 
 class Dependencies:
@@ -77,7 +77,7 @@ class Dependencies:
             raise InputError(f"cannot be read ({error.strerror}). Check the path.", error.filename) from None
         return fingerprint(own_versions(), digests, [path.name for path in inputs])
 
-    def doubt(self) -> str:
+    def why_not_reusable(self) -> str:
         """Why `key` may not describe what runs in this process; empty if it does."""
         if self._unknown:
             return self._unknown
@@ -94,10 +94,13 @@ class Dependencies:
 
     def module_states(self) -> dict[str, str | None]:
         """To store with a value, since only running a plugin shows all that it imports."""
-        return {name: _state(file) for name, file in self._modules().items() if not is_file_module(name)}
+        return {name: _state(file) for name, file in self._modules().items() if not name.startswith(FILE_MODULE)}
 
-    def still_hold(self, module_states: Mapping[str, str | None]) -> bool:
-        return not self.doubt() and all(_state(_locate(name)) == state for name, state in module_states.items())
+    def is_current(self, stored: Mapping[str, str | None]) -> bool:
+        """Whether a value that was stored with these `module_states` is what this process would compute."""
+        return not self.why_not_reusable() and all(_state(_locate(name)) == state for name, state in stored.items())
+
+    doubt, still_hold = why_not_reusable, is_current
 
     def _modules(self) -> dict[str, Path]:
         """What third-party code may have imported: every local module, and the top of every installed package."""
@@ -122,12 +125,8 @@ def code_fingerprint(plugin: Plugin) -> str:
         return ""
     if _is_in_a_module(type(plugin)):
         return fingerprint(sorted(map(file_digest, code_files(type(plugin)))))
-    members = [
-        member
-        for kind in type(plugin).__mro__
-        if kind.__module__ != Plugin.__module__
-        for member in vars(kind).values()
-    ]
+    classes = [kind for kind in type(plugin).__mro__ if kind.__module__ != Plugin.__module__]
+    members = [member for kind in classes for member in vars(kind).values()]
     return fingerprint([_instructions(member.__code__) for member in members if isinstance(member, FunctionType)])
 
 
@@ -151,7 +150,7 @@ def _why_unknown(plugin: Plugin) -> str:
 
 def _state(file: Path | None) -> str | None:
     try:
-        if file and is_installed(file):
+        if file and is_installed(str(file)):
             return f"{file.stat().st_size} {file.stat().st_mtime_ns}"
         return file_digest(file) if file else None
     except OSError:
@@ -167,14 +166,9 @@ def _locate(name: str) -> Path | None:
         spec = find_spec(top)
     except (ImportError, ValueError):
         return None
-    if spec is None or not below:
-        return Path(spec.origin) if spec and spec.origin and spec.has_location else None
-    for root in spec.submodule_search_locations or ():
-        stem = Path(root, *below)
-        for candidate in (stem / "__init__.py", *sorted(stem.parent.glob(f"{stem.name}.*"))):
-            if candidate.suffix in _CODE_SUFFIXES and candidate.is_file():
-                return candidate
-    return None
+    for part in below:
+        spec = spec and PathFinder.find_spec(part, spec.submodule_search_locations or [])
+    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
 
 
 def _is_in_a_module(kind: type) -> bool:
@@ -188,11 +182,9 @@ def _is_reproducible(plugin: Plugin) -> bool:
         return False
     try:
         again = build(kind, plain(values_of(plugin)))
-        states = [getattr(each, "__dict__", {}) for each in (plugin, again)]
-        return values_of(again) == values_of(plugin) and all(
-            name in values_of(plugin) or pickle.dumps(value) == pickle.dumps(states[1][name])
-            for name, value in states[0].items()
-        )
+        others = getattr(plugin, "__dict__", {}).keys() - values_of(plugin).keys()
+        same = all(pickle.dumps(vars(plugin)[name]) == pickle.dumps(vars(again)[name]) for name in others)
+        return same and values_of(again) == values_of(plugin)
     except Exception:
         return False
 
@@ -203,22 +195,19 @@ def code_files(plugin: type[Plugin]) -> set[Path]:
     if packaged := {file for root in getattr(module, "__path__", ()) for file in _code_below(Path(root))}:
         return packaged
     first = Path(str(module.__file__))
-    found, waiting = {first}, [] if is_installed(first) else [first]
+    found, waiting = {first}, [] if is_installed(str(first)) else [first]
     while waiting:
         text = waiting.pop().read_text(encoding="utf-8", errors="replace")
         for name in {name for match in _IMPORT.findall(text) for name in re.findall(r"\w+", " ".join(match))}:
-            beside = {
-                first.with_name(f"{name}.py"),
-                *(_code_below(first.with_name(name)) if name != "afpbench" else ()),
-            }
-            new = {file for file in beside - found if file.is_file()}
+            package = _code_below(first.with_name(name)) if name != "afpbench" else []
+            new = {file for file in (first.with_name(f"{name}.py"), *package) if file.is_file()} - found
             found |= new
             waiting += [file for file in new if file.suffix == ".py"]
     return found
 
 
 def _code_below(folder: Path) -> list[Path]:
-    return [file for file in folder.rglob("*") if file.suffix in _CODE_SUFFIXES] if folder.is_dir() else []
+    return [file for file in folder.rglob("*") if file.suffix in _CODE_SUFFIXES]
 
 
 def _input_files(plugin: Plugin) -> Iterator[Path]:

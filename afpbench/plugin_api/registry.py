@@ -5,8 +5,7 @@ from __future__ import annotations
 import contextlib
 import inspect
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
 from importlib import metadata
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,7 +18,6 @@ from . import hookspecs
 from .contracts import DatasetProvider, Metric, Plugin, Predictor, TaskMatrix
 from .options import build, options_of
 from .plugin_errors import describe
-from .plugin_files import import_file
 
 
 class Kind(NamedTuple):
@@ -39,8 +37,7 @@ OWN_ORGANISMS = (*ORGANISMS, "custom")
 MEASURE_KINDS = ("similarity", "dissimilarity")
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     plugin: Any
     package: str
     version: str
@@ -50,8 +47,7 @@ class Entry:
         return self.package == hookspecs.PROJECT
 
 
-@dataclass(frozen=True)
-class Problem:
+class Problem(NamedTuple):
     name: str
     package: str
     cause: str
@@ -75,11 +71,15 @@ class Registry:
         points = metadata.entry_points(group=hookspecs.PROJECT)
         sources = [(point.dist.name, point.dist.version, point) for point in points if point.dist]
         for package, version, point in sorted(sources, key=lambda s: (s[0] != hookspecs.PROJECT, s[0])):
-            self._add_source(point.name, package, version, point.load)
+            with self._recording_problems(point.name, package):
+                self._add(point.load(), package, version)
         for path in dict.fromkeys(Path(file).expanduser() for file in files):
+            from .plugin_files import import_file
+
             if not path.is_file():
                 raise InputError("no such plugin file. Check the path.", path)
-            self._add_source(path.stem, str(path), "", lambda path=path: import_file(path))  # type: ignore[misc]
+            with self._recording_problems(path.stem, str(path)):
+                self._add(import_file(path), str(path), "")
 
     def entry(self, kind: str, name: str, *, implied: bool = False) -> Entry:
         """`implied` is for defaults, which mean the built-in even if another package took its name."""
@@ -114,27 +114,25 @@ class Registry:
             raise InputError(f"{kind} must be a name, or an instance of a {base} with a `name`; got {given!r}.")
         return given
 
-    def _add_source(self, name: str, package: str, version: str, load: Callable[[], Any]) -> None:
+    @contextlib.contextmanager
+    def _recording_problems(self, name: str, package: str, kind: str | None = None) -> Iterator[None]:
         try:
             # A plugin that changes the working folder must not lose the next file.
             with contextlib.chdir(Path.cwd()):
-                offered = _offered(load())
+                yield
         except (Exception, SystemExit) as error:
             cause = str(error) if isinstance(error, PluginError) else describe(error)
-            self.problems.append(Problem(name, package, cause))
-            return
-        for kind, plugin in offered:
-            plugin_name = str(getattr(plugin, "name", getattr(plugin, "__name__", name)))
-            try:
+            self.problems.append(Problem(name, package, cause, kind))
+
+    def _add(self, module: Any, package: str, version: str) -> None:
+        for kind, plugin in _offered(module):
+            name = str(getattr(plugin, "name", getattr(plugin, "__name__", package)))
+            with self._recording_problems(name, package, kind):
                 validate(kind, plugin)
-                if plugin_name in self.names(kind):
-                    owner = getattr(self._table(kind).get(plugin_name), "package", hookspecs.PROJECT)
-                    raise PluginError(f"duplicate name: {owner} also has a {kind} '{plugin_name}'. Rename it")
-            except Exception as error:
-                cause = str(error) if isinstance(error, PluginError) else describe(error)
-                self.problems.append(Problem(plugin_name, package, cause, kind))
-            else:
-                self._table(kind)[plugin_name] = Entry(plugin, package, version)
+                if name in self.names(kind):
+                    owner = getattr(self._table(kind).get(name), "package", hookspecs.PROJECT)
+                    raise PluginError(f"duplicate name: {owner} also has a {kind} '{name}'. Rename it")
+                self._table(kind)[name] = Entry(plugin, package, version)
 
 
 def _offered(source: Any) -> list[tuple[str, Any]]:
@@ -146,26 +144,22 @@ def _offered(source: Any) -> list[tuple[str, Any]]:
         manager.check_pending()
     except pluggy.PluginValidationError as error:
         raise PluginError(f"wrong hook name or signature: {' '.join(str(error).split())}") from None
-    offered = [
-        (name, plugin)
-        for name, kind in ALL_KINDS.items()
-        for returned in getattr(manager.hook, kind.hook)()
-        for plugin in ([returned] if inspect.isclass(returned) else returned)
-    ]
-    if not manager.get_hookcallers(source):
-        classes = [c for c in vars(source).values() if inspect.isclass(c) and c.__module__ == source.__name__]
-        offered = [
-            (n, c) for n, kind in ALL_KINDS.items() for c in classes if issubclass(c, kind.base) and "name" in vars(c)
-        ]
-        if not offered:
-            raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`")
+    offered = []
+    for name, kind in ALL_KINDS.items():
+        returned = getattr(manager.hook, kind.hook)()
+        if not manager.get_hookcallers(source):
+            defined = [c for c in vars(source).values() if inspect.isclass(c) and c.__module__ == source.__name__]
+            returned = [each for each in defined if issubclass(each, kind.base) and "name" in vars(each)]
+        offered += [(name, plugin) for each in returned for plugin in ([each] if inspect.isclass(each) else each)]
+    if not offered and not manager.get_hookcallers(source):
+        raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`")
     return offered
 
 
 def validate(kind: str, plugin: Any) -> None:
     """Raise PluginError unless `plugin` declares all that its kind needs."""
     base, _, function = ALL_KINDS[kind]
-    if not (inspect.isclass(plugin) and issubclass(plugin, base)):
+    if base not in getattr(plugin, "__mro__", ()):
         raise PluginError(f"the hook must return subclasses of afpbench.{base.__name__}, not {plugin!r}")
     if not re.fullmatch(r"[A-Za-z][\w-]*", str(getattr(plugin, "name", "")), re.ASCII):
         raise PluginError('it needs a class attribute such as name = "my_method" (letters, digits, _ and -)')
@@ -180,8 +174,7 @@ def validate(kind: str, plugin: Any) -> None:
         raise PluginError(f"wrong signature: {function}{signature} must take {wanted}") from None
     if "name" in (option.name for option in options_of(plugin)):
         raise PluginError("`name` must be a class attribute, not an option: remove its type annotation")
-    declared: Any = plugin
-    if kind == "method" and declared.measure_kind not in (None, *MEASURE_KINDS):
+    if kind == "method" and plugin.measure_kind not in (None, *MEASURE_KINDS):
         raise PluginError("its measure_kind must be None, 'similarity' or 'dissimilarity'")
     if kind == "measure" and getattr(plugin, "kind", None) not in MEASURE_KINDS:
         raise PluginError("it must declare kind = 'similarity' or 'dissimilarity'")
@@ -191,8 +184,8 @@ def validate(kind: str, plugin: Any) -> None:
             raise PluginError("it must declare its range as bounds = (lowest, highest)")
         if not isinstance(getattr(plugin, "higher_is_better", None), bool):
             raise PluginError("it must declare its direction as higher_is_better = True or False")
-        if declared.name in ("genes", "terms", "branch", "term", "name", "positives", "leaking"):
-            raise PluginError(f"'{declared.name}' is a column of the results. Choose another name")
+        if plugin.name in ("genes", "terms", "branch", "term", "name", "positives", "leaking"):
+            raise PluginError(f"'{plugin.name}' is a column of the results. Choose another name")
 
 
 def get_method(name: str, /, **options: Any) -> Predictor:

@@ -23,7 +23,7 @@ def finished_result(job: Job) -> Result | None:
     """The result of an earlier run that was the same, if it is sure to be what this one would give."""
     try:
         stored = json.loads(_path(job).read_text(encoding="utf-8"))
-        if stored["checksum"] != fingerprint(stored["result"]) or not job.dependencies.still_hold(stored["modules"]):
+        if stored["checksum"] != fingerprint(stored["result"]) or not job.dependencies.is_current(stored["modules"]):
             return None
         folds = FoldAssignment(job.dataset.genes, job.partition.assignments)
         return replace(from_json(stored["result"]), folds=folds)
@@ -32,8 +32,8 @@ def finished_result(job: Job) -> Result | None:
 
 
 def keep_result(job: Job, result: Result) -> None:
-    if doubt := job.dependencies.doubt():
-        log.warning("results are computed each time, not reused: %s.", doubt)
+    if reason := job.dependencies.why_not_reusable():
+        log.warning("results are computed each time, not reused: %s.", reason)
         return
     stored = json.loads(json.dumps(to_json(result)))
     content = {"result": stored, "checksum": fingerprint(stored), "modules": job.dependencies.module_states()}

@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import subprocess
 import sys
 import time
 from dataclasses import replace
@@ -42,7 +43,7 @@ def _own_imports(monkeypatch):
     monkeypatch.setattr("sys.dont_write_bytecode", True)
     monkeypatch.setattr("importlib.metadata.entry_points", lambda group: [])
     # A mutation tool copies the tests after its own process has started.
-    monkeypatch.setattr("afpbench.plugin_api.import_times._process_start", lambda: LOADED)
+    monkeypatch.setattr("afpbench.plugin_api.loaded_modules._process_start", lambda: LOADED)
     home = str(Path.cwd().parent)
     yield
     for name, module in list(sys.modules.items()):
@@ -70,6 +71,17 @@ def keep(of):
     figures = BranchResult(terms=("a",), names=("a",), positives=np.array([5]), summary={"auprc": 0.5}, per_term={})
     keep_result(of, Result(run=of.description.to_dict(), branches={"BP": figures}))
     return of
+
+
+@pytest.fixture
+def restart(monkeypatch):
+    """From the call on, it is as if the process had started then."""
+
+    def now():
+        started = time.time()
+        monkeypatch.setattr("afpbench.plugin_api.loaded_modules._process_start", lambda: started)
+
+    return now
 
 
 def reused(of):
@@ -121,7 +133,7 @@ def test_where_it_cannot_be_sure_it_says_why(member, options, reason, caplog, mo
     assert first.description.fingerprint != job(**options).description.fingerprint
 
 
-def test_state_that_the_options_make_again_is_no_doubt():
+def test_state_that_the_options_make_again_does_not_stop_reuse():
     plugin(member="def files(self): return []\n    def __post_init__(self): self.size = len(self.source)")
     assert reused(keep(job(source="abc")))
 
@@ -171,7 +183,7 @@ def test_text_that_only_looks_like_a_folder_does_not(text):
 def test_nothing_is_kept_if_a_file_changes_during_the_run(how, built_in, caplog):
     write("a.tsv", "1"), write("older.tsv", "1"), plugin(member="def files(self): return ['a.tsv']")
     running = replace(BASE, method=get_external("a.tsv")) if built_in else job()
-    assert running.dependencies.doubt() == ""
+    assert running.dependencies.why_not_reusable() == ""
     time.sleep(0.012)
     if how == "moved into place":
         Path("older.tsv").replace("a.tsv")
@@ -224,10 +236,10 @@ def test_an_edited_helper_counts_however_it_is_imported(top, edited):
 
 
 @pytest.mark.parametrize("edited", ["lib/late/__init__.py", "lib/late/inner.py", "lib/late/sub/__init__.py"])
-def test_so_does_a_module_that_only_the_run_imported(edited):
+def test_so_does_a_module_that_only_the_run_imported(edited, restart):
     for name in ("__init__", "inner", "sub/__init__"):
         write(f"lib/late/{name}.py")
-    plugin()
+    plugin(), restart()
     sys.path.append(str(Path("lib").absolute()))
     running = job()
     importlib.import_module("late.inner"), importlib.import_module("late.sub")
@@ -245,8 +257,8 @@ def test_a_copy_of_a_plugin_is_the_same_code_but_not_the_same_run():
     assert not reused(second)
 
 
-def test_code_that_is_older_than_its_file_is_not_trusted_until_it_is_loaded_again(caplog):
-    plugin(file="pack/method.py"), write("pack/__init__.py"), write("pack/unloaded.py")
+def test_code_that_is_older_than_its_file_is_not_trusted_until_a_new_process_loads_it(caplog, restart):
+    plugin(file="pack/method.py"), write("pack/__init__.py"), write("pack/unloaded.py"), restart()
     sys.path.append(str(Path.cwd()))
     module = importlib.import_module("pack.method")
     assert reused(keep(replace(BASE, method=module.Mine())))
@@ -255,6 +267,7 @@ def test_code_that_is_older_than_its_file_is_not_trusted_until_it_is_loaded_agai
     plugin("x = 2", file="pack/method.py")
     assert not reused(keep(replace(BASE, method=module.Mine())))
     assert "method.py has changed since Python loaded the code" in caplog.text
+    restart()
     assert reused(keep(replace(BASE, method=importlib.reload(module).Mine())))
 
 
@@ -277,8 +290,8 @@ def test_an_installed_package_counts_by_its_top_file_without_being_read():
     assert states["big"] == f"18 {Path('site-packages/big/__init__.py').stat().st_mtime_ns}"
 
 
-def test_a_module_that_has_gone_counts_as_changed():
-    write("lib/late.py"), plugin()
+def test_a_module_that_has_gone_counts_as_changed(restart):
+    write("lib/late.py"), plugin(), restart()
     sys.path.append(str(Path("lib").absolute()))
     running = job()
     importlib.import_module("late")
@@ -318,10 +331,15 @@ def test_a_class_of_the_main_script_is_not_trusted(monkeypatch):
     kind = type(job().method)
     monkeypatch.setitem(sys.modules, "__main__", sys.modules[kind.__module__])
     kind.__module__ = "__main__"
-    assert "cannot be made again" in dependencies.Dependencies([kind()]).doubt()
+    assert "cannot be made again" in dependencies.Dependencies([kind()]).why_not_reusable()
 
 
 def test_a_failure_in_files_names_the_plugin():
     plugin(member="def files(self): return 1 / 0")
     with pytest.raises(PluginError, match=r"files\(\) of 'mine'"):
         keep(job())
+
+
+def test_importing_afpbench_leaves_the_import_system_alone():
+    code = "import sys, afpbench; afpbench.get_method('gba'); print(sys.meta_path)"
+    assert "afpbench.plugin_api" not in subprocess.check_output([sys.executable, "-c", code], text=True)

@@ -1,4 +1,4 @@
-"""When each module was imported, to tell whether the code in memory may be older than its file."""
+"""The modules in memory, and whether their code may be older than their files."""
 
 from __future__ import annotations
 
@@ -7,22 +7,12 @@ import sys
 import time
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-_INSTALLED = re.compile(r"[\\/](site|dist)-packages[\\/]")
-_AFPBENCH_IMPORTED = time.time()
-_imported: dict[str, float] = {}
-
-
-class _ImportTimer:
-    """A finder that finds nothing. Python asks it before each import and reload."""
-
-    @staticmethod
-    def find_spec(name: str, path: Any = None, target: Any = None) -> None:
-        _imported[name] = time.time()
-
-
-sys.meta_path.insert(0, _ImportTimer)
+#: How the name of a module that was given as `plugin=FILE.py` starts.
+FILE_MODULE = f"{__package__}.plugin_files.file_"
+#: When the modules that such files brought in were loaded. Any other module may be as old as the process.
+load_times: dict[str, float] = {"afpbench": time.time()}
+is_installed = re.compile(r"[\\/](site|dist)-packages[\\/]").search
 
 
 def module_files() -> dict[str, str]:
@@ -31,14 +21,10 @@ def module_files() -> dict[str, str]:
     return {name: file for name, file in files.items() if isinstance(file, str)}
 
 
-def is_installed(file: Path | str) -> bool:
-    return bool(_INSTALLED.search(str(file)))
-
-
 def edited_since_import(module: str, file: Path) -> bool:
-    # What came before afpbench has no time. A notebook may have installed it after the process started.
-    earliest = _AFPBENCH_IMPORTED if module == "afpbench" or is_installed(file) else _process_start()
-    return edited_since(_imported.get(module, earliest), file)
+    # A notebook may have installed afpbench and its libraries after the process started.
+    earliest = load_times["afpbench"] if is_installed(str(file)) else _process_start()
+    return edited_since(load_times.get(module, earliest), file)
 
 
 def edited_since(moment: float, file: Path) -> bool:
