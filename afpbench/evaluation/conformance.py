@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,7 @@ from ..plugin_api.contracts import Plugin, Predictor
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import KINDS, Registry, validate
 from ..plugin_api.views import TrainingView
+from ..storage import fingerprint
 from .crossval import scored_folds
 from .job import Job
 from .make_job import make_job
@@ -105,12 +106,9 @@ def _require(condition: Any, otherwise: str) -> None:
 
 
 def check_shape(checked: _Checked) -> None:
-    given = checked.input()
-    if checked.kind == "metric":
-        expected: tuple[int, ...] = (_TERMS,) if checked.plugin.per_term else ()
-    else:
-        expected = (len(given.test) if checked.kind == "method" else _TERMS, _TERMS)
-    shape = checked.raw_output(given).shape
+    shapes = {"method": (_GENES // 3, _TERMS), "measure": (_TERMS, _TERMS)}
+    expected = shapes.get(checked.kind) or ((_TERMS,) if checked.plugin.per_term else ())
+    shape = checked.raw_output(checked.input()).shape
     _require(shape == expected, f"returned the shape {shape}; expected {expected}")
 
 
@@ -127,27 +125,18 @@ def _alike(first: np.ndarray, second: np.ndarray) -> bool:
     return first.shape == second.shape and np.allclose(first, second, rtol=1e-9, atol=1e-12, equal_nan=True)
 
 
-def _arrays(value: Any) -> Iterator[np.ndarray]:
-    if isinstance(value, np.ndarray):
-        yield value
-    elif sparse.issparse(value):
-        yield from (value.data, value.indices, value.indptr)
-    elif isinstance(value, dict | tuple):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _arrays(item)
+def _arrays(value: Any) -> list[np.ndarray]:
+    if isinstance(value, dict | tuple):
+        return [array for item in (value.values() if isinstance(value, dict) else value) for array in _arrays(item)]
+    parts = (value.data, value.indices, value.indptr) if sparse.issparse(value) else (value,)
+    return [part for part in parts if isinstance(part, np.ndarray)]
 
 
 def check_inputs_unchanged(checked: _Checked) -> None:
     given = checked.input()
-    # Writable, so that a change shows here instead of raising an error in every check.
-    for array in _arrays(vars(given)):
-        (array if array.base is None else array.base).flags.writeable = True
-        array.flags.writeable = True
-    before = [array.copy() for array in _arrays(vars(given))]
+    before = fingerprint(*_arrays(vars(given)))
     checked.raw_output(given)
-    after = list(_arrays(vars(given)))
-    unchanged = len(before) == len(after) and all(map(np.array_equal, before, after))
-    _require(unchanged, "changed its input; work on a copy")
+    _require(fingerprint(*_arrays(vars(given))) == before, "changed its input; work on a copy")
 
 
 def check_isolated_genes(checked: _Checked) -> None:

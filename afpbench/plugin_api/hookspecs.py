@@ -1,5 +1,6 @@
 """The hooks. A plugin module implements any of them and is named in the entry-point group `afpbench`."""
 
+# mypy: disable-error-code="empty-body"
 from __future__ import annotations
 
 from collections.abc import Iterable
@@ -16,22 +17,18 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def afpbench_predictors() -> Iterable[type[Predictor]]:
     """Return the Predictor classes to offer as `method=NAME`."""
-    raise NotImplementedError
 
 
 @hookspec
 def afpbench_task_matrices() -> Iterable[type[TaskMatrix]]:
     """Return the TaskMatrix classes to offer as `measure=NAME`."""
-    raise NotImplementedError
 
 
 @hookspec
 def afpbench_metrics() -> Iterable[type[Metric]]:
     """Return the Metric classes to offer as `metric=NAME`."""
-    raise NotImplementedError
 
 
 @hookspec
 def afpbench_datasets() -> Iterable[type[DatasetProvider]]:
     """Return the DatasetProvider classes to offer as `organism=NAME`."""
-    raise NotImplementedError

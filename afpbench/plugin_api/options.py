@@ -2,7 +2,7 @@
 
 OmegaConf 2.3 cannot do this. It refuses the annotations Literal, Sequence, Mapping and `str | list[str]`, which
 plugins use, and NumPy's numbers as values. It turns tuples into lists, fails on "${" in a text, and lets [[1]] pass
-as a list[int] and 2 as a bool.
+as a list[int] and 2 as a bool. pydantic takes "1" for a number, or in its strict mode refuses a list for a tuple.
 """
 
 from __future__ import annotations
@@ -13,7 +13,8 @@ import os
 import types
 import typing
 from collections.abc import Callable, Mapping, Sequence
-from functools import lru_cache
+from contextlib import suppress
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
@@ -23,7 +24,7 @@ from .plugin_errors import describe
 
 AnyPlugin = TypeVar("AnyPlugin", bound=Plugin)
 _SCALARS = (bool, int, float, str, type(None))
-_SUPPORTED = (*_SCALARS, Path, list, tuple, Sequence, dict, Mapping, Any)
+_SUPPORTED = (*_SCALARS, Path, list, tuple, Sequence, dict, Mapping, Any, typing.Literal)
 _type_hints = lru_cache(256)(typing.get_type_hints)
 
 
@@ -41,10 +42,8 @@ def options_of(plugin: type[Plugin]) -> list[Option]:
     for name, default in _defaults(plugin).items():
         if default is dataclasses.MISSING:
             raise PluginError(f"its option '{name}' needs a default")
-        if not all(kind in _SUPPORTED for kind in _classes(hints[name])):
-            raise PluginError(
-                f"its option '{name}' must be a bool, int, float, str, Path, Literal, list, tuple or dict"
-            )
+        if not all((typing.get_origin(part) or part) in _SUPPORTED for part in _alternatives(hints[name])):
+            raise PluginError(f"its option '{name}' must be bool, int, float, str, Path, Literal, list, tuple or dict")
         options.append(Option(name, hints[name], default))
     return options
 
@@ -87,29 +86,28 @@ def _unboxed(value: Any) -> Any:
     return value.item() if getattr(value, "ndim", None) == 0 and hasattr(value, "item") else value
 
 
-def build(plugin: type[AnyPlugin], values: Mapping[str, Any]) -> AnyPlugin:
-    checked = _checked_values(plugin, values)
-    return _created(plugin, lambda: plugin(**checked))
-
-
-def with_options(plugin: AnyPlugin, values: Mapping[str, Any]) -> AnyPlugin:
-    """A copy with some options changed."""
-    checked: Any = _checked_values(type(plugin), values)
-    return _created(type(plugin), lambda: dataclasses.replace(plugin, **checked)) if values else plugin  # type: ignore[type-var]
-
-
-def _checked_values(plugin: type[Plugin], values: Mapping[str, Any]) -> dict[str, Any]:
+def build(plugin: type[AnyPlugin], values: Mapping[str, Any], create: Callable[..., Any] | None = None) -> AnyPlugin:
     options = {option.name: option for option in options_of(plugin)} if values else {}
     checked = {}
     for name, value in values.items():
         if not options:
             raise InputError(f"{plugin.name} has no options, so it does not take '{name}'.")
         require_choice(f"option of {plugin.name}:", name, options)
-        hint, default = options[name].type, options[name].default
+        _, hint, default = options[name]
         # Research code often has a default that its own annotation forbids, as in `k: int = None`.
         is_default = type(value) in (*_SCALARS, list) and repr(value) == repr(plain(default))
         checked[name] = default if is_default else typed(f"{plugin.name}: {name}", value, hint)
-    return checked
+    try:
+        return (create or plugin)(**checked)
+    except ValueError as error:
+        raise InputError(f"{plugin.name}: {error}") from error
+    except Exception as error:
+        raise PluginError(f"{plugin.name} cannot be created: {describe(error)}") from error
+
+
+def with_options(plugin: Any, values: Mapping[str, Any]) -> Any:
+    """A copy with some options changed."""
+    return build(type(plugin), values, partial(dataclasses.replace, plugin)) if values else plugin
 
 
 def typed(what: str, value: Any, hint: Any) -> Any:
@@ -117,45 +115,23 @@ def typed(what: str, value: Any, hint: Any) -> Any:
     try:
         return _converted(value, hint)
     except TypeError:
-        raise InputError(f"{what} must be {_wanted(hint)}, not {value!r}.") from None
-
-
-def _created(plugin: type[AnyPlugin], create: Callable[[], AnyPlugin]) -> AnyPlugin:
-    try:
-        return create()
-    except ValueError as error:
-        raise InputError(f"{plugin.name}: {error}") from error
-    except Exception as error:
-        raise PluginError(f"{plugin.name} cannot be created: {describe(error)}") from error
+        first = _alternatives(hint)[0]
+        wanted = f"of type {first if typing.get_origin(first) else first.__name__}"
+        if typing.get_origin(first) is typing.Literal:
+            wanted = f"one of {', '.join(map(str, typing.get_args(first)))}"
+        raise InputError(f"{what} must be {wanted}, not {value!r}.") from None
 
 
 def _alternatives(hint: Any) -> tuple[Any, ...]:
     return typing.get_args(hint) if typing.get_origin(hint) in (typing.Union, types.UnionType) else (hint,)
 
 
-def _classes(hint: Any) -> list[Any]:
-    classes: list[Any] = []
-    for part in _alternatives(hint):
-        origin = typing.get_origin(part)
-        classes += map(type, typing.get_args(part)) if origin is typing.Literal else [origin or part]
-    return classes
-
-
-def _wanted(hint: Any) -> str:
-    first = _alternatives(hint)[0]
-    if typing.get_origin(first) is typing.Literal:
-        return f"one of {', '.join(map(str, typing.get_args(first)))}"
-    return f"of type {first if typing.get_origin(first) else first.__name__}"
-
-
 def _converted(value: Any, hint: Any) -> Any:
     """The value as the first alternative of `hint` that it is, or else can become. Raises TypeError."""
     value = _unboxed(value)
     for part in sorted(_alternatives(hint), key=lambda part: (part is not type(value), part is str)):
-        try:
+        with suppress(TypeError):
             return _converted_to(value, typing.get_origin(part) or part, typing.get_args(part))
-        except TypeError:
-            continue
     raise TypeError
 
 

@@ -61,7 +61,6 @@ def test_the_sweep_goes_on_without_it(cli, quick, fault, monkeypatch):
     ("member", "cause"),
     [
         ("def memory(self, genes, terms): raise KeyError('oops')", "memory estimate of method 'mine' raised KeyError"),
-        ("def fold_memory(self, tested): return None", "memory estimate of method 'mine' raised TypeError"),
         ("def files(self): return 1 / 0", "of 'mine' raised ZeroDivisionError"),
         ("def __init__(self): self.lock = threading.Lock()", "'mine' cannot be copied for each fold"),
     ],

@@ -97,13 +97,10 @@ def _is_setting(word: str) -> bool:
 
 
 def _show_checks(outcomes: dict[str, str | None]) -> None:
-    first_with: dict[str, str] = {}
     for check, cause in outcomes.items():
-        if cause is None:
-            terminal.say(f"  passed {check}")
-        else:
-            first = first_with.setdefault(cause, check)
-            terminal.say(f"  FAILED {check}: {cause if first == check else f'as {first}'}")
+        first = next(other for other in outcomes if outcomes[other] == cause)
+        shown = cause if first == check else f"as {first}"
+        terminal.say(f"  FAILED {check}: {shown}" if cause else f"  passed {check}")
 
 
 def new_plugin_command(words: Sequence[str]) -> int:
