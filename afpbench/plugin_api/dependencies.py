@@ -24,7 +24,7 @@ from typing import Any
 from ..errors import InputError
 from ..storage import file_digest, fingerprint
 from .contracts import Plugin
-from .loaded_modules import FILE_MODULE, edited_since, edited_since_import, is_installed, module_files
+from .loaded_modules import FILE_MODULE, edited_since, edited_since_import, is_installed, module_files, note_imports
 from .options import build, plain, values_of
 from .plugin_errors import as_plugin_error
 
@@ -63,6 +63,7 @@ class Dependencies:
     def __init__(self, plugins: Sequence[Plugin]):
         self._plugins = plugins
         self._foreign = [plugin for plugin in plugins if not is_built_in(plugin)]
+        note_imports()
         self._started = time.time()
         self._unknown = next(filter(None, map(_why_unknown, plugins)), "")
         self.key = None if self._unknown else self._key()

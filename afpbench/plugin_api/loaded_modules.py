@@ -10,13 +10,22 @@ from pathlib import Path
 
 #: How the name of a module that was given as `plugin=FILE.py` starts.
 FILE_MODULE = f"{__package__}.plugin_files.file_"
-#: When the modules that such files brought in were loaded. Any other module may be as old as the process.
-load_times: dict[str, float] = {"afpbench": time.time()}
 is_installed = re.compile(r"[\\/](site|dist)-packages[\\/]").search
+#: The last time at which each module was seen not to be loaded yet. The others came before afpbench.
+load_times: dict[str, float] = {"afpbench": time.time()}
+_last_look = time.time(), frozenset(sys.modules)
+
+
+def note_imports() -> None:
+    """Date the modules that are new since the last call. Call it before code runs that may import some."""
+    global _last_look
+    (then, earlier), _last_look = _last_look, (time.time(), frozenset(sys.modules))
+    load_times.update(dict.fromkeys(_last_look[1] - earlier, then))
 
 
 def module_files() -> dict[str, str]:
     """As text: making thousands of Paths takes longer than a small run."""
+    note_imports()
     files = {name: getattr(module, "__dict__", {}).get("__file__") for name, module in list(sys.modules.items())}
     return {name: file for name, file in files.items() if isinstance(file, str)}
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from .loaded_modules import FILE_MODULE, edited_since_import, load_times, module_files
+from .loaded_modules import FILE_MODULE, edited_since_import, load_times, module_files, note_imports
 
 __path__: list[str] = []
 #: Each plugin folder, with the modules that were loaded before its first file was.
@@ -48,8 +48,9 @@ class _Loader(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         folder = str(Path(self.path).parent)
         _forget_siblings(Path(folder))
-        started, earlier = time.time(), frozenset(sys.modules) - {self.name}
-        _folders.setdefault(Path(folder), earlier)
+        note_imports()
+        load_times[self.name] = time.time()
+        _folders.setdefault(Path(folder), frozenset(sys.modules))
         if folder not in sys.path or folder in _appended:
             _appended[:] = dict.fromkeys([folder, *_appended])
         sys.path.insert(0, folder)
@@ -58,7 +59,6 @@ class _Loader(SourceFileLoader):
             super().exec_module(module)
         finally:
             sys.dont_write_bytecode = writes_bytecode
-            load_times.update(dict.fromkeys(sys.modules.keys() - earlier, started))
             # Last from now on, so that a script called statistics.py cannot break the libraries loaded later.
             sys.path.remove(folder)
             sys.path[:] = [*(entry for entry in sys.path if entry not in _appended), *_appended]

@@ -17,6 +17,7 @@ from afpbench import BranchResult, InputError, PluginError, get_method
 from afpbench.evaluation.make_job import make_job
 from afpbench.evaluation.results.result import Result
 from afpbench.plugin_api import dependencies
+from afpbench.plugin_api.loaded_modules import note_imports
 from afpbench.plugin_api.registry import Registry
 from afpbench.storage import cache_folder
 from afpbench.study.reuse import finished_result, keep_result
@@ -71,17 +72,6 @@ def keep(of):
     figures = BranchResult(terms=("a",), names=("a",), positives=np.array([5]), summary={"auprc": 0.5}, per_term={})
     keep_result(of, Result(run=of.description.to_dict(), branches={"BP": figures}))
     return of
-
-
-@pytest.fixture
-def restart(monkeypatch):
-    """From the call on, it is as if the process had started then."""
-
-    def now():
-        started = time.time()
-        monkeypatch.setattr("afpbench.plugin_api.loaded_modules._process_start", lambda: started)
-
-    return now
 
 
 def reused(of):
@@ -236,10 +226,10 @@ def test_an_edited_helper_counts_however_it_is_imported(top, edited):
 
 
 @pytest.mark.parametrize("edited", ["lib/late/__init__.py", "lib/late/inner.py", "lib/late/sub/__init__.py"])
-def test_so_does_a_module_that_only_the_run_imported(edited, restart):
+def test_so_does_a_module_that_only_the_run_imported(edited):
     for name in ("__init__", "inner", "sub/__init__"):
         write(f"lib/late/{name}.py")
-    plugin(), restart()
+    plugin()
     sys.path.append(str(Path("lib").absolute()))
     running = job()
     importlib.import_module("late.inner"), importlib.import_module("late.sub")
@@ -257,8 +247,8 @@ def test_a_copy_of_a_plugin_is_the_same_code_but_not_the_same_run():
     assert not reused(second)
 
 
-def test_code_that_is_older_than_its_file_is_not_trusted_until_a_new_process_loads_it(caplog, restart):
-    plugin(file="pack/method.py"), write("pack/__init__.py"), write("pack/unloaded.py"), restart()
+def test_code_that_is_older_than_its_file_is_not_trusted_until_it_is_loaded_again(caplog):
+    plugin(file="pack/method.py"), write("pack/__init__.py"), write("pack/unloaded.py"), note_imports()
     sys.path.append(str(Path.cwd()))
     module = importlib.import_module("pack.method")
     assert reused(keep(replace(BASE, method=module.Mine())))
@@ -267,8 +257,9 @@ def test_code_that_is_older_than_its_file_is_not_trusted_until_a_new_process_loa
     plugin("x = 2", file="pack/method.py")
     assert not reused(keep(replace(BASE, method=module.Mine())))
     assert "method.py has changed since Python loaded the code" in caplog.text
-    restart()
-    assert reused(keep(replace(BASE, method=importlib.reload(module).Mine())))
+    del sys.modules["pack.method"]
+    note_imports()
+    assert reused(keep(replace(BASE, method=importlib.import_module("pack.method").Mine())))
 
 
 def test_a_package_that_is_installed_during_the_session_counts_from_its_import():
@@ -290,8 +281,8 @@ def test_an_installed_package_counts_by_its_top_file_without_being_read():
     assert states["big"] == f"18 {Path('site-packages/big/__init__.py').stat().st_mtime_ns}"
 
 
-def test_a_module_that_has_gone_counts_as_changed(restart):
-    write("lib/late.py"), plugin(), restart()
+def test_a_module_that_has_gone_counts_as_changed():
+    write("lib/late.py"), plugin()
     sys.path.append(str(Path("lib").absolute()))
     running = job()
     importlib.import_module("late")

@@ -159,7 +159,6 @@ def test_a_package_installed_during_the_session_leaves_reuse_on(auprc, monkeypat
     (site := tmp_path / "site-packages").mkdir()
     (site / "newly_installed.py").write_text("")
     monkeypatch.syspath_prepend(site)
-    __import__("newly_installed")
     words = write_method("mine", top="import newly_installed"), "method=mine"
     auprc(*words), auprc(*words)
     del sys.modules["newly_installed"]
