@@ -182,16 +182,9 @@ def sign_flip_tests(
     """
     if not pairs:
         return []
-    terms = _Terms.of(values, families, weights)
-    means = dict(zip(values, terms.means(), strict=True))
-    ends, p_values = np.full((2, len(pairs), 2), np.nan)
-    count, effective = None, None
-    if terms.family is not None:
-        rows = {key: row for row, key in enumerate(values)}
-        flips = terms.flips(np.array([[rows[key] for key in pair] for pair in pairs]), draws_for(len(pairs)))
-        ends, p_values = flips.intervals().round(12), np.column_stack(flips.p_values())
-        sizes = np.bincount(terms.family, terms.weights)
-        count, effective = len(sizes), 1 / float(sizes @ sizes)
+    means, flips = _means_and_flips(values, pairs, families, weights, draws_for(len(pairs)))
+    untested = np.full((len(pairs), 2), np.nan)
+    ends, p_values = (flips.intervals(), np.column_stack(flips.p_values())) if flips else (untested, untested)
     tests = []
     for (first, second), (low, high), (own, adjusted) in zip(pairs, ends.tolist(), p_values.tolist(), strict=True):
         if math.isinf(low) and not np.nan_to_num(values[first] - values[second]).round(12).any():
@@ -203,8 +196,8 @@ def sign_flip_tests(
             p_value=own,
             p_adjusted=adjusted,
             reference=means[second],
-            families=count,
-            effective_families=effective,
+            families=len(flips.sizes) if flips else None,
+            effective_families=1 / float(flips.sizes @ flips.sizes) if flips else None,
             higher_is_better=higher_is_better,
             margin=margin,
         )
@@ -216,37 +209,29 @@ def mean_estimates(
     values: Mapping[Key, np.ndarray], families: np.ndarray | None, *, weights: np.ndarray | None = None
 ) -> dict[Key, Estimate]:
     """The mean of each array over the terms, with the sign-flip interval."""
-    terms = _Terms.of(values, families, weights)
-    ends = np.full((len(values), 2), np.nan)
-    if terms.family is not None:
-        with_zero = terms._replace(values=np.vstack([terms.values, np.zeros(len(terms.weights))]))
-        # Each draw is a subset of the families, and the ends are found from far fewer of them than a small p is.
-        ends = with_zero.flips(np.array([[row, -1] for row in range(len(values))]), 2048).intervals().round(12)
-    return {key: Estimate(mean, *own) for key, mean, own in zip(values, terms.means(), ends.tolist(), strict=True)}
+    with_zero = {**values, None: np.zeros_like(next(iter(values.values())))}
+    # Each draw is a subset of the families, and the ends are found from far fewer of them than a small p is.
+    means, flips = _means_and_flips(with_zero, [(key, None) for key in values], families, weights, 2048)
+    ends = flips.intervals() if flips else np.full((len(values), 2), np.nan)
+    return {key: Estimate(means[key], *own) for key, own in zip(values, ends.tolist(), strict=True)}
 
 
-class _Terms(NamedTuple):
-    """The terms that all runs have a value for, with weights that add up to 1 and families numbered from 0."""
-
-    values: np.ndarray
-    weights: np.ndarray
-    family: np.ndarray | None
-
-    @classmethod
-    def of(cls, values: Mapping[Key, np.ndarray], families: np.ndarray | None, weights: np.ndarray | None) -> _Terms:
-        table = np.array(list(values.values()), dtype=float)
-        kept = ~np.isnan(table).any(axis=0)
-        weights = np.ones(kept.sum()) if weights is None else weights[kept]
-        family = np.unique(families[kept], return_inverse=True)[1] if families is not None and kept.any() else None
-        return cls(table[:, kept], weights / weights.sum(), family)
-
-    def means(self) -> list[float]:
-        return [float(np.sum(row * self.weights)) if len(row) else math.nan for row in self.values]
-
-    def flips(self, pairs: np.ndarray, draws: int) -> SignFlips:
-        assert self.family is not None
-        sums = np.array([np.bincount(self.family, row * self.weights) for row in self.values])
-        return SignFlips.draw(sums, np.bincount(self.family, self.weights), pairs, draws)
+def _means_and_flips(
+    values: Mapping[Key, np.ndarray],
+    pairs: Sequence[tuple[Key, Key]],
+    families: np.ndarray | None,
+    weights: np.ndarray | None,
+    draws: int,
+) -> tuple[dict[Key, float], SignFlips | None]:
+    """Both over the terms that all runs have a value for."""
+    table, rows = np.array(list(values.values()), dtype=float), {key: row for row, key in enumerate(values)}
+    if not (kept := ~np.isnan(table).any(axis=0)).any():
+        return dict.fromkeys(values, math.nan), None
+    table, weights = table[:, kept], np.ones(kept.sum()) if weights is None else weights[kept]
+    weights = weights / weights.sum()
+    means = {key: float(np.sum(table[row] * weights)) for key, row in rows.items()}
+    compared = np.array([[rows[key] for key in pair] for pair in pairs])
+    return means, None if families is None else SignFlips(table, weights, families[kept], compared, draws)
 
 
 def resampled_tests(

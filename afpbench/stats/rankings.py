@@ -20,9 +20,7 @@ from .paired_tests import (
     swapped,
 )
 from .sign_flips import LEVEL
-from .signed_ranks import PairedTest, signed_rank_tests
-
-_VALUES_AT_ONCE = 2**15
+from .signed_ranks import PairedTest, wilcoxon
 
 
 @dataclass(frozen=True)
@@ -89,13 +87,9 @@ def rank_by_terms(
     margin: float,
 ) -> Ranking:
     estimates = _in_order(mean_estimates(values, families, weights=weights), metric)
-    focus, pairs = _pairs(list(estimates), focus)
-    higher = metric.higher_is_better
+    pairs, higher = _pairs(list(estimates), focus), metric.higher_is_better
     tests = sign_flip_tests(values, pairs, families, weights=weights, higher_is_better=higher, margin=margin)
-    signed_ranks, step = [], 1 + _VALUES_AT_ONCE // len(next(iter(values.values())))
-    for start in range(0, len(pairs), step):
-        signed_ranks += signed_rank_tests(np.array([values[a] - values[b] for a, b in pairs[start : start + step]]))
-    return Ranking(metric.name, higher, estimates, _contrasts(pairs, tests, signed_ranks), focus)
+    return _ranking(metric, estimates, focus, tests, values)
 
 
 def rank_by_genes(
@@ -107,11 +101,9 @@ def rank_by_genes(
     margin: float,
 ) -> Ranking:
     estimates = _in_order({name: resampled_estimate(own, samples[name])[0] for name, own in figures.items()}, metric)
-    focus, pairs = _pairs(list(estimates), focus)
+    pairs = _pairs(list(estimates), focus)
     tests = resampled_tests(figures, pairs, samples, higher_is_better=metric.higher_is_better, margin=margin)
-    return Ranking(
-        metric.name, metric.higher_is_better, estimates, _contrasts(pairs, tests, [None] * len(pairs)), focus
-    )
+    return _ranking(metric, estimates, focus, tests)
 
 
 def joined_by_size(families: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -134,14 +126,21 @@ def _in_order(estimates: Mapping[str, Estimate], metric: MetricChoice) -> dict[s
     return {label: Estimate(value, *np.clip(ends, *bounds).tolist()) for label, (value, *ends) in ordered}
 
 
-def _pairs(labels: Sequence[str], focus: str | None) -> tuple[str | None, list[tuple[str, str]]]:
+def _pairs(labels: Sequence[str], focus: str | None) -> list[tuple[str, str]]:
     if focus is None or focus not in labels:
-        return None, list(itertools.combinations(labels, 2))
-    return focus, [(focus, label) for label in labels if label != focus]
+        return list(itertools.combinations(labels, 2))
+    return [(focus, label) for label in labels if label != focus]
 
 
-def _contrasts(
-    pairs: Sequence[tuple[str, str]], tests: Sequence[RobustTest], signed_ranks: Sequence[PairedTest | None]
-) -> dict[tuple[str, str], Contrast]:
-    corrected = holm([test.p_value for test in tests]).tolist()
-    return {pair: Contrast(*pair, *own) for pair, *own in zip(pairs, tests, corrected, signed_ranks, strict=True)}  # type: ignore[arg-type]
+def _ranking(
+    metric: MetricChoice,
+    estimates: dict[str, Estimate],
+    focus: str | None,
+    tests: Sequence[RobustTest],
+    per_term: Mapping[str, np.ndarray] | None = None,
+) -> Ranking:
+    contrasts, corrected = {}, holm([test.p_value for test in tests]).tolist()
+    for (first, second), test, p_holm in zip(_pairs(list(estimates), focus), tests, corrected, strict=True):
+        signed_rank = wilcoxon(per_term[first], per_term[second]) if per_term else None
+        contrasts[first, second] = Contrast(first, second, test, p_holm, signed_rank)
+    return Ranking(metric.name, metric.higher_is_better, estimates, contrasts, focus if focus in estimates else None)

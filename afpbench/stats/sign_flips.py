@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -65,27 +64,21 @@ def draws_for(pairs: int) -> int:
     return min(MOST_DRAWS, max(FEWEST_DRAWS, 2 ** int(math.log2(_CELLS / pairs))))
 
 
-@dataclass(frozen=True)
 class SignFlips:
-    """The draws for some pairs of runs. They are held for each run, and made for a few pairs at a time."""
+    """The draws for some pairs of runs. They are held for each run, and made for a few pairs at a time.
 
-    #: Runs x families: the weighted sum of each family's values. The weights of all terms add up to 1.
-    sums: np.ndarray
-    #: Pairs x 2: the rows of `sums` to compare, first minus second.
-    pairs: np.ndarray
-    flipped: np.ndarray
-    #: For each draw, the weight of the families that it flips.
-    flipped_weight: np.ndarray
-    rounding: float
+    `values` is runs x terms, and the terms' `weights` add up to 1. `pairs` has the rows to compare, first minus second.
+    """
 
-    @classmethod
-    def draw(cls, sums: np.ndarray, weights: np.ndarray, pairs: np.ndarray, draws: int) -> SignFlips:
-        flipped = flipped_sums(np.vstack([sums, weights]), draws)
-        return cls(sums, pairs, flipped[:-1], flipped[-1], _ROUNDING * float(np.abs(sums).sum(axis=1).max()))
-
-    @property
-    def _spread(self) -> float:
-        return math.sqrt(design_effect(self.sums.shape[1]))
+    def __init__(self, values: np.ndarray, weights: np.ndarray, families: np.ndarray, pairs: np.ndarray, draws: int):
+        family = np.unique(families, return_inverse=True)[1]
+        self.pairs, self.sizes = pairs, np.bincount(family, weights)
+        self.sums = np.array([np.bincount(family, row * weights) for row in values])
+        flipped = flipped_sums(np.vstack([self.sums, self.sizes]), draws)
+        # By draw: each run's sum over the families that the draw flips, and their weight.
+        self.flipped, self.flipped_weight = flipped[:-1], flipped[-1]
+        self.rounding = _ROUNDING * float(np.abs(self.sums).sum(axis=1).max())
+        self._spread = math.sqrt(design_effect(len(self.sizes)))
 
     def _totals(self, differences: np.ndarray, flipped: np.ndarray) -> np.ndarray:
         """Pairs x draws. The observed total comes first, shrunk to the scale of independent families."""
@@ -118,7 +111,7 @@ class SignFlips:
                     closing = 1 / self._spread + side * slope
                     reach = np.divide(np.abs(centred), closing, out=np.full(slope.shape, np.inf), where=closing > 0)
                     ends[block, end] = mean + side * np.partition(reach, -needed)[:, -needed]
-        return ends
+        return ends.round(12)
 
     def p_values(self) -> tuple[np.ndarray, np.ndarray]:
         """Each pair's own p, and its p corrected by the step-down minimum p.
@@ -149,22 +142,13 @@ class SignFlips:
             kept = math.floor(min(draws - 1, least.max() + 1))
             top = np.argpartition(-totals, kept)[:, : kept + 1]
             totals = np.take_along_axis(totals, top, axis=1)
-            counts = _as_large(totals, self.rounding)
-            counts -= credit[block, None] * (totals >= largest[block, None] - self.rounding)
-            for pair, places, row in zip(block, top, counts, strict=True):
-                least[places] = np.minimum(least[places], row)
+            credits = credit[block, None] * (totals >= largest[block, None] - self.rounding)
+            for pair, places, row, less in zip(block, top, totals, credits, strict=True):
+                as_large = len(row) - np.sort(row).searchsorted(row - self.rounding)
+                least[places] = np.minimum(least[places], as_large - less)
                 adjusted[pair] = np.count_nonzero(least <= observed[pair])
         adjusted[order[::-1]] = np.maximum.accumulate(adjusted[order[::-1]])
         return own / draws, np.maximum(adjusted, own) / draws
-
-
-def _as_large(totals: np.ndarray, rounding: float) -> np.ndarray:
-    """For each total, how many of its row are at least as large."""
-    order, draws = np.argsort(totals, axis=1), totals.shape[1]
-    is_new = np.diff(np.take_along_axis(totals, order, axis=1), prepend=-np.inf) > rounding
-    counts = np.empty(totals.shape)
-    np.put_along_axis(counts, order, draws - np.maximum.accumulate(is_new * np.arange(draws), axis=1), axis=1)
-    return counts
 
 
 def _rarity(sizes: np.ndarray, totals: np.ndarray, rounding: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""Wilcoxon's signed-rank test. The paper uses it, but it takes terms for independent, and so decides nothing here."""
+"""Wilcoxon's signed-rank test, which the paper uses. Importing SciPy's would add half a second to every run."""
 
 from __future__ import annotations
 
@@ -66,49 +66,25 @@ def wilcoxon(first: Sequence[float] | np.ndarray, second: Sequence[float] | np.n
     """
     if np.shape(first) != np.shape(second):
         raise InputError(f"wilcoxon needs paired values, not {len(first)} and {len(second)}.")
-    return signed_rank_tests(np.subtract(first, second, dtype=float).reshape(1, -1))[0]
-
-
-def signed_rank_tests(differences: np.ndarray) -> list[PairedTest]:
-    """A test for each row. A large sweep makes 100,000 of them, and SciPy's wrapper costs far more than the test."""
-    pairs = np.sum(~np.isnan(differences), axis=1)
-    differences = np.nan_to_num(differences.round(12), posinf=np.inf, neginf=-np.inf)
-    ordered = np.take_along_axis(differences, np.argsort(np.abs(differences)), axis=1)
-    signs, places = np.sign(ordered), np.arange(ordered.shape[1])
-    zeros = np.sum(signs == 0, axis=1)
-    # Equal sizes share the mean of their first and last rank.
-    is_first = np.diff(np.abs(ordered), prepend=-1) != 0
-    firsts = np.maximum.accumulate(is_first * places, axis=1)
-    lasts = len(places) - 1 - np.maximum.accumulate(np.roll(is_first, -1, axis=1)[:, ::-1] * places, axis=1)[:, ::-1]
-    ranks = ((firsts + lasts) / 2 + 1 - zeros[:, None]) * np.abs(signs)
-    rows = zip(
-        pairs.tolist(),
-        differences.sum(axis=1).tolist(),
-        np.sum(signs > 0, axis=1).tolist(),
-        (len(places) - zeros).tolist(),
-        np.sum(is_first & (signs != 0), axis=1).tolist(),
-        np.sum(signs * ranks, axis=1).tolist(),
-        ranks,
-        strict=True,
+    differences = np.subtract(first, second, dtype=float).round(12)
+    differences = differences[~np.isnan(differences)]
+    moved = differences[differences != 0]
+    _, size, tied = np.unique(np.abs(moved), return_inverse=True, return_counts=True)
+    ranks = (tied.cumsum() - (tied - 1) / 2)[size]
+    balance = float(np.sign(moved) @ ranks)
+    if len(ranks) > (_EXACT_TIED_PAIRS if len(tied) < len(ranks) else _EXACT_PAIRS):
+        p_value = math.erfc(abs(balance) / math.sqrt(2 * (ranks @ ranks)))
+    else:
+        p_value = min(1.0, 2 * float(_at_most(tuple(sorted(ranks)))[round(ranks.sum() - abs(balance))]))
+    return PairedTest(
+        pairs=len(differences),
+        mean_difference=float(differences.mean()) if len(differences) else math.nan,
+        wins=int(np.sum(moved > 0)),
+        ties=len(differences) - len(moved),
+        losses=int(np.sum(moved < 0)),
+        p_value=p_value,
+        effect_size=balance / float(ranks.sum()) if len(ranks) else 0.0,
     )
-    return [
-        PairedTest(
-            pairs=count,
-            mean_difference=total / count if count else math.nan,
-            wins=wins,
-            ties=count - moved,
-            losses=moved - wins,
-            p_value=_p_value(own[len(own) - moved :], balance, is_tied=distinct < moved),
-            effect_size=balance / (moved * (moved + 1) / 2) if moved else 0.0,
-        )
-        for count, total, wins, moved, distinct, balance, own in rows
-    ]
-
-
-def _p_value(ranks: np.ndarray, balance: float, *, is_tied: bool) -> float:
-    if len(ranks) > (_EXACT_TIED_PAIRS if is_tied else _EXACT_PAIRS):
-        return math.erfc(abs(balance) / math.sqrt(2 * (ranks @ ranks)))
-    return min(1.0, 2 * float(_at_most(tuple(ranks.tolist()))[round(ranks.sum() - abs(balance))]))
 
 
 @lru_cache(256)

@@ -111,7 +111,8 @@ def test_the_level_holds_where_many_families_err_a_little_together():
     rng, families = np.random.default_rng(0), 80
     sums = rng.normal(size=(4000, families)) + rng.normal(0, math.sqrt(0.25 / families), (4000, 1))
     with_zero, pairs = np.vstack([sums, np.zeros(families)]), np.array([[row, -1] for row in range(len(sums))])
-    p_values = sign_flips.SignFlips.draw(with_zero, np.full(families, 1 / families), pairs, 512).p_values()[0]
+    flips = sign_flips.SignFlips(with_zero, np.full(families, 1 / families), np.arange(families), pairs, 512)
+    p_values = flips.p_values()[0]
     assert np.mean(p_values < 0.05) == pytest.approx(0.05, abs=0.012)
 
 
