@@ -12,12 +12,20 @@ from afpbench import Evaluation, numerics
 
 @dataclass(frozen=True)
 class Columns:
-    #: For each positive, by term and then by ascending score: how many genes score lower, and how many no higher.
-    below: np.ndarray
-    up_to: np.ndarray
-    #: For each term: its median score, or the next lower one if none is higher; and how far all exceed that, in sum.
+    #: For each positive, by term and then by ascending score: its term, how many genes score higher, and how many
+    #: genes and how many positives score at least as high.
+    term: np.ndarray
+    above: np.ndarray
+    reached: np.ndarray
+    hits: np.ndarray
+    #: For each term: its positives; its median score, or the next lower if none is higher; and the summed excess.
+    positives: np.ndarray
     centres: np.ndarray
     excess: np.ndarray
+
+    def mean(self, values: np.ndarray) -> np.ndarray:
+        """Per term, over its positives; NaN if it has none."""
+        return np.bincount(self.term, values, len(self.positives)) / np.where(self.positives, self.positives, np.nan)
 
 
 def columns_of(evaluation: Evaluation) -> Columns:
@@ -32,7 +40,8 @@ def sorted_columns(scores: np.ndarray, truth: Any) -> Columns:
     (below, up_to), (centres, excess) = np.empty((2, len(own))), np.empty((2, terms))
 
     def work(block: slice) -> None:
-        columns = np.array(scores[:, block].T, order="C")
+        # Transposing a small copy is twice as fast as reading across the whole matrix.
+        columns = np.ascontiguousarray(scores[:, block].copy("K").T)
         columns.sort()
         medians = columns[:, [(genes - 1) // 2, genes // 2]].mean(axis=1, dtype=np.float64).astype(scores.dtype)
         centres[block], excess[block] = medians, (columns[:, genes // 2 :] - medians[:, None]).sum(axis=1)
@@ -45,4 +54,7 @@ def sorted_columns(scores: np.ndarray, truth: Any) -> Columns:
                 centres[number], excess[number] = centre, float(best - centre) * (genes - lower)
 
     numerics.over_blocks(work, terms, 32)
-    return Columns(below, up_to, centres, excess)
+    # Positives tie exactly where their term and rank are the same, and these keys ascend.
+    keys = term * genes + below
+    hits = truth.indptr[term + 1] - keys.searchsorted(keys)
+    return Columns(term, genes - up_to, genes - below, hits, np.diff(truth.indptr), centres, excess)

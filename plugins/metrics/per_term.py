@@ -12,34 +12,6 @@ from afpbench import Evaluation, InputError, Metric
 from .columns import columns_of
 
 
-@dataclass(frozen=True)
-class _Ranks:
-    """For each positive pair: its term, and how many genes and positives score higher and at least as high."""
-
-    term: np.ndarray
-    above: np.ndarray
-    reached: np.ndarray
-    hits: np.ndarray
-    positives: np.ndarray
-
-    def mean(self, values: np.ndarray) -> np.ndarray:
-        """Per term, over its positives; NaN if it has none."""
-        return np.bincount(self.term, values, len(self.positives)) / np.where(self.positives, self.positives, np.nan)
-
-
-def _ranks(evaluation: Evaluation) -> _Ranks:
-    def compute() -> _Ranks:
-        truth, scores, columns = evaluation.truth.tocsc(), evaluation.scores, columns_of(evaluation)
-        positives = np.diff(truth.indptr)
-        term, below, up_to = np.repeat(np.arange(len(positives)), positives), columns.below, columns.up_to
-        # Positives tie exactly where their term and rank are the same, and these keys ascend.
-        keys = term * len(scores) + below
-        hits = truth.indptr[term + 1] - keys.searchsorted(keys)
-        return _Ranks(term, len(scores) - up_to, len(scores) - below, hits, positives)
-
-    return evaluation.cached("ranks of the positives", compute)
-
-
 class _PerTerm(Metric):
     bounds = (0.0, 1.0)
     higher_is_better = True
@@ -54,7 +26,7 @@ class Auprc(_PerTerm):
     citation = "Saito and Rehmsmeier 2015"
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
-        ranks = _ranks(evaluation)
+        ranks = columns_of(evaluation)
         return ranks.mean(ranks.hits / ranks.reached)
 
 
@@ -66,7 +38,7 @@ class AuprcGain(_PerTerm):
     bounds = (-math.inf, math.inf)
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
-        priors = np.maximum(_ranks(evaluation).positives, 1) / len(evaluation.scores)
+        priors = np.maximum(columns_of(evaluation).positives, 1) / len(evaluation.scores)
         return np.log2(Auprc().compute(evaluation) / priors)
 
 
@@ -77,7 +49,7 @@ class Auroc(_PerTerm):
     name = "auroc"
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
-        ranks = _ranks(evaluation)
+        ranks = columns_of(evaluation)
         negatives = len(evaluation.scores) - ranks.positives
         negatives_above = ranks.mean((ranks.above + ranks.reached + 1) / 2) - (ranks.positives + 1) / 2
         return 1 - negatives_above / np.where(negatives, negatives, np.nan)
@@ -97,7 +69,7 @@ class PrecisionAtK(_PerTerm):
             raise InputError(f"k must be at least 1, not {self.k}.")
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
-        ranks, k = _ranks(evaluation), min(self.k, len(evaluation.scores))
+        ranks, k = columns_of(evaluation), min(self.k, len(evaluation.scores))
         return ranks.mean(np.clip((k - ranks.above) / (ranks.reached - ranks.above), 0, 1)) * ranks.positives / k
 
 
@@ -109,7 +81,7 @@ class AuprcTrapezoid(_PerTerm):
     citation = "Valentini and Re, PerfMeas"
 
     def compute(self, evaluation: Evaluation) -> np.ndarray:
-        ranks, truth = _ranks(evaluation), evaluation.truth.tocsc()
+        ranks, truth = columns_of(evaluation), evaluation.truth.tocsc()
         areas = np.empty(truth.nnz)
         for term in range(truth.shape[1]):
             part, scores = slice(truth.indptr[term], truth.indptr[term + 1]), evaluation.scores[:, term]

@@ -17,7 +17,7 @@ from afpbench import numerics
 
 # The grid's recalls: even for the curve, and closer at the start, where a weak method has its maximum.
 GRID_RECALLS = np.union1d(np.linspace(0, 1, 101), np.geomspace(0.001, 0.1, 20))
-_BLOCK = 256
+_BLOCK = 128
 _TINY = 1e-300
 #: (scores, their genes, their terms) -> the scores to use. The genes and the terms index a genes x terms table.
 Rescaling = Callable[[np.ndarray, np.ndarray, Any], np.ndarray]
@@ -42,8 +42,8 @@ class Points:
 class Curve:
     #: The rows that have a positive; only these are evaluated.
     genes: np.ndarray
-    #: Evaluated genes x the grid: each gene's own figures.
-    per_gene: Points
+    #: Evaluated genes x the three figures x the grid.
+    per_gene: np.ndarray
     grid: Points
     #: Every threshold of a stretch that holds the maximum of both kinds of F.
     peak: Points
@@ -53,8 +53,7 @@ class Curve:
         counts = counts.take(self.genes, axis=1).astype(np.float32, copy=False)
         totals = counts.sum(axis=1, keepdims=True, dtype=np.float64)
         totals[totals == 0] = np.nan
-        own = self.per_gene
-        return Points(*(counts @ figure / totals for figure in (own.precision, own.recall, own.coverage)))
+        return Points(*np.tensordot(counts, self.per_gene, 1).swapaxes(0, 1) / totals)
 
 
 def precision_recall(
@@ -67,94 +66,68 @@ def precision_recall(
     positives = rescale(positives, genes[owners], truth.indices) if rescale else positives
     weights = weigh(genes[owners], truth.indices) if weigh else np.ones(len(owners))
     sizes = np.maximum(np.bincount(owners, weights), _TINY)
-    thresholds, levels = np.unique(positives, return_inverse=True)
-    thresholds, levels = thresholds[::-1], len(thresholds) - 1 - levels
+    rising, levels = np.unique(positives, return_inverse=True)
+    levels = len(rising) - 1 - levels
     recall = np.cumsum(np.bincount(levels, weights / sizes[owners])) / len(genes)
     grid = np.unique(np.searchsorted(recall[:-1], GRID_RECALLS))
 
-    rows = _SortedRows(scores, genes, thresholds[grid], rescale, weigh)
-    coverage, predicted = 1 - np.sort(rows.best[:, -1]).searchsorted(thresholds) / len(genes), rows.predicted
+    def count(block: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The genes' best tenth, as the rest is seldom needed again; and their terms on the grid, and their weight."""
+        (rows, totals), cuts = _sorted_rows(scores, genes[block], rescale, weigh), rising[::-1][grid]
+        reached = rows.shape[1] - np.array([row.searchsorted(cuts) for row in rows])
+        return rows[:, -max(200, rows.shape[1] // 10) :].copy(), reached, np.take_along_axis(totals, reached, axis=1)
+
+    best, reached, predicted = map(np.vstack, zip(*numerics.over_blocks(count, len(genes), _BLOCK), strict=True))
+    coverage = 1 - np.sort(best[:, -1]).searchsorted(rising[::-1]) / len(genes)
     entering = np.bincount(owners * len(grid) + grid.searchsorted(levels), weights, predicted.size)
     hits = entering.reshape(predicted.shape).cumsum(axis=1)
     precision = hits / predicted
     on_grid = Points(precision.mean(axis=0), recall[grid], coverage[grid])
-    own_figures = precision, hits / sizes[:, None], predicted > _TINY
-    per_gene = Points(*(figure.astype(np.float32) for figure in own_figures))
+    per_gene = np.stack([precision, hits / sizes[:, None], predicted > _TINY], axis=1, dtype=np.float32)
 
     first, last = _stretch_of_maxima(on_grid, hits, predicted)
-    stretch = slice(grid[first], grid[last] + 1)
-    ascending = np.ascontiguousarray(thresholds[stretch][::-1])
-    changes = np.zeros(len(ascending))
-    changes[-1] = precision[:, first].sum()
-    order, starts = np.lexsort((positives, owners)), np.append(truth.indptr[genes], truth.nnz)
-    positives, to_end = positives[order], np.append(np.cumsum(weights[order][::-1])[::-1], 0)
-    for gene in np.flatnonzero((hits[:, last] > 0) & (rows.below[:, last] < rows.below[:, first])).tolist():
-        (values, totals), start, end = rows.between(gene, first, last), starts[gene], starts[gene + 1]
-        # Tied scores share a threshold, so the steps between them cancel.
-        found = to_end[start:][positives[start:end].searchsorted(values)] - to_end[end]
-        steps = found / totals
-        steps[:-1] -= steps[1:]
-        steps[-1] -= precision[gene, first]
-        np.add.at(changes, ascending[1:].searchsorted(values, "right"), steps)
-    peak = Points(np.cumsum(changes[::-1]) / len(genes), recall[stretch], coverage[stretch])
-    return Curve(genes, per_gene, on_grid, peak)
+    keys = owners * len(rising) + levels
+    order = np.argsort(keys)
+    keys, found = keys[order], np.append(0, np.cumsum(weights[order]))
 
-
-class _SortedRows:
-    """The genes' scores in ascending order. Only the best tenth is kept, as the rest is seldom needed again."""
-
-    def __init__(
-        self,
-        scores: np.ndarray,
-        genes: np.ndarray,
-        grid: np.ndarray,
-        rescale: Rescaling | None,
-        weigh: Weighting | None,
-    ):
-        self._scores, self._genes, self._rescale, self._weigh = scores, genes, rescale, weigh
-        self._terms, self._dtype = scores.shape[1], grid.dtype
-        self._counts = np.append(np.arange(self._terms, 0, -1), _TINY)
-        self.best = np.empty((len(genes), max(min(self._terms, 200), self._terms // 10)), grid.dtype)
-        #: Genes x thresholds: how many scores lie below, and the weight of the others, which is never quite 0.
-        self.below, self.predicted = np.empty((len(genes), len(grid)), np.intp), np.empty((len(genes), len(grid)))
-
-        def work(block: slice) -> None:
-            ordered, totals = self._sorted(block)
-            self.best[block] = ordered[:, -self.best.shape[1] :]
-            self.below[block] = [row.searchsorted(grid) for row in ordered]
-            self.predicted[block] = np.take_along_axis(totals, self.below[block], axis=1)
-
-        numerics.over_blocks(work, len(genes), _BLOCK)
-
-    def between(self, gene: int, first: int, last: int) -> tuple[np.ndarray, np.ndarray]:
-        """The gene's scores between two thresholds, and for each the weight of the terms from there on up."""
-        start, end, dropped = self.below[gene, last], self.below[gene, first], self._terms - self.best.shape[1]
-        if start >= dropped and not self._weigh:
-            return self.best[gene, start - dropped : end - dropped], self._counts[start:end]
-        ordered, totals = self._sorted(slice(gene, gene + 1))
-        return ordered[0, start:end], totals[0, start:end]
-
-    def _sorted(self, block: slice) -> tuple[np.ndarray, np.ndarray]:
-        genes, totals = self._genes[block], self._counts[None]
-        rows = np.empty((len(genes), self._terms), self._dtype)
-        if self._scores.flags.f_contiguous and len(genes) > 1:
-            # Reading along the columns, a tile at a time, is several times as fast.
-            for start in range(0, self._terms, _BLOCK):
-                terms = slice(start, start + _BLOCK)
-                rows[:, terms] = self._rescaled(self._scores.T[terms].take(genes, axis=1).T, genes, terms)
+    def steps(chosen: np.ndarray) -> np.ndarray:
+        """By threshold, how the sum of these genes' precisions changes within the stretch."""
+        counts = reached[chosen, last] - reached[chosen, first]
+        row, starts = np.repeat(np.arange(len(chosen)), counts), np.cumsum(counts) - counts
+        gene, rank = chosen[row], np.arange(1, len(row) + 1) + (reached[chosen, first] - starts)[row]
+        if weigh or rank.max() > best.shape[1]:
+            rows, totals = _sorted_rows(scores, genes[chosen], rescale, weigh)
+            values, total = rows[row, -rank], totals[row, rank]
         else:
-            rows[:] = self._rescaled(self._scores[genes], genes, slice(None))
-        if self._weigh:
-            weights = np.broadcast_to(self._weigh(genes, slice(None)), rows.shape)
-            # Predicting a term without weight is no prediction.
-            rows[weights == 0] = -np.inf
-            from_best = np.take_along_axis(weights, np.argsort(-rows), axis=1).cumsum(axis=1)
-            totals = np.maximum(np.pad(from_best[:, ::-1], ((0, 0), (0, 1))), _TINY)
-        rows.sort()
-        return rows, totals
+            values, total = best[gene, -rank], rank
+        # Tied scores share a threshold, so the steps between them cancel.
+        level = len(rising) - rising.searchsorted(values, "right")
+        own = found[keys.searchsorted(gene * len(rising) + level, "right")] - found[truth.indptr[genes[gene]]]
+        change = np.diff(own / total, prepend=0)
+        change[starts] = own[starts] / total[starts] - precision[chosen, first]
+        return np.bincount(level, change, len(rising))
 
-    def _rescaled(self, values: np.ndarray, genes: np.ndarray, terms: slice) -> np.ndarray:
-        return self._rescale(values, genes, terms) if self._rescale else values
+    changing = np.flatnonzero((hits[:, last] > 0) & (reached[:, last] > reached[:, first]))
+    changing = changing[np.argsort(reached[changing, last])]
+    changes = sum(numerics.over_blocks(lambda block: steps(changing[block]), len(changing), _BLOCK), 0 * recall)
+    stretch = slice(grid[first], grid[last] + 1)
+    precisions = on_grid.precision[first] + np.cumsum(changes[stretch]) / len(genes)
+    return Curve(genes, per_gene, on_grid, Points(precisions, recall[stretch], coverage[stretch]))
+
+
+def _sorted_rows(
+    scores: np.ndarray, genes: np.ndarray, rescale: Rescaling | None, weigh: Weighting | None
+) -> tuple[np.ndarray, np.ndarray]:
+    """The genes' scores in ascending order, and the weight of their best 0, 1, 2, ... terms, which is never quite 0."""
+    rows, totals = np.ascontiguousarray(scores[genes]), np.arange(scores.shape[1] + 1.0)
+    rows = rescale(rows, genes, slice(None)) if rescale else rows
+    if weigh:
+        weights = np.broadcast_to(weigh(genes, slice(None)), rows.shape)
+        # Predicting a term without weight is no prediction.
+        rows[weights == 0] = -np.inf
+        totals = np.pad(np.take_along_axis(weights, np.argsort(-rows), axis=1).cumsum(axis=1), ((0, 0), (1, 0)))
+    rows.sort()
+    return rows, np.broadcast_to(np.maximum(totals, _TINY), (len(genes), scores.shape[1] + 1))
 
 
 def _stretch_of_maxima(grid: Points, hits: np.ndarray, predicted: np.ndarray) -> tuple[int, int]:
