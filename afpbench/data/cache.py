@@ -16,10 +16,9 @@ from scipy import sparse
 
 from ..errors import AfpbenchError, InputError
 from ..storage import atomic_path, cache_folder, content_fingerprint, file_digest, fingerprint
-from .building.additions import read_homology
 from .building.assemble import assemble
 from .dataset import Dataset
-from .matrices import read_only
+from .matrices import frozen, read_only
 from .ontology import Ontology
 from .proteins.homology import Homology
 from .spec import DataSpec
@@ -55,7 +54,7 @@ def cached_dataset(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         pass
     except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
         log.warning("the cached dataset %s is damaged; rebuilding it.", path)
-    dataset = _parsed(spec, progress)
+    dataset = assemble(spec, progress)
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
     pyarrow.default_memory_pool().release_unused()
     try:
@@ -65,34 +64,15 @@ def cached_dataset(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     return dataset
 
 
-def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
-    dataset = replace(assemble(spec, progress), disregard=spec.disregard)
-    if not (spec.homology or spec.sequences):
-        return dataset
-    homology, warnings = read_homology(dataset, spec.homology, spec.sequences, progress)
-    report = {**dataset.report, "warnings": dataset.report["warnings"] + warnings}
-    return replace(dataset, homology=homology, report=report)
-
-
 def _write(path: Path, dataset: Dataset) -> None:
     ontology = dataset.ontology
     matrices = {f"network{i}": weights for i, weights in enumerate(dataset.weights.values())}
     matrices |= {"parents": ontology.parents, "dates": dataset.dates}
     if dataset.earlier is not None:
         matrices["earlier"] = dataset.earlier
-    meta = {
-        "format": FORMAT,
-        "genes": dataset.genes,
-        "symbols": dataset.symbols,
-        "aliases": dataset.aliases,
-        "disregard": dataset.disregard,
-        "networks": list(dataset.weights),
-        "ontology": [ontology.terms, ontology.names, ontology.branches],
-        "features": list(dataset.features),
-        "is_flat": ontology.is_flat,
-        "release": ontology.release,
-        "report": dataset.report,
-    }
+    meta = {key: getattr(dataset, key) for key in ("genes", "symbols", "disregard", "aliases", "report")}
+    meta |= {"networks": list(dataset.weights), "features": list(dataset.features)}
+    meta["ontology"] = [ontology.terms, ontology.names, ontology.branches, ontology.release, ontology.is_flat]
     arrays: dict[str, Any] = {
         f"{name}.{part}": getattr(matrix, part)
         for name, matrix in matrices.items()
@@ -102,36 +82,28 @@ def _write(path: Path, dataset: Dataset) -> None:
     if dataset.homology:
         arrays |= {"has_sequence": dataset.homology.has_sequence, "hits": dataset.homology.hits}
     with atomic_path(path) as scratch:
-        np.savez(
-            scratch,
-            meta=np.frombuffer(json.dumps(meta).encode(), np.uint8),
-            studies=dataset.studies,
-            **arrays,
-        )
+        np.savez(scratch, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), studies=dataset.studies, **arrays)
 
 
 def _read(path: Path) -> Dataset:
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
         meta = json.loads(stored["meta"].tobytes())
-        terms, names, branches = map(tuple, meta["ontology"])
+        terms, names, branches = map(tuple, meta["ontology"][:3])
         genes = tuple(meta["genes"])
 
         def matrix(name: str, columns: int) -> sparse.csr_array:
             data, indices, indptr = (stored[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
             return read_only(sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, columns)))
 
-        features = {name: stored[f"features{i}"] for i, name in enumerate(meta["features"])}
-        for vectors in features.values():
-            vectors.flags.writeable = False
         return Dataset(
             name="",
             genes=genes,
-            ontology=Ontology(terms, names, branches, matrix("parents", len(terms)), meta["release"], meta["is_flat"]),
+            ontology=Ontology(terms, names, branches, matrix("parents", len(terms)), *meta["ontology"][3:]),
             weights={name: matrix(f"network{i}", len(genes)) for i, name in enumerate(meta["networks"])},
             dates=matrix("dates", len(terms)),
             studies=stored["studies"],
             symbols=tuple(meta["symbols"]),
-            features=features,
+            features={name: frozen(stored[f"features{i}"]) for i, name in enumerate(meta["features"])},
             aliases=meta["aliases"],
             disregard=tuple(meta["disregard"]),
             homology=Homology(stored["has_sequence"], stored["hits"]) if "hits" in stored else None,

@@ -1,4 +1,4 @@
-"""The Dataset: genes, their networks and their annotations, ready for cross-validation."""
+"""The Dataset: genes with their labels, and whatever else is known of them, all in one order."""
 
 from __future__ import annotations
 
@@ -14,13 +14,21 @@ from scipy import sparse
 
 from ..errors import InputError
 from ..storage import fingerprint
-from .building.additions import homology_files, read_added, read_homology
-from .building.arrays import align, require_branch_name
+from .building.additions import aligned_network, files_and_arrays, read_added
+from .building.arrays import align
 from .building.labels import UNDATED as UNDATED
+from .building.proteins import aligned_hits, searched_hits
+from .formats.networks.blast import read_hits
+from .matrices import frozen
 from .matrices import normalise as normalise
 from .matrices import read_only as read_only
-from .ontology import Ontology, build_ontology
+from .names.identifiers import Spelling
+from .names.lookup import Lookup
+from .ontology import Ontology
+from .options import LoadOptions
 from .proteins.homology import Homology
+from .proteins.sequences import read_proteins
+from .spec import as_list, optional_path
 
 log = logging.getLogger(__name__)
 
@@ -34,6 +42,7 @@ def _warn(warnings: Iterable[str]) -> None:
 class Dataset:
     """What a benchmark runs on. Make one with `load_dataset` or `Dataset.from_arrays`.
 
+    It is a list of genes with labels. Networks, features and hits are optional, and follow that list.
     A dataset never changes: `with_networks` and `with_homology` return a new one.
 
     Attributes:
@@ -70,10 +79,17 @@ class Dataset:
     disregard: tuple[str, ...] = ()
     homology: Homology | None = None
     added: tuple[str, ...] = ()
+    #: How to load it again, so that a run on it from Python can be repeated from its config.yaml.
+    origin: LoadOptions = field(default_factory=LoadOptions)
 
     def __repr__(self) -> str:
         sizes = f"{len(self.genes):,} genes, {len(self.weights)} networks, {self.dates.nnz:,} annotations"
         return f"<Dataset {self.name!r}: {sizes}>"
+
+    @cached_property
+    def lookup(self) -> Lookup:
+        """`lookup(names)` gives the `positions` of the genes with these names (-1 for none), and the names `missed`."""
+        return Lookup(self.genes, self.aliases, Spelling(self.disregard))
 
     @cached_property
     def networks(self) -> Mapping[str, sparse.csr_array]:
@@ -91,8 +107,8 @@ class Dataset:
 
     @cached_property
     def network(self) -> sparse.csr_array:
-        """The normalised sum of the normalised networks."""
-        first, *others = self.networks.values()
+        """The normalised sum of the normalised networks; all zero if there are none."""
+        first, *others = list(self.networks.values()) or [sparse.csr_array((len(self.genes),) * 2)]
         return normalise(sum(others, first))
 
     @cached_property
@@ -146,21 +162,27 @@ class Dataset:
             >>> list(more.networks), more.added
             (['mine', 'net'], ('mine',))
         """
-        weights = dict(self.weights)
+        entries, weights = files_and_arrays(networks), dict(self.weights)
         report = {**self.report, **{key: list(self.report.get(key, ())) for key in ("files", "networks", "warnings")}}
-        for network in read_added(self, networks):
-            if network.name in weights:
-                raise InputError(
-                    f"a network is already named '{network.name}'. Rename the file or set its option name."
-                )
-            weights[network.name] = read_only(network.weights)
-            report["files"] += [] if network.file in report["files"] else [network.file]
-            report["networks"].append(network.row)
-            report["warnings"] += network.warnings
-            _warn(network.warnings)
+        for edges in read_added(entries, self.lookup):
+            if edges.name in weights:
+                raise InputError(f"a network is already named '{edges.name}'. Rename the file or set its option name.")
+            matrix, row, warnings = aligned_network(edges, self.lookup)
+            weights[edges.name] = read_only(matrix)
+            report["files"] += [] if edges.log.row() in report["files"] else [edges.log.row()]
+            report["networks"].append(row)
+            report["warnings"] += warnings
+            _warn(warnings)
         new = tuple(weights)[len(self.weights) :]
-        description = f"{self.description} Added: {', '.join(new)}." if new else self.description
-        return replace(self, weights=weights, added=self.added + new, report=report, description=description)
+        files = as_list(self.origin.options.add) + [entry for entry in entries if not isinstance(entry, tuple)]
+        return replace(
+            self,
+            weights=weights,
+            added=self.added + new,
+            report=report,
+            description=f"{self.description} Added: {', '.join(new)}." if new else self.description,
+            origin=self.origin.changed(add=files or None),
+        )
 
     def with_homology(
         self, hits: str | os.PathLike[str] | None = None, *, sequences: str | os.PathLike[str] | None = None
@@ -187,10 +209,31 @@ class Dataset:
             ...     dataset.with_homology(f"{folder}/hits.m8").homology
             <Homology: 2 proteins, 1 similar pairs>
         """
-        files = homology_files(hits, sequences)
-        homology, warnings = read_homology(self, *files, log.info) if any(files) else (None, [])
+        homology, warnings = None, list[str]()
+        if hits and sequences:
+            raise InputError("organism.homology and organism.sequences both give the hits. Drop one.")
+        if path := optional_path(hits):
+            homology, warnings = aligned_hits(read_hits(path), self.lookup, path)
+        elif path := optional_path(sequences):
+            homology, warnings = searched_hits(read_proteins(path), self.lookup, path, log.info)
         _warn(warnings)
-        return replace(self, homology=homology)
+        origin = self.origin.changed(homology=hits or (None if sequences else "none"), sequences=sequences)
+        return replace(self, homology=homology, origin=origin)
+
+    def only(self, genes: np.ndarray) -> Dataset:
+        """The data of the genes at these ascending positions."""
+        return replace(
+            self,
+            genes=tuple(self.genes[gene] for gene in genes),
+            symbols=tuple(self.symbols[gene] for gene in genes),
+            weights={name: read_only(weights[genes][:, genes]) for name, weights in self.weights.items()},
+            dates=self.dates[genes],
+            studies=self.studies[genes],
+            features={name: frozen(vectors[genes]) for name, vectors in self.features.items()},
+            homology=self.homology and self.homology.only(genes),
+            aliases={},
+            earlier=None,
+        )
 
     def with_shuffled_labels(self, seed: int) -> Dataset:
         order = np.random.default_rng([seed, 1]).permutation(len(self.genes))
@@ -218,7 +261,7 @@ class Dataset:
     ) -> Dataset:
         """A dataset from arrays, sparse matrices, pandas DataFrames or networkx graphs. All are copied.
 
-        Each of `networks` is one of these, with finite weights >= 0. Self-loops are dropped.
+        `networks` may be empty. Each is one of these, with finite weights >= 0. Self-loops are dropped.
         - A symmetric genes x genes matrix or DataFrame. The columns may be in another order than the index.
         - An edge list: a DataFrame of gene, gene and optionally a weight, whose column is called weight, score,
           confidence, similarity, strength or correlation, or has no name. A pair given twice, in either direction,
@@ -235,7 +278,8 @@ class Dataset:
         Inputs with names are aligned by name, never by position:
         - Names are text or whole numbers, compared as text: 7 is "7", but not "007". A name that is missing, or
           repeats in an index, is an error.
-        - The genes are those of `labels` that some network names, in the order of its index (sorted, for pairs).
+        - The genes are those of `labels` that some network names (all, without networks), in the order of its index
+          (sorted, for pairs).
         - If `genes` is given, the genes are exactly these, in this order. It selects, and never renames. Where
           only some inputs have names, it says which gene each row of the others is. Without it, plain networks or
           labels are taken to be in the DataFrames' one order, with a warning; anything less clear is an error.
@@ -254,25 +298,6 @@ class Dataset:
             >>> afpbench.Dataset.from_arrays({"path": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]}, [[1], [1], [0]])
             <Dataset 'in-memory': 3 genes, 1 networks, 2 annotations>
         """
-        require_branch_name(branch)
-        aligned = align(networks, labels, features, genes, terms, parents)
-        known = {*aligned.terms, *aligned.parents, *(parent for links in aligned.parents.values() for parent in links)}
-        ontology = build_ontology(aligned.parents, dict.fromkeys(known, branch), {})
-        rows, columns = aligned.labels.nonzero()
-        positions = np.array([ontology.index[term] for term in aligned.terms], np.int64)
-        dates = sparse.csr_array(
-            (np.full(len(rows), UNDATED, np.int32), (rows, positions[columns])), (len(aligned.genes), len(known))
-        )
-        _warn(aligned.warnings)
-        return cls(
-            name=name,
-            genes=aligned.genes,
-            ontology=ontology,
-            weights={key: read_only(weights) for key, weights in aligned.weights.items()},
-            dates=dates,
-            studies=np.diff(dates.indptr),
-            symbols=aligned.genes,
-            report={"warnings": list(aligned.warnings)},
-            description="Arrays.",
-            features=aligned.features,
-        )
+        parts = align(networks, labels, features, genes, terms, parents, branch)
+        _warn(parts["report"]["warnings"])
+        return cls(name=name, description="Arrays.", **parts)

@@ -9,17 +9,16 @@ from pathlib import Path
 from typing import TypeVar
 
 from ..errors import InputError
-from .building.additions import homology_files
 from .cache import cached_dataset
 from .dataset import Dataset
 from .formats.annotations import AnnotationFile
 from .formats.features import FeatureFile
 from .formats.networks import NetworkFile
-from .options import DataOptions
+from .options import DataOptions, LoadOptions
 from .sources.choose import files_of
 from .sources.downloads import Downloader, discard
 from .sources.folder import files_in
-from .spec import DataSpec, as_list, file_with_options
+from .spec import DataSpec, as_list, file_with_options, optional_path
 from .text.errors import DamagedFile
 from .text.text_table import TableFile
 
@@ -28,20 +27,13 @@ Listed = TypeVar("Listed", NetworkFile, FeatureFile)
 log = logging.getLogger(__name__)
 
 
-def load(
-    options: DataOptions,
-    source: str | None = None,
-    mirror: str | None = None,
-    *,
-    earlier: str | None = None,
-    keep_unannotated: bool = False,
-    progress: Callable[[str], None] = lambda message: None,
-) -> Dataset:
+def load(origin: LoadOptions, progress: Callable[[str], None] = lambda message: None) -> Dataset:
+    options = origin.options
     try:
-        spec = locate(options, source, Downloader(mirror, progress))
-        if earlier:
-            spec = replace(spec, earlier=_with_taxon(file_with_options(AnnotationFile, earlier), options.taxon))
-        dataset = cached_dataset(replace(spec, keep_unannotated=keep_unannotated), progress)
+        spec = locate(options, origin.source, Downloader(origin.mirror, progress))
+        if origin.before:
+            spec = replace(spec, earlier=_with_taxon(file_with_options(AnnotationFile, origin.before), options.taxon))
+        dataset = cached_dataset(replace(spec, keep_unannotated=origin.keep_unannotated), progress)
     except DamagedFile as error:
         if error.path:
             discard(error.path)
@@ -58,11 +50,9 @@ def locate(options: DataOptions, source: str | None, downloader: Downloader) -> 
     """The files to read: the source's or the folder's, with any that the options replace."""
     evidence, disregard = options.evidence_codes(), options.disregarded()
     spec = _with_own_files(files_of(options, source, downloader), options)
-    has_networks = spec.networks or any(file.neighbours is not None for file in spec.features)
-    if not has_networks or not spec.annotations:
-        missing = "annotations (*.gaf, *.gmt)" if has_networks else "networks (networks/*)"
+    if not spec.annotations:
         raise InputError(
-            f"no {missing} found. Give a dataset folder as organism.path=DIR, or single files as "
+            "no annotations (*.gaf, *.gmt) found. Give a dataset folder as organism.path=DIR, or single files as "
             "organism.networks=FILE organism.annotations=FILE.",
             options.path,
         )
@@ -70,7 +60,7 @@ def locate(options: DataOptions, source: str | None, downloader: Downloader) -> 
         spec,
         networks=tuple(_with_taxon(file, options.taxon) for file in spec.networks),
         annotations=_with_taxon(spec.annotations, options.taxon),
-        eco=Path(options.eco).expanduser() if options.eco else None,
+        eco=optional_path(options.eco),
         evidence=evidence,
         disregard=disregard,
         include=options.patterns("include"),
@@ -104,9 +94,11 @@ def _with_own_files(spec: DataSpec, options: DataOptions) -> DataSpec:
         features = [file_with_options(FeatureFile, entry) for entry in as_list(options.features)]
         spec = replace(spec, features=spec.features + _with_folders_opened(features))
         own["Features"] = [file.path for file in features]
+    if options.homology and options.sequences:
+        raise InputError("organism.homology and organism.sequences both give the hits. Drop one.")
     if options.homology or options.sequences or (options.networks and options.annotations):
         # A folder's hits are of its own genes, so they go when both its networks and its labels do.
-        hits, sequences = homology_files(options.homology, options.sequences)
+        hits, sequences = optional_path(options.homology), optional_path(options.sequences)
         spec = replace(spec, homology=hits, sequences=sequences)
         if path := hits or sequences:
             own["Homology"] = [path]

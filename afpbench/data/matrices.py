@@ -8,6 +8,11 @@ import numpy as np
 from scipy import sparse
 
 
+def frozen(array: np.ndarray) -> np.ndarray:
+    array.flags.writeable = False
+    return array
+
+
 def read_only(matrix: Any) -> sparse.csr_array:
     """A canonical CSR matrix that a plugin cannot change by accident."""
     matrix = sparse.csr_array(matrix)
@@ -15,7 +20,7 @@ def read_only(matrix: Any) -> sparse.csr_array:
     if matrix.indices.dtype != np.int32 and matrix.nnz < 2**31:
         matrix.indices, matrix.indptr = matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
     for array in (matrix.data, matrix.indices, matrix.indptr):
-        array.flags.writeable = False
+        frozen(array)
     return matrix
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import require_choice
@@ -71,3 +71,18 @@ class DataOptions:
             require_choice("evidence", word if word in sets else word.upper(), [*sets, *EVIDENCE_CODES])
             codes.update(sets.get(word, [word.upper()]))
         return tuple(sorted(codes))
+
+
+@dataclass(frozen=True)
+class LoadOptions:
+    """The arguments of `load_dataset` that give a dataset again."""
+
+    options: DataOptions = field(default_factory=DataOptions)
+    source: str | None = None
+    mirror: str | None = field(default=None, repr=False)
+    #: The older annotation file of a temporal split.
+    before: str | None = None
+    keep_unannotated: bool = False
+
+    def changed(self, **options: Any) -> LoadOptions:
+        return replace(self, options=replace(self.options, **options))

@@ -55,6 +55,10 @@ def as_list(value: Any) -> list[Any]:
     return [] if value is None else list(value) if isinstance(value, list | tuple) else [value]
 
 
+def optional_path(value: Any) -> Path | None:
+    return Path(str(value)).expanduser() if value and value != "none" else None
+
+
 def file_with_options(kind: type[File], entry: Any, defaults: Mapping[str, Any] | None = None) -> File:
     """A file from a path, or from a mapping of `path` and options. `defaults` are shared with other files."""
     own = entry if isinstance(entry, Mapping) else {"path": entry}

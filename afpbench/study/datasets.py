@@ -4,39 +4,24 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from ..data.dataset import Dataset
 from ..data.load import load
-from ..data.options import DataOptions
+from ..data.options import DataOptions, LoadOptions
 from ..data.spec import as_list
 from ..errors import InputError, PluginError, require_choice
 from ..plugin_api.options import plain
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import OWN_ORGANISMS, Registry
 
-
-@dataclass(frozen=True)
-class Origin:
-    """Where a dataset comes from."""
-
-    options: DataOptions = field(default_factory=DataOptions)
-    source: str | None = None
-    mirror: str | None = field(default=None, repr=False)
-    #: The older annotation file of a temporal split.
-    before: str | None = None
-    keep_unannotated: bool = False
+Origin = LoadOptions
 
 
-_origins: WeakKeyDictionary[Dataset, Origin] = WeakKeyDictionary()
-
-
-def origin_of(dataset: Dataset) -> Origin:
-    """How a dataset was loaded, so that a run on it from Python can be repeated from its config.yaml."""
-    return _origins.get(dataset, Origin())
+def origin_of(dataset: Dataset) -> LoadOptions:
+    return dataset.origin
 
 
 def load_dataset(
@@ -75,32 +60,26 @@ def load_dataset(
     """
     for key in options:
         require_choice("option", key, [option.name for option in fields(DataOptions)[1:]])
-    return dataset_from(Origin(DataOptions(organism, **options), source, mirror, before, keep_unannotated))
+    return dataset_from(LoadOptions(DataOptions(organism, **options), source, mirror, before, keep_unannotated))
 
 
 def dataset_from(
-    origin: Origin, registry: Registry | None = None, progress: Callable[[str], None] = lambda message: None
+    origin: LoadOptions, registry: Registry | None = None, progress: Callable[[str], None] = lambda message: None
 ) -> Dataset:
-    def loaded(options: DataOptions) -> Dataset:
-        extra: dict[str, Any] = {"earlier": origin.before, "keep_unannotated": origin.keep_unannotated}
-        return load(options, origin.source, origin.mirror, progress=progress, **extra)
-
-    name = origin.options.name
-    if name in OWN_ORGANISMS:
-        dataset = loaded(origin.options)
+    options = origin.options
+    if options.name in OWN_ORGANISMS:
+        dataset = load(origin, progress)
+    elif isinstance(provided := _provided(options.name, registry or Registry(), origin), Path):
+        dataset = load(origin.changed(name="custom", path=options.path or str(provided)), progress)
     else:
-        provided = _provided(name, registry or Registry(), origin)
-        if isinstance(provided, Path):
-            provided = loaded(replace(origin.options, name="custom", path=origin.options.path or str(provided)))
-        dataset = replace(provided, name=name)
-    if added := as_list(origin.options.add):
+        dataset = provided
+    if options.add:
         progress("reading the added networks")
-        dataset = dataset.with_networks(added)
-    _origins[dataset] = origin
-    return dataset
+        dataset = dataset.with_networks(as_list(options.add))
+    return replace(dataset, name=options.name, origin=origin)
 
 
-def _provided(name: str, registry: Registry, origin: Origin) -> Dataset | Path:
+def _provided(name: str, registry: Registry, origin: LoadOptions) -> Dataset | Path:
     provider = registry.create("organism", name)
     with as_plugin_error(f"organism '{name}'"):
         provided = provider.load()

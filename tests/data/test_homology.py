@@ -10,7 +10,7 @@ import pytest
 from helpers import SHARED
 
 from afpbench import AfpbenchError, Dataset, InputError, load_dataset
-from afpbench.data.proteins.hits import COLUMNS
+from afpbench.data.formats.networks.blast import COLUMNS
 
 GENES = ["a", "b", "c", "d", "e"]
 LENGTHS = {"a": 100, "b": 100, "c": 300, "d": 100}

@@ -8,12 +8,14 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from afpbench import InputError
+from afpbench import Dataset, InputError
 from afpbench.data.formats.annotations import AnnotationFile
 from afpbench.data.formats.catalogue import read_annotations, read_networks
 from afpbench.data.formats.networks import NetworkFile
 from afpbench.data.text import limits
 from afpbench.evaluation.splitting.fold_files import read_fold_file
+
+ABC = Dataset.from_arrays({}, [[1], [1], [0]], genes=["a", "b", "c"])
 
 
 def written(content, name="table.txt"):
@@ -100,7 +102,7 @@ def test_an_annotation_table_in_any_ordinary_form(variant):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_a_fold_file_in_any_ordinary_form(variant):
     path = written(VARIANTS[variant]("gene\tfold\nb\t1\na\t0\nc\t2\n"))
-    assert read_fold_file(str(path), ["a", "b", "c"]).tolist() == [[0, 1, 2]]
+    assert read_fold_file(str(path), ABC).tolist() == [[0, 1, 2]]
 
 
 @pytest.mark.parametrize(
@@ -116,7 +118,7 @@ def test_a_fold_file_in_any_ordinary_form(variant):
 )
 def test_bad_fold_files(text, message):
     with pytest.raises(InputError, match=message):
-        read_fold_file(str(written(text)), ["a", "b", "c"])
+        read_fold_file(str(written(text)), ABC)
 
 
 def test_a_repeated_pair_keeps_its_largest_weight_and_loops_go():
@@ -282,4 +284,4 @@ def test_a_weight_column_is_never_read_as_genes(text):
 
 def test_folds_as_numpy_writes_them():
     text = "gene\tfold\na\t0.000000e+00\nb\t1.000000e+00\nc\t2E+00\n"
-    assert read_fold_file(str(written(text)), "abc").tolist() == [[0, 1, 2]]
+    assert read_fold_file(str(written(text)), ABC).tolist() == [[0, 1, 2]]

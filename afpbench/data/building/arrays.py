@@ -6,37 +6,20 @@ import logging
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
+from ..matrices import frozen, read_only
 from ..names.matching import LOWEST_MATCH_RATE
+from ..ontology import build_ontology
 from .frames import NamedMatrix, Names, features_of, labels_of, network_of, require_distinct, require_weights
+from .labels import UNDATED
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True)
-class Aligned:
-    """Every matrix has one row per gene of `genes`, and shares no memory with the caller's."""
-
-    genes: Names
-    terms: Names
-    parents: Mapping[str, Names]
-    labels: sparse.csr_array
-    weights: Mapping[str, sparse.csr_array]
-    features: Mapping[str, np.ndarray]
-    warnings: Sequence[str]
-
-
-def require_branch_name(branch: str) -> None:
-    """It becomes part of file names and metric keys, and `branch=all` means every branch."""
-    if not isinstance(branch, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", branch) or branch == "all":
-        raise InputError(
-            f"branch must be up to 64 letters, digits, '_' or '-', such as disease, and not 'all'; got {branch!r}."
-        )
 
 
 def align(
@@ -46,32 +29,44 @@ def align(
     genes: Iterable[object] | None,
     terms: Iterable[object] | None,
     parents: Mapping[str, Sequence[str]] | None,
-) -> Aligned:
-    if not _as_dict("networks", networks):
-        raise InputError("networks must hold at least one matrix.")
+    branch: str,
+) -> dict[str, Any]:
+    """The fields of the Dataset. None shares memory with the caller's inputs."""
+    # It becomes part of file names and metric keys, and `branch=all` means every branch.
+    if not isinstance(branch, str) or not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_-]{0,63}", branch) or branch == "all":
+        raise InputError(
+            f"branch must be up to 64 letters, digits, '_' or '-', such as disease, and not 'all'; got {branch!r}."
+        )
     table = labels_of(labels)
     if not np.all(table.matrix.data == 1):
         remedy = " Replace NaN with fillna(0), if it means no label." if np.isnan(table.matrix.data).any() else ""
         raise InputError(f"labels must hold only 0 and 1.{remedy}")
-    links = {name: network_of(name, given) for name, given in networks.items()}
+    links = {name: network_of(name, given) for name, given in _as_dict("networks", networks).items()}
     vectors = {name: features_of(name, given) for name, given in _as_dict("features", features).items()}
     inputs = [table, *links.values(), *vectors.values()]
     warnings = [warning for given in inputs for warning in given.warnings]
-    if genes is None and not vectors:
+    if genes is None and links and not vectors:
         genes = _names_for_positions(inputs, [labels, *networks.values()], warnings)
     gene_names = _genes_of(table, list(links.values()), inputs) if genes is None else _listed("genes", genes, inputs)
     rows = _Rows(gene_names, "labels" if genes is None else "genes", warnings)
     term_names, columns = _terms_of(table, terms, warnings)
     why_left_out = "are in no network" if genes is None else "are not in genes"
-    return Aligned(
-        genes=gene_names,
-        terms=term_names,
-        parents=_parents_of(_as_dict("parents", parents), term_names, warnings),
-        labels=(rows.selection(table, "have no labels", why_left_out) @ table.matrix)[:, columns],
-        weights={name: _weights_of(network, rows) for name, network in links.items()},
-        features={name: _vectors_of(given, rows) for name, given in vectors.items()},
-        warnings=warnings,
-    )
+    above = _parents_of(_as_dict("parents", parents), term_names, warnings)
+    ontology = build_ontology(above, dict.fromkeys(chain(term_names, above, *above.values()), branch), {})
+    holders, held = (rows.selection(table, "have no labels", why_left_out) @ table.matrix)[:, columns].nonzero()
+    positions = np.array([ontology.index[term] for term in term_names], np.int64)
+    shape = len(gene_names), len(ontology.terms)
+    dates = sparse.csr_array((np.full(len(holders), UNDATED, np.int32), (holders, positions[held])), shape)
+    return {
+        "genes": gene_names,
+        "symbols": gene_names,
+        "ontology": ontology,
+        "dates": dates,
+        "studies": np.diff(dates.indptr),
+        "weights": {name: read_only(_weights_of(network, rows)) for name, network in links.items()},
+        "features": {name: _vectors_of(given, rows) for name, given in vectors.items()},
+        "report": {"warnings": warnings},
+    }
 
 
 def named_weights(name: str, given: Any, genes: Names) -> tuple[Names, sparse.csr_array]:
@@ -131,7 +126,7 @@ def _genes_of(labels: NamedMatrix, networks: Sequence[NamedMatrix], inputs: Sequ
     for network in networks:
         _require_match(network, labels.genes, "labels")
     linked = {gene for network in networks for gene in network.genes or ()}
-    return tuple(gene for gene in labels.genes if gene in linked)
+    return tuple(gene for gene in labels.genes if gene in linked or not networks)
 
 
 def _require_match(given: NamedMatrix, genes: Names, origin: str) -> None:
@@ -232,5 +227,4 @@ def _vectors_of(features: NamedMatrix, rows: _Rows) -> np.ndarray:
     found = features.matrix[selection.indices]
     vectors = np.tile(found.mean(axis=0, dtype=np.float64).astype(np.float32), (len(rows.genes), 1))
     vectors[np.diff(selection.indptr) > 0] = found
-    vectors.flags.writeable = False
-    return vectors
+    return frozen(vectors)

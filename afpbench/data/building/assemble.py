@@ -10,7 +10,7 @@ from fnmatch import fnmatchcase
 import numpy as np
 
 from ...errors import InputError, examples
-from ..dataset import Dataset, read_only
+from ..dataset import Dataset
 from ..formats.annotations import Annotations
 from ..formats.annotations.evidence import read_eco
 from ..formats.catalogue import (
@@ -23,16 +23,22 @@ from ..formats.catalogue import (
 )
 from ..formats.genes.known_names import KnownNames, NoNames
 from ..formats.genes.mappings import Names
+from ..formats.genes.names import accession_of
 from ..formats.networks import Edges
+from ..formats.networks.blast import read_hits
 from ..formats.ontologies.obo import read_obo
 from ..formats.reading_log import ReadingLog, loss_warnings
+from ..matrices import read_only
 from ..names.identifiers import Mappings, bare, near_misses, respelling, spreadsheet_dates
-from ..names.matching import Matcher, matcher_of
+from ..names.lookup import Lookup
+from ..names.matching import Matcher, matcher_of, plain_identifier
+from ..proteins.sequences import read_proteins
 from ..spec import DataSpec
 from ..text.columns import Column
 from .features import aligned_features, feature_name, neighbour_network
 from .labels import Labels, labels_of
 from .network_checks import network_row, network_warnings
+from .proteins import aligned_hits, searched_hits
 from .terms import choose_vocabulary
 
 
@@ -60,52 +66,74 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
     networks = _read_networks(spec, known, logs, progress)
     typed_names = {gene for network in networks for gene in network.genes}
+    if not networks:
+        rows = label_file.content or label_file.settled(KnownNames(dict, respell, prefixes, eco))
+        typed_names = {respell(accession_of(name)) for name in rows.names[0].values if name}
     known = KnownNames(lambda: {name: name for name in typed_names}, respell)
-    matcher = _matcher(spec, networks, [file.settled(known) for file in mapping_files], label_file.content, logs)
-    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.links)
-    rows = _checked_rows(label_file.settled(known), spec, logs)
+    mappings = [file.settled(known) for file in mapping_files]
+    matcher = _matcher(spec, networks, typed_names, mappings, label_file.content, logs)
+    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.spelling.links)
+    rows = _checked_rows(label_file.settled(known) if networks else rows, spec, logs)
     vocabulary = choose_vocabulary(rows, spec, obo, spec.annotations.name)
     if spec.annotations.name and not vocabulary.ontology.is_flat:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
     labels = labels_of(rows, spec.evidence, vocabulary, matcher)
+    _require_distinct([feature_name(file) for file in spec.features], "feature files")
+    progress("reading the features, sequences and hits")
+    all_known = KnownNames(lambda: _lookup(matcher.genes, labels, matcher).names(), respell)
+    vectors = [read_vectors(file, all_known) for file in spec.features]
+    proteins = read_proteins(spec.sequences) if spec.sequences else []
+    hits = read_hits(spec.homology) if spec.homology else None
+    if spec.keep_unannotated:
+        everyone = _lookup(matcher.genes, labels, matcher)
+        names = [p.names[0] for p in proteins if all(everyone.position(name) < 0 for name in p.names)]
+        names += [hits.names[query] for query in np.unique(hits.proteins[0])] if hits else []
+        names += [name for each in vectors for name in each.genes if not networks]
+        further = (respell(plain_identifier(name)) for name in everyone(names).missed)
+        matcher = replace(matcher, genes={*matcher.genes, *(matcher.mappings.gene(name) or name for name in further)})
+        if labels.unmatched and len(matcher.genes) > len(everyone.genes):
+            labels = labels_of(rows, spec.evidence, vocabulary, matcher)
     annotated = set(labels.genes.values)
-    in_networks = {gene for network in networks for gene in network.genes}
-    genes = tuple(sorted(in_networks if spec.keep_unannotated else annotated))
-    index = {gene: position for position, gene in enumerate(genes)}
+    lookup = _lookup(matcher.genes if spec.keep_unannotated else annotated, labels, matcher)
+    index = {gene: position for position, gene in enumerate(lookup.genes)}
     weights = {network.name: read_only(network.matrix(index)) for network in networks}
     network_rows = [network_row(network, annotated, weights[network.name].nnz // 2) for network in networks]
-    warnings = [*vocabulary.warnings, *network_warnings(networks, network_rows, annotated, matcher), *labels.warnings]
+    warnings = vocabulary.warnings + network_warnings(networks, network_rows, annotated, matcher.spelling)
+    warnings += labels.warnings
     terms, earlier = len(vocabulary.ontology.terms), None
     if spec.earlier:
         older = _checked_rows(read_annotations(spec.earlier, known), spec, logs)
         before = labels_of(older, spec.evidence, vocabulary, matcher)
         earlier = before.matrix(index, terms)
         warnings += loss_warnings(spec.earlier.path.name, before.dropped)
-    aliases = _aliases(labels, matcher)
     features, feature_rows = {}, []
-    _require_distinct([feature_name(file) for file in spec.features], "feature files")
-    for file in spec.features:
-        progress(f"reading {file.path.name}")
-        vectors = read_vectors(file, KnownNames(lambda: aliases | matcher.names(), respell))
-        features[feature_name(file)], row = aligned_features(file, vectors, index, matcher, aliases)
+    for file, each in zip(spec.features, vectors, strict=True):
+        features[feature_name(file)], row = aligned_features(file, each, lookup)
         feature_rows.append(row)
-        logs.append(vectors.log)
+        logs.append(each.log)
+    homology, hit_warnings = None, list[str]()
+    if hits and spec.homology:
+        homology, hit_warnings = aligned_hits(hits, lookup, spec.homology)
+    elif spec.sequences:
+        homology, hit_warnings = searched_hits(proteins, lookup, spec.sequences, progress)
     warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
     warnings += _date_warnings(typed_names | set(labels.unmatched))
-    warnings += _slip_warnings(set(labels.unmatched), in_networks - annotated, annotated)
+    warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated) + hit_warnings
     dates = labels.matrix(index, terms)
-    studies = np.array([labels.studies.get(gene, 0) for gene in genes])
+    studies = np.array([labels.studies.get(gene, 0) for gene in index])
     return Dataset(
         name="",
-        genes=genes,
+        genes=tuple(index),
         ontology=vocabulary.ontology,
         weights=weights,
         dates=dates,
         studies=studies if studies.any() else np.diff(dates.indptr),
-        symbols=tuple(matcher.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in genes),
+        symbols=tuple(matcher.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in index),
         earlier=earlier,
         features=features,
-        aliases={name: index[gene] for name, gene in aliases.items() if gene in index},
+        aliases=lookup.aliases,
+        disregard=spec.disregard,
+        homology=homology,
         report={
             "files": [log.row() for log in logs],
             "networks": network_rows,
@@ -138,17 +166,24 @@ def _read_networks(
 
 
 def _matcher(
-    spec: DataSpec, networks: Sequence[Edges], files: Sequence[Names], rows: Annotations | None, logs: list[ReadingLog]
+    spec: DataSpec,
+    networks: Sequence[Edges],
+    genes: set[str],
+    files: Sequence[Names],
+    rows: Annotations | None,
+    logs: list[ReadingLog],
 ) -> Matcher:
-    """Translate the networks that are in another naming scheme."""
+    """Translate the networks that are in another naming scheme. Without any, the labels' `genes` are translated."""
     for file in files:
         file.log.warnings += loss_warnings(file.log.file, file.skipped)
         logs.append(file.log)
-    matcher = matcher_of(files, {gene for network in networks for gene in network.genes}, spec.disregard)
+    matcher = matcher_of(files, genes, spec.disregard)
+    if not networks:
+        return replace(matcher, genes=set(matcher.mappings.translate(list(genes))))
     for network in networks:
         network.genes = matcher.mappings.translate(network.genes)
     if rows is not None and len(rows.names) > 1:
-        _translate_by_labels(networks, [column.map(matcher.respell) for column in rows.names[:2]])
+        _translate_by_labels(networks, [column.map(matcher.spelling.respell) for column in rows.names[:2]])
     return replace(matcher, genes={gene for network in networks for gene in network.genes})
 
 
@@ -160,7 +195,9 @@ def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -
     others = [network for network, counts in zip(networks, shared, strict=True) if counts[1 - main] > 10 * counts[main]]
     if others and 10 * shared[0][main] > len(networks[0].genes):
         pairs = zip(columns[main].cells(), columns[1 - main].cells(), strict=True)
-        mappings = Mappings.of_pairs(pair for pair in set(pairs) if all(pair))
+        mappings = Mappings()
+        for gene, name in filter(all, set(pairs)):
+            mappings.add(gene, name, "")
         for network in others:
             network.genes = mappings.translate(network.genes)
             network.log.notes.append("names translated through the labels")
@@ -174,11 +211,14 @@ def _checked_rows(rows: Annotations, spec: DataSpec, logs: list[ReadingLog]) -> 
     return rows
 
 
-def _aliases(labels: Labels, matcher: Matcher) -> dict[str, str]:
+def _lookup(genes: Iterable[str], labels: Labels, matcher: Matcher) -> Lookup:
     """The mappings outrank the annotations, and a network's identifier is no other gene's name."""
-    mappings = matcher.mappings
+    mappings, index = matcher.mappings, {gene: position for position, gene in enumerate(sorted(genes))}
     own = {n: gene for n, gene in labels.aliases.items() if not mappings.sharing(n) and n not in mappings.preferred}
-    return {name: gene for name, gene in (own | mappings.names()).items() if name not in matcher.genes}
+    aliases = {
+        n: index[gene] for n, gene in (own | mappings.names()).items() if gene in index and n not in matcher.genes
+    }
+    return Lookup(tuple(index), aliases, matcher.spelling)
 
 
 def _date_warnings(names: Iterable[str]) -> list[str]:
@@ -212,6 +252,6 @@ def _selected(networks: list[Edges], spec: DataSpec) -> list[Edges]:
         if matches(spec.include or ["*"], network.name, network.type)
         and not matches(spec.exclude, network.name, network.type)
     ]
-    if not chosen:
+    if networks and not chosen:
         raise InputError(f"organism.include and organism.exclude leave none of the networks: {listing}.")
     return chosen

@@ -53,7 +53,7 @@ class Labels:
 
 
 def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabulary, matcher: Matcher) -> Labels:
-    dropped, respell = Counter(rows.skipped), matcher.respell
+    dropped, respell = Counter(rows.skipped), matcher.spelling.respell
     row_filter = RowFilter(len(rows.terms), dropped)
     for reason, marked in rows.negative.items():
         row_filter.drop(reason, marked)
@@ -93,8 +93,8 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
         unmatched=sorted(entry[0] for entry in unmatched),
         match_rate=len(matches.genes) / len(wanted),
     )
-    if matches.by_synonym:
-        rows.log.notes.append(f"{matches.by_synonym:,} genes are matched by a synonym")
+    if matches.by_synonym and (note := f"{matches.by_synonym:,} genes are matched by a synonym") not in rows.log.notes:
+        rows.log.notes.append(note)
     labels.warnings = _warnings(rows, labels, vocabulary, lost_terms, advice)
     return labels
 
@@ -169,11 +169,11 @@ def _require_matches(
         # Other names can help only the networks' genes that are still without labels.
         if len(unannotated) < 0.1 * len(matcher.genes):
             return "Nearly all the networks' genes are annotated, so the networks lack the others."
-        return unclear or matcher.spelling_advice(names, unannotated)
+        return unclear or matcher.spelling.disregard_advice(names, unannotated)
     raise InputError(
         f"only {matched / (matched + len(unmatched)):.1%} of its genes are in the networks. It names genes like "
         f"{examples(sorted(entry[0] for entry in unmatched))}; the networks, like {examples(sorted(matcher.genes))}. "
-        f"{unclear or matcher.advice(names, unannotated)}",
+        f"{unclear or matcher.spelling.advice(names, unannotated)}",
         rows.path,
     )
 

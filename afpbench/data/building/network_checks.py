@@ -9,7 +9,8 @@ from typing import Any
 from ...errors import InputError, examples
 from ..formats.networks import Edges
 from ..formats.reading_log import loss_warnings
-from ..names.matching import LOWEST_MATCH_RATE, Matcher
+from ..names.identifiers import Spelling
+from ..names.matching import LOWEST_MATCH_RATE
 
 
 def network_row(network: Edges, annotated: Collection[str], kept_edges: int) -> dict[str, Any]:
@@ -27,7 +28,7 @@ def network_row(network: Edges, annotated: Collection[str], kept_edges: int) -> 
 
 
 def network_warnings(
-    networks: Sequence[Edges], rows: Sequence[dict[str, Any]], annotated: set[str], matcher: Matcher
+    networks: Sequence[Edges], rows: Sequence[dict[str, Any]], annotated: set[str], spelling: Spelling
 ) -> list[str]:
     warnings, empty = [], []
     for network, row in zip(networks, rows, strict=True):
@@ -40,16 +41,16 @@ def network_warnings(
         elif len(shared) < LOWEST_MATCH_RATE * min(len(genes), len(annotated)):
             raise InputError(
                 f"only {len(shared)} of the {len(genes):,} genes of the network {network.name} are annotated. "
-                f"{_both_kinds(others, annotated)} {matcher.advice(others, annotated)}"
+                f"{_both_kinds(others, annotated)} {spelling.advice(others, annotated)}"
             )
         elif not row["kept_edges"]:
             empty.append(
                 f"the network {network.name} keeps none of its {row['edges']:,} edges, as none joins two annotated "
-                f"genes. {_both_kinds(others, annotated)} {matcher.spelling_advice(others, annotated)}".rstrip()
+                f"genes. {_both_kinds(others, annotated)} {spelling.disregard_advice(others, annotated)}".rstrip()
             )
-        elif 10 * len(shared) < len(genes) and (advice := matcher.spelling_advice(others, annotated)):
+        elif 10 * len(shared) < len(genes) and (advice := spelling.disregard_advice(others, annotated)):
             warnings.append(f"the network {network.name} keeps only {row['kept_edges']:,} edges. {advice}")
-    if len(empty) == len(networks):
+    if empty and len(empty) == len(networks):
         raise InputError(" ".join(empty[:3]))
     return warnings + empty
 

@@ -72,9 +72,9 @@ def choose_vocabulary(rows: Annotations, spec: DataSpec, obo: OboContent | None,
             "organism.ontology=FILE reads just those, with their hierarchy."
         )
     spellings = Counter(map(bare, rows.terms.values))
-    if twins := [term for term in sorted(rows.terms.values, key=bare) if spellings[bare(term)] > 1]:
+    if alike := [term for term in sorted(rows.terms.values, key=bare) if spellings[bare(term)] > 1]:
         warnings.append(
-            f"sets whose names differ only in case, spaces or marks are kept apart: {examples(map(repr, twins), 4)}."
+            f"sets whose names differ only in case, spaces or marks are kept apart: {examples(map(repr, alike), 4)}."
         )
     return Vocabulary(_flat_ontology(rows, branch), warnings=warnings)
 

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import lru_cache, reduce
 
 from ...errors import examples
 
@@ -36,13 +37,7 @@ def spreadsheet_dates(names: Iterable[str]) -> list[str]:
 
 def respelling(disregarded: Collection[str]) -> Callable[[str], str]:
     steps = [change for difference, change in DIFFERENCES.items() if difference in disregarded]
-
-    def respell(name: str) -> str:
-        for change in steps:
-            name = change(name)
-        return name
-
-    return respell if steps else str
+    return (lambda name: reduce(lambda spelled, change: change(spelled), steps, name)) if steps else str
 
 
 def bare(name: str) -> str:
@@ -57,42 +52,63 @@ def near_misses(unmatched: Collection[str], known: Iterable[str]) -> str:
     return examples((f"{name!r} for {other!r}" for name, other in pairs), 3)
 
 
-def spelling_advice(
-    unmatched: Collection[str], known: Collection[str], links: Links = (), disregard: Collection[str] = ()
-) -> str:
-    """If many names would match but for their case, a prefix or a version: the sentence that says so."""
-    for differences in (*([difference] for difference in DIFFERENCES), list(DIFFERENCES)):
-        pairs = _spelled_apart(unmatched, known, links, lru_cache(None)(respelling(differences)))
-        if pairs and 10 * len(pairs) >= min(len(unmatched), len(known)):
-            name, other = min(pairs)
-            option = ",".join(key for key in DIFFERENCES if key in differences or key in disregard)
-            return (
-                f"{len(pairs):,} names differ only in {' or '.join(differences)}, as {name} and {other} do. "
-                f"If both are of one organism, set 'organism.disregard=[{option}]'."
-            )
-    return ""
+@dataclass(frozen=True)
+class Spelling:
+    """The differences that a dataset takes from all names, and the advice for names that still do not match."""
 
+    disregard: Collection[str] = ()
+    links: Links = ()
 
-def _spelled_apart(
-    unmatched: Collection[str], known: Collection[str], links: Links, respell: Callable[[str], str]
-) -> list[tuple[str, str]]:
-    """For each name that would match once all are respelled, directly or by a link: two spellings that differ."""
-    direct = {respell(name): name for name in known}
-    linked = {
-        respell(name): (name, gene)
-        for columns in links
-        for genes, names in (columns, columns[::-1])
-        for gene, name in zip(genes, names, strict=True)
-        if respell(gene) in direct
-    }
-    pairs = []
-    for name in unmatched:
-        if respell(name) in direct:
-            pairs.append((name, direct[respell(name)]))
-        elif respell(name) in linked:
-            other, gene = linked[respell(name)]
-            pairs.append((name, other) if name != other else (direct[respell(gene)], gene))
-    return [(name, other) for name, other in pairs if name != other]
+    @property
+    def respell(self) -> Callable[[str], str]:
+        return respelling(self.disregard)
+
+    def advice(self, unmatched: Collection[str], known: Collection[str]) -> str:
+        """What would lead from these names to those genes, which next to none of them match."""
+        if advice := self.disregard_advice(unmatched, known):
+            return advice
+        if not self.links:
+            return "If both are of one organism, give a table that links the two as organism.mappings=FILE."
+        mapped = {name for columns in self.links for column in columns for name in column}
+        return (
+            f"The mappings hold {len(mapped.intersection(unmatched)):,} names of the first kind and "
+            f"{len(mapped.intersection(known)):,} of the second, and do not link them. Check that all files are "
+            "of one organism, and add mappings that hold both kinds."
+        )
+
+    def disregard_advice(self, unmatched: Collection[str], known: Collection[str]) -> str:
+        """If many names would match but for their case, a prefix or a version: the sentence that says so."""
+        for differences in (*([difference] for difference in DIFFERENCES), list(DIFFERENCES)):
+            pairs = self._spelled_apart(unmatched, known, lru_cache(None)(respelling(differences)))
+            if pairs and 10 * len(pairs) >= min(len(unmatched), len(known)):
+                name, other = min(pairs)
+                option = ",".join(key for key in DIFFERENCES if key in differences or key in self.disregard)
+                return (
+                    f"{len(pairs):,} names differ only in {' or '.join(differences)}, as {name} and {other} do. "
+                    f"If both are of one organism, set 'organism.disregard=[{option}]'."
+                )
+        return ""
+
+    def _spelled_apart(
+        self, unmatched: Collection[str], known: Collection[str], respell: Callable[[str], str]
+    ) -> list[tuple[str, str]]:
+        """For each name that would match once all are respelled, directly or by a link: two spellings that differ."""
+        direct = {respell(name): name for name in known}
+        linked = {
+            respell(name): (name, gene)
+            for columns in self.links
+            for genes, names in (columns, columns[::-1])
+            for gene, name in zip(genes, names, strict=True)
+            if respell(gene) in direct
+        }
+        pairs = []
+        for name in unmatched:
+            if respell(name) in direct:
+                pairs.append((name, direct[respell(name)]))
+            elif respell(name) in linked:
+                other, gene = linked[respell(name)]
+                pairs.append((name, other) if name != other else (direct[respell(gene)], gene))
+        return [(name, other) for name, other in pairs if name != other]
 
 
 class Mappings:
@@ -114,14 +130,6 @@ class Mappings:
         if owner != gene:
             self._shared.setdefault(name, set()).update([gene, owner or gene])
             names[name] = None
-
-    @classmethod
-    def of_pairs(cls, pairs: Iterable[tuple[str, str]]) -> Mappings:
-        """From (gene, other name)."""
-        mappings = cls()
-        for gene, name in pairs:
-            mappings.add(gene, name, "")
-        return mappings
 
     def gene(self, name: str) -> str | None:
         """The one gene with this name; None if there are none or several."""
@@ -145,10 +153,8 @@ class Mappings:
     def translate(self, names: Sequence[str]) -> list[str]:
         """A file's identifiers, changed only if it is in another naming scheme."""
         own = sum(map(self.preferred.__contains__, names))
-        if 2 * own >= len(names):
-            return list(names)
-        genes = [self.gene(name) for name in names]
-        if sum(gene is not None for gene in genes) - own <= own:
+        genes = [self.gene(name) for name in names] if 2 * own < len(names) else []
+        if sum(gene is not None for gene in genes) <= 2 * own:
             return list(names)
         # A synonym must not merge a gene that the mappings lack with one that the file names properly.
         proper = {self.gene_by_proper_name(name) for name in names}

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..formats.genes.mappings import Names
 from ..formats.genes.names import accession_of
-from .identifiers import Links, Mappings, respelling, spelling_advice
+from .identifiers import Mappings, Spelling, respelling
 
 #: The names that one row gives its gene, such as an accession and a symbol.
 Entry = tuple[str, ...]
 LOWEST_MATCH_RATE, LOW_MATCH_RATE = 0.02, 0.5
 AMBIGUOUS, ABSENT = "ambiguous name", "gene not in the networks"
+_STRING_TAXON = re.compile(r"^\d+\.(?=\D)")
+
+
+def plain_identifier(name: str) -> str:
+    """Without what a file's format adds to an identifier: FASTA's sp|...| and STRING's 9606."""
+    return _STRING_TAXON.sub("", accession_of(name))
 
 
 def matcher_of(files: Iterable[Names], in_networks: set[str], disregard: Collection[str]) -> Matcher:
@@ -27,7 +34,7 @@ def matcher_of(files: Iterable[Names], in_networks: set[str], disregard: Collect
         for gene, name, kind in zip(genes, names, kinds, strict=True):
             if gene not in ("", "-") and name not in ("", "-") and (name not in placed or gene in in_networks):
                 mappings.add(gene, name, kind)
-    return Matcher(in_networks, mappings, links, disregard)
+    return Matcher(in_networks, mappings, Spelling(disregard, links))
 
 
 @dataclass(frozen=True)
@@ -46,33 +53,12 @@ class Matcher:
 
     genes: Collection[str]
     mappings: Mappings
-    links: Links = ()
-    disregard: Collection[str] = ()
-
-    @property
-    def respell(self) -> Callable[[str], str]:
-        return respelling(self.disregard)
+    spelling: Spelling
 
     def names(self) -> dict[str, str]:
         """Every name of a gene of the networks, with that gene."""
         mapped = {name: gene for name, gene in self.mappings.names().items() if gene in self.genes}
         return mapped | {gene: gene for gene in self.genes}
-
-    def spelling_advice(self, unmatched: Collection[str], wanted: Collection[str]) -> str:
-        return spelling_advice(unmatched, wanted, self.links, self.disregard)
-
-    def advice(self, unmatched: Collection[str], wanted: Collection[str]) -> str:
-        """What would lead from these names to those genes, which next to none of them match."""
-        if advice := self.spelling_advice(unmatched, wanted):
-            return advice
-        if not self.links:
-            return "If both are of one organism, give a table that links the two as organism.mappings=FILE."
-        mapped = {name for columns in self.links for column in columns for name in column}
-        return (
-            f"The mappings hold {len(mapped.intersection(unmatched)):,} names of the first kind and "
-            f"{len(mapped.intersection(wanted)):,} of the second, and do not link them. Check that all files are "
-            "of one organism, and add mappings that hold both kinds."
-        )
 
     def match(
         self, entries: Sequence[Entry], others: Iterable[Entry] = (), synonyms: Mapping[Entry, set[str]] | None = None
@@ -104,7 +90,7 @@ class Matcher:
 
     def _by_proper_name(self, entry: Entry) -> str | None:
         """The first name that is known decides, even if its gene is in no network."""
-        for name in (*entry, *map(accession_of, entry[:1])):
+        for name in (*entry, *map(plain_identifier, entry[:1])):
             if gene := name if name in self.genes else self.mappings.gene_by_proper_name(name):
                 return gene
         return None

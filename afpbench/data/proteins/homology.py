@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...storage import fingerprint
+from ..formats.networks.blast import Hits
 from ..matrices import read_only
 
 #: One alignment between two genes, with `first < second`. Identity and coverage are shares from 0 to 1.
@@ -71,9 +72,26 @@ class Homology:
         """A hash of the content, whatever the file's name and row order."""
         return fingerprint(self.has_sequence, self.hits.view(np.uint8))
 
+    def only(self, genes: np.ndarray) -> Homology:
+        """Among the genes at these ascending positions."""
+        hits = self.hits[np.isin(self.hits["first"], genes) & np.isin(self.hits["second"], genes)]
+        for end in ("first", "second"):
+            hits[end] = np.searchsorted(genes, hits[end])
+        return Homology(self.has_sequence[genes], hits)
+
     def _best_scores(self, hits: np.ndarray) -> sparse.csr_array:
         size = len(self.has_sequence)
         starts = np.flatnonzero(np.diff(hits["first"].astype(np.int64) * size + hits["second"], prepend=-1))
         best = np.maximum.reduceat(hits["bitscore"].astype(np.float64), starts)
         upper = sparse.csr_array((best, (hits["first"][starts], hits["second"][starts])), shape=(size, size))
         return read_only(upper + upper.T)
+
+
+def between_genes(hits: Hits, gene_of: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    """`gene_of` and `lengths` follow `hits.names`; -1 is no gene. A hit between a gene's isoforms is a self hit."""
+    first, second = np.sort(gene_of[hits.proteins], axis=0)
+    coverage = ((hits.ends - hits.starts + 1) / lengths[hits.proteins]).min(axis=0)
+    kept = (first >= 0) & (first != second)
+    columns = [column[kept] for column in (first, second, hits.identity, coverage, hits.bitscore)]
+    records = np.rec.fromarrays(columns, dtype=HIT)[np.lexsort(columns[::-1])].view(HIT, np.ndarray)
+    return np.delete(records, np.flatnonzero(records[1:] == records[:-1]))

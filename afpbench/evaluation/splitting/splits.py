@@ -178,7 +178,7 @@ def _groups(dataset: Dataset, split: Split) -> np.ndarray:
 
 
 def _from_file(dataset: Dataset, split: Split, groups: np.ndarray | None) -> np.ndarray:
-    assignments = read_fold_file(str(split.file), dataset.genes)
+    assignments = read_fold_file(str(split.file), dataset)
     if split.repeats not in (1, len(assignments)):
         raise InputError(f"holds {len(assignments)} repeats, not {split.repeats}. Drop split.repeats.", split.file)
     if groups is not None:

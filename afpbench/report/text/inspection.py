@@ -18,7 +18,8 @@ def inspection(dataset: Dataset) -> Iterator[Table | str]:
     """Tables and lines of text, in order."""
     report = dataset.report
     yield f"{dataset.name}: {dataset.description}"
-    yield f"{len(dataset.genes):,} genes are annotated and in a network. Fingerprint: {dataset.fingerprint}"
+    kind = "annotated and in a network" if len(dataset.weights) > len(dataset.added) else "annotated"
+    yield f"{len(dataset.genes):,} genes are {kind}. Fingerprint: {dataset.fingerprint}"
     if files := report.get("files"):
         yield Table(["file", "read as", "columns"], [_file_row(file) for file in files], "Files")
     yield from _as_read(dataset) if "evidence" in report else _as_given(dataset)
@@ -26,13 +27,13 @@ def inspection(dataset: Dataset) -> Iterator[Table | str]:
     yield _terms_by_size(dataset)
 
 
-def _as_given(dataset: Dataset) -> Iterator[Table]:
+def _as_given(dataset: Dataset) -> Iterator[Table | str]:
     """A dataset from arrays has no rows that were read or dropped."""
     rows = [
         [name, dataset.network_types[name], np.count_nonzero(np.diff(weights.indptr)), weights.nnz // 2]
         for name, weights in dataset.weights.items()
     ]
-    yield Table(["name", "type", "genes", "edges"], rows, "Networks")
+    yield Table(["name", "type", "genes", "edges"], rows, "Networks") if rows else "No networks."
     if dataset.features:
         yield Table(
             ["name", "dimensions"], [[name, each.shape[1]] for name, each in dataset.features.items()], "Features"
@@ -41,14 +42,16 @@ def _as_given(dataset: Dataset) -> Iterator[Table]:
 
 def _as_read(dataset: Dataset) -> Iterator[Table | str]:
     report = dataset.report
-    yield Table.of_records([_network_row(row) for row in report["networks"]], "Networks")
-    yield "(match rate: the share of its genes that are annotated; kept edges: those between them)"
+    if report["networks"]:
+        yield Table.of_records([_network_row(row) for row in report["networks"]], "Networks")
+        yield "(match rate: the share of its genes that are annotated; kept edges: those between them)"
     if report["features"]:
         yield Table.of_records([row | {"skipped": _listed(row["skipped"])} for row in report["features"]], "Features")
     rows = [["kept", f"evidence {code}", count] for code, count in report["evidence"].items()]
     rows += [["dropped", reason, count] for reason, count in report["dropped"].items()]
     yield Table(["annotations", "reason", "rows"], rows, "Annotations")
-    yield f"Match rate: {report['match_rate']:.1%} of the annotated genes are in a network."
+    if len(dataset.weights) > len(dataset.added):
+        yield f"Match rate: {report['match_rate']:.1%} of the annotated genes are in a network."
     if not dataset.ontology.is_flat:
         yield f"{report['remapped']:,} rows name an alt_id or a replaced term, and were mapped."
 

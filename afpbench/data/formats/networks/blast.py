@@ -1,18 +1,30 @@
-"""BLAST's and DIAMOND's tabular hits, recognised by their twelve default columns or by their field names."""
+"""The tabular hits of BLAST, DIAMOND, MMseqs2 and Foldseek, as a network or as alignments."""
 
 from __future__ import annotations
 
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
 from ....errors import InputError
+from ...text.columns import Column
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
+from ...text.text_table import TableFile, TableStart, TextTable
 from ..format import DIALECT, Format, Opened
 from ..genes.names import accession_of
 from .edge_list import read_edge_table
 from .edges import Edges, NetworkFile
 from .weights import WEIGHT_OPTIONS
 
-_DEFAULT_FIELDS = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
+COLUMNS = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
 _QUERY, _SUBJECT = r"q(seqid|acc(ver)?)|query(id|acc(ver)?|seqid)", r"s(seqid|acc(ver)?)|subject(id|acc(ver)?|seqid)"
+_REMEDY = (
+    f"Hits need the 12 default columns ({COLUMNS}), as from `blastp -outfmt 6`, `diamond blastp` or "
+    "`mmseqs easy-search`. A FASTA file goes to organism.sequences."
+)
 
 
 def _is_default_row(cells: list[str]) -> bool:
@@ -25,31 +37,34 @@ def _is_default_row(cells: list[str]) -> bool:
     )
 
 
-def _commented_fields(opened: Opened[NetworkFile]) -> list[str]:
+def _commented_fields(start: TableStart) -> list[str]:
     """From the line `# Fields: query id, subject id, ...` of -outfmt 7."""
-    listed = [text.removeprefix("Fields:") for text in opened.start.comments if text.startswith("Fields:")]
+    listed = [text.removeprefix("Fields:") for text in start.comments if text.startswith("Fields:")]
     return [name.strip() for name in listed[-1].split(",")] if listed else []
 
 
 def _recognises(opened: Opened[NetworkFile]) -> bool:
     rows = opened.start.cells
-    names = [plain_name(name) for name in _commented_fields(opened) or rows[0][:100]]
+    names = [plain_name(name) for name in _commented_fields(opened.start) or rows[0][:100]]
     if "bitscore" in names or names[:2] == ["qseqid", "sseqid"]:
         return any(name.startswith(("qseqid", "query")) for name in names)
     # Counts of expression can look the same, but then a name is followed by a number.
     return all(map(_is_default_row, rows[:5])) and not (looks_numeric(rows[0][1]) and not looks_numeric(rows[0][0]))
 
 
+def _name_columns(table: TextTable) -> None:
+    if fields := _commented_fields(table.start):
+        table.set_columns(fields, len(fields), table.start.rows)
+    elif table.header is None:
+        table.set_columns(COLUMNS.split() + [""] * (table.width - 12), 12, table.sample)
+
+
 def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     """Weighted by the best bit score of a pair, unless `columns` names another."""
-    table, rows = opened.table, opened.start.rows
-    if fields := _commented_fields(opened):
-        table.set_columns(fields, len(fields), rows)
-    elif table.header is None:
-        table.set_columns(_DEFAULT_FIELDS.split() + [""] * (table.width - 12), 12, table.sample)
-    genes = (table.find(_QUERY)[:1] + table.find(_SUBJECT)[:1]) or [0, 1]
+    _name_columns(table := opened.table)
+    genes = table.find(_QUERY)[:1] + table.find(_SUBJECT)[:1]
     chosen = table.chosen_columns([2, 3], "[query, subject] or [query, subject, weight]")
-    chosen = chosen or genes + (table.find("bitscore") or table.find("evalue"))[:1]
+    chosen = chosen or (genes or [0, 1]) + (table.find("bitscore") or table.find("evalue"))[:1]
     if len(chosen) < 3 and not opened.file.columns:
         raise table.ask_for_columns("[query, subject, weight]")
     if max(chosen) >= len(table.sample[0][1]):
@@ -67,3 +82,46 @@ FORMAT = Format(
     options=(*DIALECT, *WEIGHT_OPTIONS, "columns", "ignore", "truth", "taxon"),
     yields_to=("expression", "features"),
 )
+
+
+@dataclass(frozen=True)
+class Hits:
+    """Alignments as read. `proteins`, `starts` and `ends` are 2 x alignments: the query's row, then the subject's."""
+
+    names: list[str]
+    #: Positions in `names`.
+    proteins: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+    identity: np.ndarray
+    bitscore: np.ndarray
+
+
+def read_hits(path: Path) -> Hits:
+    """Columns after the twelfth are passed over."""
+    table = TextTable(TableFile(path=path), lambda cells: bool(re.fullmatch(f"{_QUERY}|query", plain_name(cells[0]))))
+    _name_columns(table)
+    line, cells = table.sample[0]
+    if len(cells) < 12 or not all(map(looks_numeric, cells[2:12])):
+        problem = f"has {len(cells)} of the 12 columns" if len(cells) < 12 else "has words among its columns 3 to 12"
+        raise InputError(f"{problem}. {_REMEDY}", path, line)
+    body = table.read([0, 1], range(2, 12))
+    identity, length, _, _, query_start, query_end, subject_start, subject_end, evalue, bitscore = body.numbers.T
+    starts, ends = np.array([query_start, subject_start]), np.array([query_end, subject_end])
+    # Any other twelve columns, or these in another order, break one of these rules.
+    rules = {
+        "column 3 is not an identity from 0 to 100": (identity >= 0) & (identity <= 100),
+        "columns 7 to 10 are not the starts and ends of a protein alignment as long as column 4 says": (
+            (starts >= 1) & (starts <= ends) & (ends - starts < length) & (ends % 1 == 0)
+        ).all(axis=0),
+        "columns 11 and 12 are not an E-value and a bit score": (
+            (evalue >= 0) & (bitscore > 0) & np.isfinite(bitscore) & (np.median(evalue) < np.median(bitscore))
+        ),
+    }
+    for problem, holds in rules.items():
+        if not holds.all():
+            raise InputError(f"{problem}. {_REMEDY}", path, int(body.lines[holds.argmin()]))
+    names = Column.joined([body.text[0], body.text[1]])
+    # MMseqs2 gives the identity as a share, the others in percent.
+    shares = identity / 100 if identity.max() > 1 else identity
+    return Hits(names.values, names.codes.reshape(2, -1), starts, ends, shares, bitscore)
