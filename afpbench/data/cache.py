@@ -6,7 +6,7 @@ import json
 import logging
 import zipfile
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +23,8 @@ from .ontology import Ontology
 from .proteins.homology import Homology
 from .spec import DataSpec
 
-FORMAT = 3
+FORMAT = 4
+_RECORDS: dict[str, Any] = {kind.__name__: kind for kind in (Dataset, Ontology, Homology)}
 log = logging.getLogger(__name__)
 
 
@@ -52,7 +53,7 @@ def cached_dataset(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         return _read(path)
     except (FileNotFoundError, NotADirectoryError):
         pass
-    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
+    except (OSError, ValueError, TypeError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile):
         log.warning("the cached dataset %s is damaged; rebuilding it.", path)
     dataset = assemble(spec, progress)
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
@@ -65,48 +66,33 @@ def cached_dataset(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
 
 
 def _write(path: Path, dataset: Dataset) -> None:
-    ontology = dataset.ontology
-    matrices = {f"network{i}": weights for i, weights in enumerate(dataset.weights.values())}
-    matrices |= {"parents": ontology.parents, "dates": dataset.dates}
-    if dataset.earlier is not None:
-        matrices["earlier"] = dataset.earlier
-    meta = {key: getattr(dataset, key) for key in ("genes", "symbols", "disregard", "aliases", "report")}
-    meta |= {"networks": list(dataset.weights), "features": list(dataset.features)}
-    meta["ontology"] = [ontology.terms, ontology.names, ontology.branches, ontology.release, ontology.is_flat]
-    arrays: dict[str, Any] = {
-        f"{name}.{part}": getattr(matrix, part)
-        for name, matrix in matrices.items()
-        for part in ("data", "indices", "indptr")
-    }
-    arrays |= {f"features{i}": vectors for i, vectors in enumerate(dataset.features.values())}
-    if dataset.homology:
-        arrays |= {"has_sequence": dataset.homology.has_sequence, "hits": dataset.homology.hits}
+    """As arrays and JSON, not as a pickle, which would run code from a cache that others can write to."""
+    arrays: list[np.ndarray] = []
+
+    def described(value: Any) -> dict[str, Any]:
+        if isinstance(value, np.ndarray):
+            arrays.append(value)
+            return {"@array": f"arr_{len(arrays) - 1}"}
+        if isinstance(value, sparse.csr_array):
+            return {"@matrix": [value.data, value.indices, value.indptr], "shape": value.shape}
+        parts = {field.name: getattr(value, field.name) for field in fields(value) if field.name != "origin"}
+        return {"@record": type(value).__name__, **parts}
+
+    meta = np.frombuffer(json.dumps(dataset, default=described).encode(), np.uint8)
     with atomic_path(path) as scratch:
-        np.savez(scratch, meta=np.frombuffer(json.dumps(meta).encode(), np.uint8), studies=dataset.studies, **arrays)
+        np.savez(scratch, *arrays, meta=meta)
 
 
 def _read(path: Path) -> Dataset:
+    def restored(parts: dict[str, Any]) -> Any:
+        if "@array" in parts:
+            return frozen(stored[parts["@array"]])
+        if "@matrix" in parts:
+            return read_only(sparse.csr_array(tuple(parts["@matrix"]), shape=parts["shape"]))
+        if kind := parts.pop("@record", None):
+            return _RECORDS[kind](**{key: tuple(part) if type(part) is list else part for key, part in parts.items()})
+        return parts
+
     with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-        meta = json.loads(stored["meta"].tobytes())
-        terms, names, branches = map(tuple, meta["ontology"][:3])
-        genes = tuple(meta["genes"])
-
-        def matrix(name: str, columns: int) -> sparse.csr_array:
-            data, indices, indptr = (stored[f"{name}.{part}"] for part in ("data", "indices", "indptr"))
-            return read_only(sparse.csr_array((data, indices, indptr), shape=(len(indptr) - 1, columns)))
-
-        return Dataset(
-            name="",
-            genes=genes,
-            ontology=Ontology(terms, names, branches, matrix("parents", len(terms)), *meta["ontology"][3:]),
-            weights={name: matrix(f"network{i}", len(genes)) for i, name in enumerate(meta["networks"])},
-            dates=matrix("dates", len(terms)),
-            studies=stored["studies"],
-            symbols=tuple(meta["symbols"]),
-            features={name: frozen(stored[f"features{i}"]) for i, name in enumerate(meta["features"])},
-            aliases=meta["aliases"],
-            disregard=tuple(meta["disregard"]),
-            homology=Homology(stored["has_sequence"], stored["hits"]) if "hits" in stored else None,
-            earlier=matrix("earlier", len(terms)) if "earlier.data" in stored else None,
-            report=meta["report"],
-        )
+        dataset: Dataset = json.loads(stored["meta"].tobytes(), object_hook=restored)
+    return dataset

@@ -237,11 +237,10 @@ class Dataset:
 
     def with_shuffled_labels(self, seed: int) -> Dataset:
         order = np.random.default_rng([seed, 1]).permutation(len(self.genes))
-        earlier = None if self.earlier is None else self.earlier[order]
         return replace(
             self,
             dates=self.dates[order],
-            earlier=earlier,
+            earlier=None if self.earlier is None else self.earlier[order],
             name=f"{self.name}-shuffled",
             description=f"{self.description} Labels shuffled between genes.",
         )

@@ -15,6 +15,8 @@ from scipy import sparse
 from ..errors import InputError
 
 BRANCHES = ("BP", "MF", "CC")
+# GO has under 20 levels. The table of ancestors grows with the square of the depth.
+_DEEPEST = 200
 
 
 def in_branch_order(names: Iterable[str]) -> tuple[str, ...]:
@@ -102,22 +104,21 @@ def build_ontology(
     )
     pairs = np.fromiter(ends, np.int32).reshape(-1, 2)
     matrix = sparse.csr_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(len(terms),) * 2)
-    if not _surely_acyclic(matrix):
-        try:
-            TopologicalSorter(
-                {terms[i]: [terms[j] for j in row] for i, row in enumerate(matrix.tolil().rows)}
-            ).prepare()
-        except CycleError as error:
-            cycle = " -> ".join(reversed(error.args[1]))
-            raise InputError(f"is_a and part_of form a cycle: {cycle}. Remove one of these links.") from None
+    can_go_on = np.ones(len(terms), bool)
+    for _ in range(_DEEPEST):
+        if not (can_go_on := matrix @ can_go_on).any():
+            break
+    else:
+        raise _endless_paths({terms[term]: parents[terms[term]] for term in np.flatnonzero(can_go_on)})
     return Ontology(
         terms, tuple(map(names.get, terms, terms)), tuple(map(branches.__getitem__, terms)), matrix, release
     )
 
 
-def _surely_acyclic(parents: sparse.csr_array) -> bool:
-    """Whether every path upwards ends within a depth that real ontologies keep to. It is far quicker than a sort."""
-    can_go_on = np.ones(parents.shape[0], bool)
-    for _ in range(64):
-        can_go_on = parents @ can_go_on
-    return not can_go_on.any()
+def _endless_paths(parents: Mapping[str, Sequence[str]]) -> InputError:
+    try:
+        TopologicalSorter(parents).prepare()
+    except CycleError as error:
+        cycle = " -> ".join(reversed(error.args[1]))
+        return InputError(f"is_a and part_of form a cycle: {cycle}. Remove one of these links.")
+    return InputError(f"{min(parents)} is deeper than the limit of {_DEEPEST} levels of terms. Check its links.")

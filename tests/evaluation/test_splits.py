@@ -229,9 +229,7 @@ def test_uneven_folds_are_a_warning(sizes, warned, caplog):
 
 
 def test_a_table_of_groups_replaces_the_hits_and_groups_that_share_a_gene_are_joined(caplog):
-    dataset = replace(
-        with_hits(small(12), [(8, 9, 1, 1)]), symbols=(*"ABCDEFGHIJ", "twice", "twice"), aliases={"old": 4}
-    )
+    dataset = replace(with_hits(small(12), [(8, 9, 1, 1)]), aliases={"old": 4, "B": 1})
     rows = ("group", "gene"), ("x", "g00"), ("x", "B"), ("y", "g01"), ("y", "g02"), ("z", "g03"), ("z", "old")
     groups = make_partition(dataset, replace(HOMOLOGY, groups=write("g.tsv", *rows, ("z", "twice"))), 0).groups
     assert groups.tolist() == [0, 0, 0, 1, 1, *range(2, 9)]
@@ -242,7 +240,7 @@ def test_a_table_of_groups_replaces_the_hits_and_groups_that_share_a_gene_are_jo
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ([("x", "g00"), ("x", "g01")], "g.tsv: names genes like x; the dataset, like g00"),
+        ([("x", "g00"), ("x", "g01")], "names genes like x; the dataset, like g00"),
         ([("g00", "x"), ("g01", "y")], "g.tsv: puts no two of the dataset's genes in one group"),
     ],
 )

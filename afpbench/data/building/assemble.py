@@ -105,7 +105,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         older = _checked_rows(read_annotations(spec.earlier, known), spec, logs)
         before = labels_of(older, spec.evidence, vocabulary, matcher)
         earlier = before.matrix(index, terms)
-        warnings += loss_warnings(spec.earlier.path.name, before.dropped)
+        warnings += loss_warnings(spec.earlier.path.name, before.report["dropped"])
     features, feature_rows = {}, []
     for file, each in zip(spec.features, vectors, strict=True):
         features[feature_name(file)], row = aligned_features(file, each, lookup)
@@ -139,10 +139,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
             "networks": network_rows,
             "features": feature_rows,
             "bundled_ontology": vocabulary.is_bundled,
-            "evidence": dict(labels.evidence.most_common()),
-            "dropped": dict(labels.dropped.most_common()),
-            "remapped": labels.remapped,
-            "match_rate": labels.match_rate,
+            **labels.report,
             "warnings": warnings,
         },
     )

@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -35,12 +36,10 @@ class Labels:
     symbols: dict[str, str]
     #: The other names that the file gives the genes; none that it gives to several.
     aliases: dict[str, str]
-    evidence: Counter[str]
-    dropped: Counter[str]
-    remapped: int
     unmatched: list[str]
-    match_rate: float
-    warnings: list[str] = field(default_factory=list)
+    #: Their part of the dataset's report.
+    report: dict[str, Any]
+    warnings: list[str]
 
     def matrix(self, index: Mapping[str, int], terms: int) -> sparse.csr_array:
         """Genes x terms; an entry is the date of the pair's first annotation."""
@@ -60,10 +59,7 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
     _drop_by_evidence(rows, set(evidence), row_filter)
     found = {term: vocabulary.look_up(term, rows.term_names.get(term, "")) for term in rows.terms.values}
     outcomes = rows.terms.map(lambda term: found[term][1])
-    lost_terms = {}
-    for reason in (OBSOLETE, UNKNOWN_TERM, OTHER_VOCABULARY):
-        lost_terms[reason] = rows.terms[row_filter.kept & outcomes.where(reason.__eq__)].values
-        row_filter.drop(reason, outcomes.where(reason.__eq__))
+    warnings = _drop_by_term(rows, outcomes, vocabulary, row_filter)
     if not row_filter.kept.any():
         raise _nothing_left(rows, dropped, vocabulary)
     remapped = int(np.sum(row_filter.kept & outcomes.where("remapped".__eq__)))
@@ -80,23 +76,40 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
 
     kept = np.flatnonzero(row_filter.kept)
     genes = Column.of(matches.genes.get(entry, "") for entry in entries)[entry_of_row[kept]]
-    labels = Labels(
+    names, match_rate = sorted(entry[0] for entry in unmatched), len(matches.genes) / len(wanted)
+    if match_rate < LOW_MATCH_RATE:
+        low = f"only {match_rate:.0%} of the annotated genes are in the networks (not {examples(names)}). {advice}"
+        warnings.insert(0, low.rstrip())
+    many = [reason for reason in (AMBIGUOUS, OBSOLETE) if 10 * dropped[reason] > len(kept)]
+    warnings += [f"{rows.path.name}: skipped {dropped[reason]:,} rows ({reason})." for reason in many]
+    if matches.by_synonym and (note := f"{matches.by_synonym:,} genes are matched by a synonym") not in rows.log.notes:
+        rows.log.notes.append(note)
+    counts = {"evidence": dict(_evidence_counts(rows, kept).most_common()), "dropped": dict((+dropped).most_common())}
+    return Labels(
         genes=genes,
         terms=rows.terms.each(lambda term: found[term][0], np.int64)[kept],
         dates=np.full(len(kept), UNDATED, np.int32) if rows.dates is None else rows.dates[kept].each(_day, np.int32),
         studies={} if rows.references is None else _studies(genes, rows.references[kept], rows.path),
         symbols=_symbols(matches),
         aliases=_aliases(entries, matches, synonyms),
-        evidence=_evidence_counts(rows, kept),
-        dropped=+dropped,
-        remapped=remapped,
-        unmatched=sorted(entry[0] for entry in unmatched),
-        match_rate=len(matches.genes) / len(wanted),
+        unmatched=names,
+        report={**counts, "remapped": remapped, "match_rate": match_rate},
+        warnings=loss_warnings(rows.path.name, dropped) + warnings,
     )
-    if matches.by_synonym and (note := f"{matches.by_synonym:,} genes are matched by a synonym") not in rows.log.notes:
-        rows.log.notes.append(note)
-    labels.warnings = _warnings(rows, labels, vocabulary, lost_terms, advice)
-    return labels
+
+
+def _drop_by_term(rows: Annotations, outcomes: Column, vocabulary: Vocabulary, row_filter: RowFilter) -> list[str]:
+    """Return the warnings."""
+    row_filter.drop(OBSOLETE, outcomes.where(OBSOLETE.__eq__))
+    warnings = []
+    for reason, what, remedy in (
+        (UNKNOWN_TERM, "terms that the ontology lacks", vocabulary.advice_on_unknown_terms()),
+        (OTHER_VOCABULARY, "terms of another vocabulary", "organism.ontology=none reads all as flat sets."),
+    ):
+        if len(lost := rows.terms[row_filter.kept & outcomes.where(reason.__eq__)]):
+            warnings.append(f"{len(lost):,} annotations name {what} ({readable(examples(lost.values, 3))}). {remedy}")
+            row_filter.drop(reason, outcomes.where(reason.__eq__))
+    return warnings
 
 
 def _drop_by_evidence(rows: Annotations, wanted: set[str], row_filter: RowFilter) -> None:
@@ -138,19 +151,15 @@ def _entries(names: list[Column]) -> tuple[list[Entry], np.ndarray]:
     return list(zip(*(column[firsts].cells() for column in names), strict=True)), numbers
 
 
-def _distinct_pairs(first: np.ndarray, second: Column) -> list[tuple[int, str]]:
-    keys = np.sort(first.astype(np.int64) * len(second.values) + second.codes)
-    numbers, codes = np.divmod(keys[np.diff(keys, prepend=-1) > 0], len(second.values))
-    return list(zip(numbers.tolist(), map(second.values.__getitem__, codes.tolist()), strict=True))
-
-
 def _synonyms(
     rows: Annotations, entries: list[Entry], entry_of_row: np.ndarray, kept: np.ndarray, respell: Callable[[str], str]
 ) -> dict[Entry, set[str]]:
     synonyms: defaultdict[Entry, set[str]] = defaultdict(set)
     if rows.synonyms is not None:
-        for number, listed in _distinct_pairs(entry_of_row[kept], rows.synonyms[kept]):
-            synonyms[entries[number]].update(map(respell, filter(None, readable(listed).split("|"))))
+        cells, count = rows.synonyms.values, len(rows.synonyms.values)
+        for pair in set((entry_of_row[kept] * count + rows.synonyms.codes[kept]).tolist()):
+            listed = readable(cells[pair % count]).split("|")
+            synonyms[entries[pair // count]].update(map(respell, filter(None, listed)))
     return dict(synonyms)
 
 
@@ -219,26 +228,3 @@ def _aliases(entries: list[Entry], matches: Matches, synonyms: Mapping[Entry, se
     reserved = dict.fromkeys(name for entry in entries for name in entry)
     owners = unique(synonyms) | reserved | unique({entry: entry for entry in matches.genes})
     return {readable(name): gene for name, gene in owners.items() if name and gene}
-
-
-def _warnings(
-    rows: Annotations, labels: Labels, vocabulary: Vocabulary, lost_terms: Mapping[str, list[str]], advice: str
-) -> list[str]:
-    warnings = loss_warnings(rows.path.name, labels.dropped)
-    if labels.match_rate < LOW_MATCH_RATE:
-        warnings.append(
-            f"only {labels.match_rate:.0%} of the annotated genes are in the networks "
-            f"(not {examples(labels.unmatched)}). {advice}".rstrip()
-        )
-    for reason, what, remedy in (
-        (UNKNOWN_TERM, "terms that the ontology lacks", vocabulary.advice_on_unknown_terms()),
-        (OTHER_VOCABULARY, "terms of another vocabulary", "organism.ontology=none reads all as flat sets."),
-    ):
-        if count := labels.dropped[reason]:
-            warnings.append(
-                f"{count:,} annotations name {what} ({readable(examples(lost_terms[reason], 3))}). {remedy}"
-            )
-    for reason in (AMBIGUOUS, OBSOLETE):
-        if 10 * labels.dropped[reason] > len(labels.terms):
-            warnings.append(f"{rows.path.name}: skipped {labels.dropped[reason]:,} rows ({reason}).")
-    return warnings
