@@ -16,7 +16,7 @@ from written_formats import CHAIN, GENES, edges_of, hdf5, parsed, sets_of, table
 
 from afpbench import InputError, read_table
 from afpbench.data.formats.annotations import EXPERIMENTAL
-from afpbench.data.formats.annotations.eco import ECO_TO_CODE
+from afpbench.data.formats.annotations.evidence import bundled_eco
 from afpbench.data.formats.ontologies.obo import read_obo
 
 T, U = go(2), go(3)
@@ -318,8 +318,8 @@ def test_obo_graphs_json_gives_what_obo_does():
 
 
 def test_the_table_of_eco_codes():
-    assert sum(code in EXPERIMENTAL for code in ECO_TO_CODE.values()) == 624
-    assert [ECO_TO_CODE[term] for term in (314, 6279, 6352, 7295, 8016, 8163, 8164)] == [
+    assert sum(code in EXPERIMENTAL for code in bundled_eco().values()) == 624
+    assert [bundled_eco()[term] for term in (314, 6279, 6352, 7295, 8016, 8163, 8164)] == [
         "IDA",
         "IPI",
         "IDA",

@@ -27,10 +27,12 @@ _LOAD_MATLAB = (
 )
 
 
+def holds_arrays(opened: Opened[Any]) -> bool:
+    return opened.container in ARRAYS
+
+
 def read_arrays(opened: Opened[Any]) -> dict[str, Any]:
     """Dense arrays and sparse matrices, by name."""
-    if opened.container not in ARRAYS:
-        raise InputError("is no NumPy, HDF5 or MATLAB file. Remove the option format.", opened.path)
     with library_errors(opened.path, f"{ARRAYS[opened.container]} file"), opened.path.open("rb") as stream:
         arrays = {"numpy": _from_numpy, "hdf5": _from_hdf5, "matlab": _from_matlab}[opened.container](stream, opened)
         # An array of empty items takes no room in the file, whatever its shape.
@@ -134,8 +136,7 @@ def named_matrix(opened: Opened[Any], arrays: dict[str, Any], *, is_square: bool
         sizes = matrix.shape if is_square and sparse.issparse(matrix) else matrix.shape[:1]
         return read_gene_list(opened.file, sizes), matrix
     with library_errors(opened.path, "file of arrays"):
-        listed = [list(map(_text, arrays[key].tolist())) for key in names]
-    counts = opened.known.counts(listed) if len(names) > 1 else [0]
-    best = counts.index(max(counts)) if max(counts) > 2 * counts[0] else 0
-    opened.log.roles[f"array {names[best]}"] = "gene"
+        listed = {key: list(map(_text, arrays[key].tolist())) for key in names}
+    best = opened.known.clearly_best(listed, names[0], times=2) if len(names) > 1 else names[0]
+    opened.log.roles[f"array {best}"] = "gene"
     return listed[best], matrix

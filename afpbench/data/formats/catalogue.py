@@ -11,68 +11,92 @@ from ...errors import InputError, unknown_choice
 from ..text.characters import encoding_warnings
 from ..text.errors import OptionNeeded, Remedy
 from ..text.text_table import TableFile
-from .annotations import (
-    AnnotationFile,
-    Annotations,
-    exports,
-    gaf,
-    gene2go,
-    gene_terms,
-    gmt,
-    gpad,
-    label_matrix,
-    term_rows,
-    tools,
-)
-from .features import FeatureFile, Vectors, vector_arrays, vector_table
-from .format import Content, File, Format, Opened
+from .annotations import AnnotationFile, Annotations, exports, gene_terms, gmt, go_files, label_matrix, term_rows, tools
+from .arrays import holds_arrays
+from .features import FeatureFile, Vectors, vector_table, vectors
+from .format import DIALECT, Content, File, Format, Opened
 from .genes import mappings
-from .genes.known_names import KnownNames, NoNames
-from .genes.mappings import Names
-from .networks import Edges, NetworkFile, adjacency, blast, edge_list, matrix_market, membership, nearest_vectors, npz
+from .genes.known_names import KnownNames, NamesNotYetKnown
+from .networks import Edges, NetworkFile, adjacency, blast, edge_list, matrix_files, membership, nearest
 from .networks.databases import biogrid, mitab, string_links
 from .networks.graphs import cx, graph_text, graphml, networkx_edges, sif
+from .networks.weights import WEIGHT_OPTIONS
 from .reading_log import ReadingLog
 from .unsupported import refuse_unsupported
 
+_CELLS = ("delimiter", "sheet")
+_FIXED = ("header", *_CELLS, "columns")
+_TABLE = (*DIALECT, "columns")
+_ROWS = (*_TABLE, "taxon")
+_NEGATIONS = ("ignore", "truth")
+_MATRIX = (*WEIGHT_OPTIONS, "genes")
+_GRAPH = (*WEIGHT_OPTIONS, "edge_weight", *_NEGATIONS)
+_NEAREST = ("neighbours", "min_score")
+_VECTORS = (*_TABLE, *_NEAREST, "ignore", "genes")
+_FEATURES = ("missing", "neighbours")
+
 # Formats are tried in order, so those that are no tables come first. The last of each list takes any table.
 NETWORKS: Sequence[Format[list[Edges]]] = (
-    npz.FORMAT,
-    graphml.FORMAT,
-    cx.FORMAT,
-    graph_text.GML,
-    graph_text.PAJEK,
-    matrix_market.FORMAT,
-    networkx_edges.FORMAT,
-    adjacency.FORMAT,
-    mitab.FORMAT,
+    Format(
+        "npz",
+        "a NumPy, SciPy, HDF5 or MATLAB matrix",
+        matrix_files.read_array,
+        holds_arrays,
+        _MATRIX,
+        yields_to=("features", "expression"),
+    ),
+    Format("graphml", "GraphML", graphml.read, graphml.recognises, (*_GRAPH, "node_name")),
+    Format("cx", "CX", cx.read, cx.recognises, (*_GRAPH, "node_name")),
+    Format("gml", "GML", graph_text.read_gml, graph_text.is_gml, (*_GRAPH, "node_name")),
+    Format("pajek", "Pajek", graph_text.read_pajek, graph_text.is_pajek, _GRAPH),
+    Format("matrix_market", "Matrix Market", matrix_files.read_matrix_market, matrix_files.is_matrix_market, _MATRIX),
+    Format("networkx", "a networkx edge list", networkx_edges.read, networkx_edges.recognises, (*_GRAPH, "columns")),
+    Format("adjacency", "an adjacency matrix", adjacency.read, adjacency.recognises, DIALECT + _MATRIX, ("features",)),
+    Format("mitab", "PSI-MITAB", mitab.read, mitab.recognises, (*_FIXED, "taxon", "edge_weight", *WEIGHT_OPTIONS)),
     blast.FORMAT,
-    sif.FORMAT,
-    biogrid.FORMAT,
-    string_links.FORMAT,
-    nearest_vectors.EXPRESSION,
-    membership.FORMAT,
-    nearest_vectors.FEATURES,
-    edge_list.FORMAT,
+    Format("sif", "SIF", sif.read, sif.recognises, _FIXED + _NEGATIONS),
+    Format("biogrid", "BioGRID", biogrid.read, biogrid.recognises, _ROWS),
+    Format("string", "STRING links", string_links.read, string_links.recognises, (*_ROWS, "channels", "min_score")),
+    Format("expression", "an expression table", nearest.read_expression, None, (*_VECTORS, "log")),
+    Format("membership", "a membership table", membership.read, None, _ROWS + _NEAREST + _NEGATIONS),
+    Format("features", "nearest neighbours of vectors", nearest.read_features, None, _VECTORS),
+    Format("edges", "an edge list", edge_list.read, None, _ROWS + WEIGHT_OPTIONS + _NEGATIONS),
 )
 ANNOTATIONS: Sequence[Format[Annotations]] = (
-    tools.KOFAMSCAN,
-    gaf.FORMAT,
-    gpad.FORMAT,
-    tools.INTERPROSCAN,
-    gene2go.FORMAT,
-    term_rows.FORMAT,
-    label_matrix.FORMAT,
-    gmt.FORMAT,
-    exports.QUICKGO,
-    exports.UNIPROT,
-    exports.BIOMART,
-    exports.STRING,
-    tools.EGGNOG,
-    gene_terms.FORMAT,
+    Format("kofamscan", "KofamScan", tools.read_kofamscan, tools.is_kofamscan, ("columns",)),
+    Format("gaf", "GAF", go_files.read_gaf, go_files.is_gaf, (*_FIXED, "taxon")),
+    Format("gpad", "GPAD", go_files.read_gpad, go_files.is_gpad, _FIXED),
+    Format("interproscan", "InterProScan", tools.read_interproscan, tools.is_interproscan, _FIXED),
+    Format("gene2go", "gene2go", go_files.read_gene2go, go_files.is_gene2go, _ROWS),
+    Format(
+        "rows",
+        "a gene and its terms on each line",
+        term_rows.read,
+        term_rows.recognises,
+        (*_CELLS, "min_score"),
+        yields_to=("table",),
+    ),
+    Format("matrix", "a 0/1 matrix of labels", label_matrix.read, label_matrix.recognises, _CELLS),
+    Format("gmt", "GMT", gmt.read, gmt.recognises, _CELLS, yields_to=("table",)),
+    Format("quickgo", "a QuickGO export", exports.read_quickgo, exports.is_quickgo, _ROWS),
+    Format("uniprot", "a UniProt export", exports.read_uniprot, exports.is_uniprot, _ROWS),
+    Format("biomart", "a BioMart export", exports.read_biomart, exports.is_biomart, _ROWS),
+    Format("string", "STRING annotations", exports.read_string, exports.is_string, _ROWS),
+    Format("eggnog", "eggNOG-mapper", tools.read_eggnog, tools.is_eggnog, _ROWS),
+    Format("table", "a table of genes and terms", gene_terms.read, None, (*_ROWS, *_NEGATIONS, "min_score")),
 )
-MAPPINGS: Sequence[Format[Names]] = (mappings.GENEMANIA, mappings.STRING, mappings.UNIPROT, mappings.PAIRS)
-FEATURES: Sequence[Format[Vectors]] = (vector_arrays.FORMAT, vector_table.FORMAT)
+MAPPINGS: Sequence[Format[mappings.Names]] = (
+    Format("genemania", "GeneMANIA's mappings", mappings.read_genemania, mappings.is_genemania, _TABLE),
+    Format("string", "STRING's names", mappings.read_string, mappings.is_string, _TABLE),
+    Format("uniprot", "UniProt's idmapping", mappings.read_uniprot, mappings.is_uniprot),
+    Format("pairs", "pairs of names", mappings.read_pairs, None, _TABLE),
+)
+FEATURES: Sequence[Format[Vectors]] = (
+    Format("npz", "NumPy, HDF5 or MATLAB arrays", vectors.read_vector_arrays, holds_arrays, ("genes", *_FEATURES)),
+    Format("table", "a table of vectors", vector_table.read, None, (*_TABLE, "ignore", *_FEATURES)),
+)
+# Their content says what it is, so nothing else can be read as one of them.
+_SELF_DESCRIBING = ("npz", "graphml", "cx", "gml", "pajek")
 # They ask for tolerance or give names, and so hold for any file.
 _ALWAYS = ("format", "encoding", "bad_rows", "bad_weights", "name", "type")
 
@@ -86,7 +110,7 @@ def read_annotations(file: AnnotationFile, known: KnownNames | None = None) -> A
     return _read(Opened(file, known), "annotations", ANNOTATIONS)
 
 
-def read_names(file: TableFile, known: KnownNames | None = None) -> Names:
+def read_names(file: TableFile, known: KnownNames | None = None) -> mappings.Names:
     return _read(Opened(file, known), "mappings", MAPPINGS)
 
 
@@ -97,16 +121,18 @@ def read_vectors(file: FeatureFile, known: KnownNames | None = None) -> Vectors:
 class FirstLook(Generic[File, Content]):
     """A file that is read before the networks, for its names. It is read again only if their genes could matter."""
 
-    def __init__(self, read: Callable[[File, KnownNames], Content], file: File, unknown: NoNames):
+    def __init__(self, read: Callable[[File, KnownNames], Content], file: File, unknown: NamesNotYetKnown):
         self._read, self._file, self._unknown = read, file, unknown
         self.content: Content | None = None
         with suppress(InputError):
             self.content = read(file, unknown)
 
-    def settled(self, known: KnownNames) -> Content:
-        if self.content is None or self._unknown.differs_from(known):
+    def read_with(self, known: KnownNames) -> Content:
+        if self.content is None or self._unknown.would_differ(known):
             return self._read(self._file, known)
         return self.content
+
+    settled = read_with
 
 
 def shared_option_warnings(logs: Sequence[ReadingLog]) -> list[str]:
@@ -127,7 +153,7 @@ def _read(opened: Opened[Any], role: str, formats: Sequence[Format[Content]]) ->
         with encoding_warnings() as warnings:
             content = _read_as_given(opened, role, formats)
     except OptionNeeded as error:
-        if isinstance(opened.known, NoNames):
+        if isinstance(opened.known, NamesNotYetKnown):
             raise
         with encoding_warnings():
             tried = [(remedy, _genes_found(opened, remedy, role, formats)) for remedy in error.remedies]
@@ -176,7 +202,9 @@ def _format_of(opened: Opened[Any], formats: Sequence[Format[Content]]) -> Forma
     by_name, asked = {format.name: format for format in formats}, opened.file.format
     if asked != "auto" and asked not in by_name:
         raise InputError(str(unknown_choice("format", asked, ["auto", *by_name])), opened.path)
-    found = next((format for format in formats if format.recognises(opened)), None)
+    found = next((format for format in formats if format.recognises and format.recognises(opened)), None)
+    if found is None and asked in _SELF_DESCRIBING:
+        raise InputError(f"is not {by_name[asked].title}. Remove the option format.", opened.path)
     if found is None or asked in found.yields_to:
         return by_name.get(asked, formats[-1])
     if asked not in ("auto", found.name):

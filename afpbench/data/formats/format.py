@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ...errors import InputError
 from ..text.containers import Container, container_of
-from ..text.lines import read_chunks
+from ..text.dialect import is_comment
+from ..text.errors import SKIP_ROWS, OptionNeeded
+from ..text.lines import read_chunks, read_lines
 from ..text.text_table import TableFile, TableStart, TextTable
 from .genes.known_names import KnownNames
 from .reading_log import ReadingLog
@@ -31,6 +34,8 @@ class Opened(Generic[File]):
         self.is_trial = is_trial
         self.container: Container = container_of(file.path)
         self.log = ReadingLog(file.path.name, shared={key: True for key in self.given() if key in file.shared})
+        #: The lines that a reader of `lines` has left out, by reason. A table counts its own.
+        self.skipped: Counter[str] = Counter()
 
     @cached_property
     def text(self) -> str:
@@ -47,6 +52,17 @@ class Opened(Generic[File]):
     def table(self) -> TextTable:
         return TextTable(self.file, start=self.start, is_gene=self.known.is_gene)
 
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Those that are neither blank nor comments, for a format that is no table."""
+        lines = read_lines(self.path, self.file.encoding, self.file.sheet)
+        return ((line, text) for line, text in lines if text.strip("\t ,;") and not is_comment(text))
+
+    def bad_line(self, problem: str, line: int, otherwise: str = "correct it") -> None:
+        """Refuse the file, or count the line if the option bad_rows lets it pass."""
+        if self.file.bad_rows != "skip":
+            raise OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
+        self.skipped["wrong number of columns"] += 1
+
     def has_extension(self, extension: str) -> bool:
         return f".{extension}" in map(str.lower, self.path.suffixes[-2:])
 
@@ -62,20 +78,21 @@ class Opened(Generic[File]):
         elif option in self.given():
             raise InputError(f"the option {option} cannot be used: {reason}. Remove it.", self.path)
 
-    def use(self, table: TextTable, role: str, positions: Iterable[int | None]) -> None:
+    def use(self, table: TextTable, roles: Mapping[str, Iterable[int]]) -> None:
         """Record what these columns are read as."""
-        self.log.roles.update({table.title(position): role for position in positions if position is not None})
+        self.log.roles.update({table.title(p): role for role, positions in roles.items() for p in positions})
         if (note := f"data from line {table.sample[0][0]}") not in self.log.notes:
             self.log.notes.append(note)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Format(Generic[Content]):
     #: The value of the option `format`.
     name: str
     title: str
-    recognises: Callable[[Opened[Any]], bool] = lambda opened: False
     read: Callable[[Opened[Any]], Content]
+    #: None if the format has to be asked for.
+    recognises: Callable[[Opened[Any]], object] | None
     #: The file options that it honours, beyond those that every format does.
     options: tuple[str, ...] = ()
     #: Names of the formats that may be asked for although the content is recognised as this one.

@@ -86,7 +86,7 @@ def is_harmless(name: str) -> bool:
 def unused_columns(opened: Opened[Any], table: TextTable, used: Collection[int | None]) -> list[int]:
     """The columns that have no role yet, without those that the option `ignore` names."""
     ignored = [table.position(column) for column in opened.file.ignore]
-    opened.use(table, "ignored", ignored)
+    opened.use(table, {"ignored": ignored})
     return [position for position in range(table.width) if position not in used and position not in ignored]
 
 

@@ -66,18 +66,20 @@ def wanted_taxa(opened: Opened[Any]) -> set[str]:
     return {taxon_of(str(taxon)) for taxon in opened.file.taxon}
 
 
-def other_taxa(opened: Opened[Any], columns: Sequence[Column]) -> np.ndarray:
-    """The interactions with a partner outside the chosen taxa, or else outside the commonest one."""
+def other_taxa(opened: Opened[Any], columns: Sequence[Column]) -> dict[str, np.ndarray]:
+    """The rows to drop: those with a partner outside the chosen taxa, or else outside the commonest one."""
     counts = _counts(columns)
     wanted = wanted_taxa(opened) or {taxon for taxon, _ in counts.most_common(1)}
     _require_rows(opened, wanted, counts)
+    if not counts:
+        return {}
     rows = np.logical_or.reduce([_outside(column, wanted) for column in columns])
     if not opened.file.taxon and rows.mean() > 1 - _NEARLY_ALL:
         opened.log.warn(
             f"holds several taxa ({_listed(counts)}). The commonest is read, which leaves out "
             f"{int(rows.sum()):,} of {len(rows):,} rows. The option taxon chooses."
         )
-    return rows
+    return {OTHER_TAXON: rows}
 
 
 def of_one_taxon(opened: Opened[Any], blocks: Iterable[Body], position: int, dropped: Counter[str]) -> Body:

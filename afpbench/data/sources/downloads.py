@@ -14,8 +14,7 @@ from pathlib import Path
 from ...errors import AfpbenchError, InputError
 from ...storage import atomic_path, cache_folder, file_digest, write_text
 from ..text.lines import read_lines
-from .mirrors import Server, server_of
-from .transfer import TransferFailed, transfer
+from .mirrors import Server, TransferFailed, server_of, transfer
 
 TIMEOUT_SECONDS = 30.0
 RETRY_PAUSES = (0.5, 2.0)
@@ -25,15 +24,8 @@ _NOT_THERE = (404, 410)
 log = logging.getLogger(__name__)
 
 
-class DownloadError(AfpbenchError):
-    """`status` is the server's last answer, or 0 if the fault was another."""
-
-    def __init__(self, message: str, status: int):
-        super().__init__(message)
-        self.status = status
-
-    def __reduce__(self) -> tuple[type, tuple[str, int]]:
-        return DownloadError, (str(self), self.status)
+class NotOnServer(AfpbenchError):
+    """The server answered, and lacks the file."""
 
 
 def checksum_path(path: Path) -> Path:
@@ -80,7 +72,7 @@ class Downloader:
             f"Get the file another way, put it in {path.parent}{stale}; "
             "or run `afpbench fetch` on a machine with a network, or set mirror=URL."
         )
-        raise DownloadError("\n".join([*failures, remedy]), status)
+        raise (NotOnServer if status in _NOT_THERE else AfpbenchError)("\n".join([*failures, remedy]))
 
     def fetch_if_there(self, address: str) -> Path | None:
         """None if the server lacks the file. That is noted, so that a node without a network gets the same data."""
@@ -90,8 +82,8 @@ class Downloader:
             return None
         try:
             return self.fetch(address)
-        except DownloadError as error:
-            if error.status not in _NOT_THERE or path.exists():
+        except NotOnServer:
+            if path.exists():
                 raise
         write_text(note, "The server lacked this file. Remove this note to ask again.\n")
         return None

@@ -1,10 +1,15 @@
-"""Where an address is asked for: at its own site or at a mirror, whose login never enters a URL or a message."""
+"""One attempt to get a file, from its own site or from a mirror, whose login never enters a URL or a message."""
 
 from __future__ import annotations
 
 import os
 import re
+import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from email.utils import mktime_tz, parsedate_tz
+from importlib import metadata
+from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
 from ...errors import InputError
@@ -17,7 +22,7 @@ class Server:
     """`root` is a mirror's URL without its login, or None for the public sites."""
 
     root: str | None = None
-    login: tuple[str, str] | None = field(default=None, repr=False)
+    login: tuple[bytes, bytes] | None = field(default=None, repr=False)
 
     def url(self, address: str) -> str:
         return f"{self.root}/{quote(address)}" if self.root else f"https://{quote(address)}"
@@ -44,10 +49,60 @@ def server_of(mirror: str | None) -> Server:
             "Write / in a password as %2F, and @ in a folder as %40."
         )
     user, _, password = (parts["login"] or "").partition(":")
-    login = (_as_bytes(user), _as_bytes(password)) if parts["login"] else None
+    login = (unquote_to_bytes(user), unquote_to_bytes(password)) if parts["login"] else None
     return Server(parts["scheme"] + parts["place"].rstrip("/"), login)
 
 
-def _as_bytes(text: str) -> str:
-    """requests sends a login as Latin-1, so this makes it send the bytes that were typed."""
-    return unquote_to_bytes(text).decode("latin-1")
+_CHUNK = 1 << 18
+_WORTH_RETRYING = (408, 425, 429)
+
+
+class TransferFailed(Exception):
+    """`status` is the server's answer, if that was the fault; `wait` is the pause in seconds that it asked for."""
+
+    def __init__(self, cause: str, status: int = 0, wait: float = 0):
+        super().__init__(cause)
+        self.status, self.wait = status, wait
+
+    @property
+    def is_final(self) -> bool:
+        return 400 <= self.status < 500 and self.status not in _WORTH_RETRYING
+
+
+def transfer(server: Server, address: str, target: Path, timeout: float, progress: Callable[[str], None]) -> bool:
+    """Write the reply to `target`. False if the reply did not mark its end, so that a cut would go unnoticed."""
+    import requests
+
+    # GO's servers have refused the default agents of libraries.
+    headers = {"User-Agent": f"afpbench/{metadata.version('afpbench')}"}
+    try:
+        with requests.get(
+            server.url(address), headers=headers, auth=server.login, timeout=timeout, stream=True
+        ) as reply:
+            if reply.status_code != 200:
+                hint = " Check the mirror's user and password." if server.root and reply.status_code == 401 else ""
+                wait = _seconds(reply.headers.get("Retry-After", ""))
+                raise TransferFailed(f"the server answered {reply.status_code}.{hint}", reply.status_code, wait)
+            length = reply.headers.get("Content-Length", "")
+            total = int(length) if length.isdecimal() else None
+            with target.open("wb") as stream:
+                for chunk in reply.iter_content(_CHUNK):
+                    stream.write(chunk)
+                    share = f" {reply.raw.tell() / total:.0%} of {total / 1e6:.1f} MB" if total else ""
+                    progress(f"downloading {address.rpartition('/')[2]}{share}")
+            return total is not None or "chunked" in reply.headers.get("Transfer-Encoding", "").lower()
+    except requests.Timeout:
+        raise TransferFailed(f"no answer within {timeout:g} s.") from None
+    except requests.exceptions.SSLError:
+        raise TransferFailed("no trusted connection. Name your site's certificates in REQUESTS_CA_BUNDLE.") from None
+    except requests.RequestException as error:
+        # Only the kind: the text may quote a proxy's password.
+        raise TransferFailed(f"the connection failed or broke off ({type(error).__name__}).") from None
+
+
+def _seconds(retry_after: str) -> float:
+    """The header holds a number of seconds or a date."""
+    if retry_after.strip().isdecimal():
+        return float(retry_after)
+    date = parsedate_tz(retry_after)
+    return max(0.0, mktime_tz(date) - time.time()) if date and date[0] <= 9999 else 0.0

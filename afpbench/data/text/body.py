@@ -2,46 +2,38 @@
 
 from __future__ import annotations
 
-from collections import Counter
+import re
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
-from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...errors import InputError, examples
 from . import limits
-from .arrow_csv import read_plain_block
 from .columns import Body, Column
 from .dialect import is_comment, split_row, used_width
 from .errors import SKIP_ROWS, DamagedFile, OptionNeeded
 from .lines import Block, lines_of, read_blocks, readable
 from .numbers import NumberReader
 
+if TYPE_CHECKING:
+    from .text_table import TextTable
+
 Row = tuple[int, list[str]]
 #: Characters. Below the first, Python is done before Arrow is imported; the second bounds the memory.
 ARROW_FROM = 100_000
 BATCH = 12_000_000
+_BYTES_PER_THREAD = 1 << 21
+_QUOTED_CELL = re.compile(r'[\t\n] *"')
+_LOOSE_SPACING = ("  ", " \n", "\n ", *"\t\v\f\x1c\x1d\x1e\x1f")
 
 
-@dataclass(frozen=True)
 class BodyReader:
-    path: Path
-    encoding: str | None
-    sheet: str | int | None
-    _: KW_ONLY
-    delimiter: str
-    first_line: int
-    #: The number of leading cells that are row names.
-    offset: int
-    width: int
-    shortest: int
-    #: Whether cells beyond `width` are let pass.
-    open_ended: bool
-    header: list[str] | None
-    skip_bad_rows: bool
-    skipped: Counter[str]
-    numbers: NumberReader
+    def __init__(self, table: TextTable):
+        self.table, self.path, self.numbers = table, table.path, table.numbers
+        self.delimiter, self.width = table.start.delimiter, table.width
+        # Some programs leave out empty cells at the end of a row.
+        self.shortest = table.fewest or (table.width if table.width <= 3 else table.width - 1)
 
     def rows(self) -> Iterator[Row]:
         for block in self._blocks():
@@ -60,11 +52,12 @@ class BodyReader:
         self.numbers.finish(self.delimiter)
 
     def _blocks(self) -> Iterator[Block]:
-        for first, content in read_blocks(self.path, self.encoding, self.sheet):
-            if first >= self.first_line:
+        file, start = self.table.file, self.table.sample[0][0]
+        for first, content in read_blocks(self.path, file.encoding, file.sheet):
+            if first >= start:
                 yield first, content
-            elif rest := "".join(content.split("\n", self.first_line - first)[self.first_line - first :]):
-                yield self.first_line, rest
+            elif rest := "".join(content.split("\n", start - first)[start - first :]):
+                yield start, rest
 
     def _batches(self) -> Iterator[list[Block]]:
         batch, size = [], 0
@@ -78,26 +71,43 @@ class BodyReader:
             yield batch
 
     def _with_arrow(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body | None:
-        if len(block[1]) < ARROW_FROM:
+        """The cells that Python would give, or None where only Python can tell."""
+        (first_line, content), offset = block, self.table.offset
+        width = content.count(self.delimiter, 0, content.index("\n")) + 1 - offset
+        longest = limits.COLUMNS if self.table.is_open_ended else self.width
+        fits = self.shortest <= width <= longest and max((*text, *numbers), default=0) < width
+        if len(content) < ARROW_FROM or not fits or not _is_plain(content, self.delimiter):
             return None
-        longest = limits.COLUMNS if self.open_ended else self.width
-        body = read_plain_block(
-            block,
-            self.delimiter,
-            [position + self.offset for position in text],
-            [position + self.offset for position in numbers],
-            widths=range(self.shortest + self.offset, longest + self.offset + 1),
-            start_data=self._start_data,
-            reader=self.numbers,
-        )
-        if body is None:
+        import pyarrow
+        from pyarrow import csv
+
+        names = [str(position) for position in range(-offset, width)]
+        coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+        types = {str(p): coded for p in (-offset, *text)} | {str(p): pyarrow.string() for p in numbers}
+        try:
+            table = csv.read_csv(
+                pyarrow.BufferReader(content.encode()),
+                csv.ReadOptions(column_names=names, block_size=_BYTES_PER_THREAD),
+                csv.ParseOptions(delimiter=self.delimiter, quote_char=False, ignore_empty_lines=False),
+                csv.ConvertOptions(include_columns=list(types), column_types=types, check_utf8=False),
+            )
+            chunks = [chunk for position in numbers for chunk in table[str(position)].chunks]
+            cells = pyarrow.concat_arrays(chunks) if chunks else None
+            values = np.empty(0) if cells is None else _as_numpy(cells.cast(pyarrow.float64()), np.float64)
+        except (pyarrow.ArrowInvalid, UnicodeEncodeError):
             return None
-        return Body(body.lines, {position: body.text[position + self.offset] for position in text}, body.numbers)
+        columns = {position: _column(table[str(position)]) for position in {-offset, *text}}
+        if not self._start_data(columns[-offset].values) or np.isnan(values).any():
+            return None
+        lines = np.arange(first_line, first_line + len(table))
+        if cells is not None and not self.numbers.has_seen_a_point and "." in content:
+            _show_first_point(cells, lines, self.numbers)
+        return Body(lines, {position: columns[position] for position in text}, values.reshape(-1, len(table)).T)
 
     def _start_data(self, firsts: list[str]) -> bool:
         """Whether none of these first cells is blank, a comment or the header's. Comment marks sort before digits."""
         are_filled = min(firsts) >= "0" or (all(firsts) and not any(map(is_comment, firsts)))
-        return are_filled and not (self.header and self.header[0] in firsts)
+        return are_filled and not (self.table.header_row and self.table.header_row[0] in firsts)
 
     def _with_python(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body:
         rows = list(self._python_rows(block))
@@ -114,18 +124,18 @@ class BodyReader:
             if not content or is_comment(content):
                 continue
             cells = split_row(content, self.delimiter, self.path, line)
-            if cells == self.header:
-                self.skipped["repeated header"] += 1
+            if cells == self.table.header_row:
+                self.table.skipped["repeated header"] += 1
                 continue
             if not any(cells):
                 continue
-            cells = cells[self.offset :]
+            cells = cells[self.table.offset :]
             if len(cells) == width:
                 yield line, cells
-            elif len(cells) >= self.shortest and (self.open_ended or used_width(cells) <= width):
+            elif len(cells) >= self.shortest and (self.table.is_open_ended or used_width(cells) <= width):
                 yield line, cells + [""] * (width - len(cells))
-            elif self.skip_bad_rows:
-                self.skipped["wrong number of columns"] += 1
+            elif self.table.file.bad_rows == "skip":
+                self.table.skipped["wrong number of columns"] += 1
             else:
                 raise self._bad_row(line, cells)
 
@@ -138,3 +148,31 @@ class BodyReader:
             return DamagedFile(f"{problem} {remedy}", self.path, line)
         otherwise = "complete the row, or quote the names that hold the delimiter"
         return OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
+
+
+def _is_plain(content: str, delimiter: str) -> bool:
+    if '"' in content and (delimiter != "\t" or _QUOTED_CELL.search("\n" + content)):
+        return False
+    if delimiter != " ":
+        return True
+    return content.isascii() and not content.startswith(" ") and not any(mark in content for mark in _LOOSE_SPACING)
+
+
+def _as_numpy(array: Any, dtype: Any) -> np.ndarray:
+    # Arrow's own to_numpy imports pandas, which takes longer than most files do.
+    return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
+
+
+def _column(cells: Any) -> Column:
+    encoded = (cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()).dictionary_encode()
+    return Column(encoded.dictionary.to_pylist(), _as_numpy(encoded.indices, np.int32)).map(str.strip)
+
+
+def _show_first_point(cells: Any, lines: np.ndarray, reader: NumberReader) -> None:
+    """A decimal comma elsewhere in the file must still clash with a point here."""
+    from pyarrow import compute
+
+    pointed = _as_numpy(compute.find_substring(cells, "."), np.int32).reshape(-1, len(lines)).T >= 0
+    if pointed.any():
+        row, column = np.unravel_index(pointed.argmax(), pointed.shape)
+        reader.read(cells[int(column * len(lines) + row)].as_py(), int(lines[row]))

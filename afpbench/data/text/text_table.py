@@ -116,36 +116,38 @@ class TextTable:
         self.sample = self._drop_preamble(start.rows)
         if not self.sample:
             raise InputError("the table has a header but no rows. Export it again.", self.path)
-        self._header_row = self.header
-        self._offset = int(self._has_row_names() and not keep_row_names)
-        if self._offset:
+        #: The header as it stands in the file, and the number of leading cells that are row names.
+        self.header_row = self.header
+        self.offset = int(self._has_row_names() and not keep_row_names)
+        if self.offset:
             self.header = self.header and self.header[1:]
             self.width -= 1
             self.sample = [(line, cells[1:]) for line, cells in self.sample]
         self.width = used_width(self.header) if self.header else self.width
-        self._fewest: int | None = None
-        self._is_open_ended = False
+        self.fewest: int | None = None
+        #: Whether cells beyond `width` are let pass.
+        self.is_open_ended = False
 
     def set_columns(self, names: Sequence[str], shortest: int, rows: list[Row]) -> None:
         """For a format with fixed columns: their names, how many a row must have, and the first data rows."""
         self.header, self.width, self.sample = list(names), len(names), rows
-        self._fewest, self._is_open_ended, self._offset = shortest, True, 0
+        self.fewest, self.is_open_ended, self.offset = shortest, True, 0
 
     def include_blank_columns(self) -> None:
         """Count the last columns in, though the first rows leave them empty."""
         if not self.header:
-            self.width = max(self.width, self._span - self._offset)
+            self.width = max(self.width, self._span - self.offset)
 
     def allow_short_rows(self, fewest: int) -> None:
         """Count in the last columns of the longest rows, though other rows end before them."""
-        self.width, self._fewest = max(self.width, *(used_width(cells) for _, cells in self.sample)), fewest
+        self.width, self.fewest = max(self.width, *(used_width(cells) for _, cells in self.sample)), fewest
 
     def __iter__(self) -> Iterator[Row]:
         """Rows of at least `width` cells. A row that is too short or too long is an error."""
-        return self._body().rows()
+        return BodyReader(self).rows()
 
     def blocks(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Iterator[Body]:
-        return self._body().blocks(text, numbers)
+        return BodyReader(self).blocks(text, numbers)
 
     def read(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Body:
         return Body.joined(list(self.blocks(text, numbers)))
@@ -195,25 +197,6 @@ class TextTable:
             raise InputError(f"an identifier is missing ('{cell}'). Fill it in or remove the row.", self.path, line)
         require_decoded(cell, self.path, line)
         return cell
-
-    def _body(self) -> BodyReader:
-        # Some programs leave out empty cells at the end of a row.
-        shortest = self.width if self.width <= 3 else self.width - 1
-        return BodyReader(
-            self.path,
-            self.file.encoding,
-            self.file.sheet,
-            delimiter=self.start.delimiter,
-            first_line=self.sample[0][0],
-            offset=self._offset,
-            width=self.width,
-            shortest=self._fewest or shortest,
-            open_ended=self._is_open_ended,
-            header=self._header_row,
-            skip_bad_rows=self.file.bad_rows == "skip",
-            skipped=self.skipped,
-            numbers=self.numbers,
-        )
 
     def _usual_width(self) -> int:
         """That of most rows, or more where some of them fill a cell that the others leave empty."""

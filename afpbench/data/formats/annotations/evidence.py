@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from ....errors import InputError
 from ...text.lines import read_lines
-from .eco import ECO_TO_CODE
 
 EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP")
 _OTHERS = "IBA IBD IKR IRD ISS ISO ISA ISM IGC RCA TAS NAS IC ND IEA NR PCS"
@@ -67,9 +67,14 @@ def read_eco(path: Path) -> dict[int, str]:
     return codes
 
 
+@cache
+def bundled_eco() -> dict[int, str]:
+    return read_eco(Path(__file__).parents[2] / "snapshots" / "eco.tsv")
+
+
 def _code(text: str, eco: Mapping[int, str]) -> str:
     if term := re.search(r"ECO[:_](\d{7})", text, re.IGNORECASE):
-        return eco.get(int(term[1])) or ECO_TO_CODE.get(int(term[1]), UNKNOWN)
+        return eco.get(int(term[1])) or bundled_eco().get(int(term[1]), UNKNOWN)
     # UniProt adds the source, as in IDA:MGI, and GOA's GPAD writes go_evidence=IDA.
     code = text.upper().removeprefix("GO_EVIDENCE=").partition(":")[0]
     words = text.lower().replace("-", " ").replace("_", " ").removeprefix("inferred from ")

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from functools import partial
 
 from ...names.identifiers import without_taxon
 from ...text.text_table import TextTable
-from ..format import Format, Opened
-from .layout import TABLE_OPTIONS, annotations_of, layout_by_header, read_body, read_layout, with_chosen_columns
+from ..format import Opened
+from .layout import annotations_of, layout_by_header, read_body, read_layout, with_chosen_columns
 from .rows import AnnotationFile, Annotations
 
+_GAP = re.compile(r"[\s;]+")
 _BIOMART_TERM = "gotermaccession|goslimgoaaccessions?"
 _BIOMART_GENES = (
     "genestableid|ensemblgeneid",
@@ -21,39 +23,29 @@ _BIOMART_GENES = (
 )
 
 
-def _is_biomart(opened: Opened[AnnotationFile]) -> bool:
+def is_biomart(opened: Opened[AnnotationFile]) -> bool:
     table = opened.table
     return bool(table.find(_BIOMART_TERM) or (table.find("goid") and table.find("golinkagetype|ensemblgeneid")))
 
 
-def _read_biomart(opened: Opened[AnnotationFile]) -> Annotations:
+def read_biomart(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     genes = [position for pattern in _BIOMART_GENES for position in table.find(pattern)]
     terms = table.find(f"goid|{_BIOMART_TERM}")
     return read_layout(opened, layout_by_header(table, genes or [0], terms if table.file.columns else terms[:1]))
 
 
-BIOMART = Format(
-    name="biomart", title="a BioMart export", recognises=_is_biomart, read=_read_biomart, options=TABLE_OPTIONS
-)
-
-
-def _is_quickgo(opened: Opened[AnnotationFile]) -> bool:
+def is_quickgo(opened: Opened[AnnotationFile]) -> bool:
     return bool(opened.table.find("geneproductid") and opened.table.find("go(term|id)"))
 
 
-def _read_quickgo(opened: Opened[AnnotationFile]) -> Annotations:
+def read_quickgo(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     genes = table.find("geneproductid")[:1] + table.find("symbol")[:1]
     return read_layout(opened, layout_by_header(table, genes, (table.find("goid") or table.find("goterm"))[:1]))
 
 
-QUICKGO = Format(
-    name="quickgo", title="a QuickGO export", recognises=_is_quickgo, read=_read_quickgo, options=TABLE_OPTIONS
-)
-
-
-def _is_uniprot(opened: Opened[AnnotationFile]) -> bool:
+def is_uniprot(opened: Opened[AnnotationFile]) -> bool:
     return bool(opened.table.find("entry") and opened.table.find("geneontology.*"))
 
 
@@ -63,36 +55,27 @@ def _term_columns(table: TextTable) -> list[int]:
     return table.find("geneontology.*") if table.file.columns else whole[:1] or table.find("geneontology.*")
 
 
-def _read_uniprot(opened: Opened[AnnotationFile]) -> Annotations:
+def read_uniprot(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     symbols = (table.find("genenamesprimary") or table.find("genenames"))[:1]
     layout = layout_by_header(table, table.find("entry")[:1] + symbols, _term_columns(table))
     layout = with_chosen_columns(table, layout)
     synonyms = (table.find("genenamesorderedlocus") or table.find("genenames"))[:1]
     layout = replace(layout, synonyms=synonyms, lists_genes=False)
-    annotations = annotations_of(opened, layout, read_body(opened, table, layout))
+    annotations = annotations_of(opened, layout, read_body(opened, layout))
     opened.log.warn("UniProt's export states no evidence, so electronic annotations are kept too.")
     # In `TP53 P53`, the first name is the symbol and the others are synonyms.
     return replace(
         annotations,
-        names=tuple(column.map(lambda cell: re.split(r"[\s;]", cell)[0]) for column in annotations.names),
-        synonyms=None if annotations.synonyms is None else annotations.synonyms.map(_as_list),
+        names=tuple(column.map(lambda cell: _GAP.split(cell)[0]) for column in annotations.names),
+        synonyms=None if annotations.synonyms is None else annotations.synonyms.map(partial(_GAP.sub, "|")),
     )
-
-
-def _as_list(cell: str) -> str:
-    return re.sub(r"[\s;]+", "|", cell)
-
-
-UNIPROT = Format(
-    name="uniprot", title="a UniProt export", recognises=_is_uniprot, read=_read_uniprot, options=TABLE_OPTIONS
-)
 
 
 _STRING_GENES = ("identifier|stringproteinid", "node", "matchingproteinsinyournetworklabels")
 
 
-def _is_string(opened: Opened[AnnotationFile]) -> bool:
+def is_string(opened: Opened[AnnotationFile]) -> bool:
     table = opened.table
     is_strings = (
         table.find("stringproteinid|matchingproteinsinyournetwork.*") or len(table.find("node|identifier")) == 2
@@ -100,7 +83,7 @@ def _is_string(opened: Opened[AnnotationFile]) -> bool:
     return bool(is_strings and table.find("term(id)?"))
 
 
-def _read_string(opened: Opened[AnnotationFile]) -> Annotations:
+def read_string(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     genes = [position for pattern in _STRING_GENES for position in table.find(pattern)]
     layout = replace(
@@ -109,8 +92,3 @@ def _read_string(opened: Opened[AnnotationFile]) -> Annotations:
         branch=table.find("category"),
     )
     return read_layout(opened, layout, without_taxon)
-
-
-STRING = Format(
-    name="string", title="STRING annotations", recognises=_is_string, read=_read_string, options=TABLE_OPTIONS
-)

@@ -12,7 +12,7 @@ from ...text.headers import mostly
 from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
 from ...text.text_table import TextTable, columns_remedy
-from ..format import Format, Opened
+from ..format import Opened
 from ..negations import truth_column, unused_columns
 from ..scores import quantity_named, score_columns, warn_of_unused_scores
 from .column_roles import (
@@ -24,14 +24,14 @@ from .column_roles import (
     name_column,
     term_columns,
 )
-from .layout import COLUMN_ROLES, TABLE_OPTIONS, Layout, annotations_of, layout_by_header, read_body
+from .layout import COLUMN_ROLES, Layout, annotations_of, layout_by_header, read_body
 from .rows import AnnotationFile, Annotations
 from .term_cells import term_ids
 
 _BARE_NUMBER = re.compile(r"(?<![\w:.])\d{1,7}\b(\.0)?")
 
 
-def _read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     table.include_blank_columns()
     if not table.header and opened.start.delimiter == "\t" and table.width <= 3 and mostly(table.sampled(1), term_ids):
@@ -40,7 +40,7 @@ def _read(opened: Opened[AnnotationFile]) -> Annotations:
     terms = chosen[1:2] or term_columns(opened, table)
     genes, term = chosen[:1] or gene_columns(opened, table, terms), terms[0]
     layout = _layout(opened, table, genes, terms, chosen[2:])
-    body = read_body(opened, table, layout)
+    body = read_body(opened, layout)
     gene = best_gene_column(opened, body, genes, term)
     for position in set(genes) - {gene}:
         del opened.log.roles[table.title(position)]
@@ -50,7 +50,7 @@ def _read(opened: Opened[AnnotationFile]) -> Annotations:
         body = replace(body, text={**body.text, **spelled})
     # A column that is blank in the first rows shows what it holds only now.
     late = [p for p in layout.others if not layout.evidence and holds_evidence(body.text[p].values)]
-    opened.use(table, "evidence", late)
+    opened.use(table, {"evidence": late})
     _require_terms(opened, body, gene, term, [position for position in layout.others if not table.name(position)])
     layout = replace(layout, genes=[gene], evidence=layout.evidence or late, others=sorted({*layout.others} - {*late}))
     return annotations_of(opened, layout, body)
@@ -115,11 +115,3 @@ def _require_terms(opened: Opened[AnnotationFile], body: Body, gene: int, term: 
             problem, line = f"{table.title(position)} holds terms too.", int(body.lines[more.argmax()])
             remedy = columns_remedy([gene, term], f"to read only those of {table.title(term)}")
             raise OptionNeeded(problem, opened.path, line, remedies=[remedy], otherwise="put a row's terms in one cell")
-
-
-FORMAT = Format(
-    name="table",
-    title="a table of genes and terms",
-    read=_read,
-    options=(*TABLE_OPTIONS, "ignore", "truth", "min_score"),
-)

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 
 from ....errors import InputError, examples
 from ...text.columns import Column
-from ...text.dialect import is_comment, split_row, used_width
+from ...text.dialect import split_row, used_width
 from ...text.headers import looks_like_header, mostly
-from ...text.lines import read_lines, readable, require_decoded
+from ...text.lines import readable, require_decoded
 from ...text.numbers import is_missing
-from ..format import Format, Opened
+from ..format import Opened
 from ..genes.names import split_genes
 from ..negations import is_negation
 from .evidence import is_evidence
@@ -26,7 +25,7 @@ def _is_no_description(cell: str) -> bool:
     return is_missing(cell) or cell.startswith(("http://", "https://"))
 
 
-def _recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: Opened[AnnotationFile]) -> bool:
     rows = [cells[: used_width(cells)] for cells in opened.start.cells]
     sets = [cells for cells in rows if len(cells) > 2]
     members = [cell for cells in sets for cell in cells[2:8]]
@@ -44,19 +43,18 @@ def _recognises(opened: Opened[AnnotationFile]) -> bool:
     return all(_is_no_description(cells[1]) for cells in sets) or lengths > min(3, len(sets) - 1) > 0
 
 
-def _read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: Opened[AnnotationFile]) -> Annotations:
     file, is_gene = opened.file, opened.known.is_gene
     if opened.start.delimiter == " ":
         raise InputError("GMT has tabs between its cells, and this file has spaces. Get it again.", file.path)
     seconds = [cells[1] if cells[1] != cells[0] else "" for cells in opened.start.cells if len(cells) > 1]
     lacks_descriptions = 2 * sum(map(is_gene, seconds)) > len(seconds)
     genes, terms, descriptions, repeated = [], [], {}, []
-    skipped: Counter[str] = Counter()
-    for line, text in read_lines(file.path, file.encoding, file.sheet):
-        cells = [] if is_comment(text) else split_row(text, opened.start.delimiter, file.path, line)
+    for line, text in opened.lines():
+        cells = split_row(text, opened.start.delimiter, file.path, line)
         members = [cell for cell in cells[2 - lacks_descriptions :] if cell]
         if not members:
-            skipped["set without genes"] += any(cells)
+            opened.skipped["set without genes"] += any(cells)
             continue
         name = cells[0]
         if not name:
@@ -79,15 +77,10 @@ def _read(opened: Opened[AnnotationFile]) -> Annotations:
         names=(names,),
         terms=Column.of(terms)[rows],
         term_names={name: text for name, text in descriptions.items() if text},
-        skipped=+skipped,
+        skipped=+opened.skipped,
     )
 
 
 def _unweighted(cell: str) -> str:
     weighted = _WEIGHTED.fullmatch(cell)
     return weighted[1] if weighted else cell
-
-
-FORMAT = Format(
-    name="gmt", title="GMT", recognises=_recognises, read=_read, options=("delimiter", "sheet"), yields_to=("table",)
-)

@@ -10,20 +10,20 @@ from ....errors import InputError
 from ...text.columns import Column
 from ...text.dialect import used_width
 from ...text.lines import require_decoded
-from ..format import Format, Opened
+from ..format import Opened
 from ..genes.names import unnamed_rows
 from .rows import AnnotationFile, Annotations
 
 _TRUTH = {"0": False, "0.0": False, "false": False, "": False, "1": True, "1.0": True, "true": True}
 
 
-def _recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: Opened[AnnotationFile]) -> bool:
     header, *rows = opened.start.cells
     cells = {cell.lower() for row in rows for cell in row[1:]}
     return len(header) > 2 and len(cells) > 1 and cells <= _TRUTH.keys() and header[-1].lower() not in _TRUTH
 
 
-def _read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: Opened[AnnotationFile]) -> Annotations:
     (line, header), *rows = opened.start.rows
     if not rows:
         raise InputError("the table has a header but no rows. Export it again.", opened.path)
@@ -50,8 +50,3 @@ def _read(opened: Opened[AnnotationFile]) -> Annotations:
     opened.log.roles.update({"rows": "term", "columns": "gene"} if transposed else {"rows": "gene", "columns": "term"})
     genes, columns = (columns, genes) if transposed else (genes, columns)
     return Annotations(path=opened.path, log=opened.log, names=(genes,), terms=columns, skipped=+skipped)
-
-
-FORMAT = Format(
-    name="matrix", title="a 0/1 matrix of labels", recognises=_recognises, read=_read, options=("delimiter", "sheet")
-)

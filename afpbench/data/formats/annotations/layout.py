@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,7 +14,7 @@ from ....errors import InputError
 from ...text.columns import Body, Column
 from ...text.lines import readable
 from ...text.text_table import TextTable
-from ..format import DIALECT, Opened
+from ..format import Opened
 from ..genes.names import require_decoded_cells, split_genes, unnamed_rows, without_float_endings
 from ..negations import NEGATED, extra_columns, is_negation, may_negate, negative_rows
 from ..taxa import of_one_taxon, taxon_columns
@@ -22,7 +22,6 @@ from .evidence import UNKNOWN, evidence_codes
 from .rows import AnnotationFile, Annotations
 from .term_cells import NEGATED_MARK, listed_terms
 
-TABLE_OPTIONS = (*DIALECT, "columns", "taxon")
 COLUMN_ROLES = "[gene, term] or [gene, term, evidence or score]"
 Positions = Sequence[int]
 
@@ -51,6 +50,8 @@ class Layout:
     lists_genes: bool = True
     #: Whether to refuse what no format vouches for: a blank gene, or a column that might reverse rows.
     strict: bool = False
+    #: In a format of fixed columns, a pattern for some of them and its meaning. A row that differs is shifted.
+    expected: Mapping[int, tuple[str, str]] = field(default_factory=dict)
 
     def roles(self) -> dict[str, Positions]:
         return {
@@ -109,21 +110,23 @@ def with_chosen_columns(table: TextTable, layout: Layout) -> Layout:
     raise InputError(f"the option columns does not suit the file's format: {problem}. Remove it.", table.path)
 
 
-def read_body(
-    opened: Opened[AnnotationFile], table: TextTable, layout: Layout, check: Callable[[Body], None] = lambda block: None
-) -> Body:
-    """The layout's columns, in the rows of one taxon. `check` sees every row first."""
+def read_body(opened: Opened[AnnotationFile], layout: Layout) -> Body:
+    """The layout's columns, in the rows of one taxon."""
+    table = opened.table
 
     def checked(block: Body) -> Body:
-        check(block)
+        for position, (pattern, meaning) in layout.expected.items():
+            if (wrong := ~block.text[position].where(re.compile(pattern).fullmatch)).any():
+                row = int(wrong.argmax())
+                cell, remedy = block.text[position].cell(row), "Look for an extra or missing column before it."
+                problem = f"column {position + 1} should be {meaning} but is '{readable(cell[:60])}'."
+                raise InputError(f"{problem} {remedy}", table.path, int(block.lines[row]))
         return block
 
     if not layout.genes or not layout.terms:
         missing = "terms" if layout.genes else "genes"
         raise InputError(f"is read as {opened.log.format}, but has no column of {missing}. Add it.", table.path)
-    for role, positions in layout.roles().items():
-        opened.use(table, role, positions)
-    opened.use(table, "score", layout.score)
+    opened.use(table, layout.roles() | {"score": layout.score})
     blocks = map(checked, table.blocks(sorted({*layout.used(), *layout.others}), layout.score))
     if layout.taxon:
         return of_one_taxon(opened, blocks, layout.taxon[0], table.skipped)
@@ -134,7 +137,7 @@ def read_body(
 def read_layout(opened: Opened[AnnotationFile], layout: Layout, rename: Callable[[str], str] = str) -> Annotations:
     """A named format's rows. `rename` turns its way of naming a gene into the usual one."""
     layout = with_chosen_columns(opened.table, layout)
-    annotations = annotations_of(opened, layout, read_body(opened, opened.table, layout))
+    annotations = annotations_of(opened, layout, read_body(opened, layout))
     return replace(annotations, names=tuple(column.map(rename) for column in annotations.names))
 
 
@@ -211,16 +214,3 @@ def _evidence(columns: Sequence[Column], eco: Mapping[int, str]) -> Column | Non
         better = best.where(lambda codes: codes in ("", UNKNOWN)) & other.where(lambda codes: re.search("[A-Z]", codes))
         best = Column.joined([best, other])[np.arange(len(best)) + len(best) * better]
     return best
-
-
-def require_cells(body: Body, position: int, pattern: str, expected: str, table: TextTable) -> None:
-    """In a format of fixed columns, a cell of another kind means that the row is shifted."""
-    wrong = ~body.text[position].where(re.compile(pattern).fullmatch)
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise InputError(
-            f"column {position + 1} should be {expected} but is '{readable(body.text[position].cell(row)[:60])}'. "
-            "Look for an extra or missing column before it.",
-            table.path,
-            int(body.lines[row]),
-        )

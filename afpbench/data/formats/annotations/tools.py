@@ -8,11 +8,9 @@ import numpy as np
 
 from ....errors import InputError
 from ...text.columns import Column
-from ...text.dialect import is_comment
-from ...text.lines import read_lines, readable
-from ..format import Format, Opened
-from .gaf import FIXED_OPTIONS
-from .layout import TABLE_OPTIONS, Layout, read_layout
+from ...text.lines import readable
+from ..format import Opened
+from .layout import Layout, read_layout
 from .rows import AnnotationFile, Annotations
 
 _INTERPROSCAN_COLUMNS = (
@@ -30,33 +28,21 @@ def _is_interproscan_row(cells: list[str]) -> bool:
     )
 
 
-def _is_interproscan(opened: Opened[AnnotationFile]) -> bool:
+def is_interproscan(opened: Opened[AnnotationFile]) -> bool:
     return any(map(_is_interproscan_row, opened.start.cells[:3]))
 
 
-def _read_interproscan(opened: Opened[AnnotationFile]) -> Annotations:
+def read_interproscan(opened: Opened[AnnotationFile]) -> Annotations:
     table, rows = opened.table, opened.start.rows
     # Older versions end a row at its last filled cell.
-    table.set_columns(
-        _INTERPROSCAN_COLUMNS.split(","),
-        11,
-        rows[next((i for i, row in enumerate(rows) if _is_interproscan_row(row[1])), 0) :],
-    )
+    first = next((i for i, (_, cells) in enumerate(rows) if _is_interproscan_row(cells)), 0)
+    table.set_columns(_INTERPROSCAN_COLUMNS.split(","), 11, rows[first:])
     terms = [13, *_INTERPROSCAN_LABELS] if opened.file.columns else [13]
     annotations = read_layout(opened, Layout(genes=[0], terms=terms, lists_genes=False))
     if not len(annotations.terms):
         raise InputError("holds no GO term. Run InterProScan with --goterms.", opened.path)
     opened.log.warn("its labels are InterProScan's predictions, not experimental annotations.")
     return annotations
-
-
-INTERPROSCAN = Format(
-    name="interproscan",
-    title="InterProScan",
-    recognises=_is_interproscan,
-    read=_read_interproscan,
-    options=FIXED_OPTIONS,
-)
 
 
 _EGGNOG_LABELS = "ec|kegg.*|brite|cazy|bigg.*|pfams|cog.*"
@@ -68,11 +54,11 @@ def _commented_header(opened: Opened[AnnotationFile]) -> list[str]:
     return headers[-1].rstrip().split("\t") if headers else []
 
 
-def _is_eggnog(opened: Opened[AnnotationFile]) -> bool:
+def is_eggnog(opened: Opened[AnnotationFile]) -> bool:
     return bool(_commented_header(opened) or opened.table.find("seed(eggnog)?ortholog"))
 
 
-def _read_eggnog(opened: Opened[AnnotationFile]) -> Annotations:
+def read_eggnog(opened: Opened[AnnotationFile]) -> Annotations:
     table = opened.table
     if header := _commented_header(opened):
         table.set_columns(header, min(len(header), *map(len, opened.start.cells[:3])), opened.start.rows)
@@ -82,26 +68,22 @@ def _read_eggnog(opened: Opened[AnnotationFile]) -> Annotations:
     return annotations
 
 
-EGGNOG = Format(name="eggnog", title="eggNOG-mapper", recognises=_is_eggnog, read=_read_eggnog, options=TABLE_OPTIONS)
-
-
 _KOFAMSCAN_HIT = re.compile(r"(\*?)\s*(\S+)\s+(K\d{5})(?:\s+[-+e\d.]+){2,3}\s+(.*)")
 
 
-def _is_kofamscan(opened: Opened[AnnotationFile]) -> bool:
+def is_kofamscan(opened: Opened[AnnotationFile]) -> bool:
     return bool(re.match(r'"?#\W*gene name\W+KO\W+thrshld\W+score', opened.text))
 
 
-def _read_kofamscan(opened: Opened[AnnotationFile]) -> Annotations:
+def read_kofamscan(opened: Opened[AnnotationFile]) -> Annotations:
     """Its detailed output lists every hit, and marks those that reach their threshold with an asterisk."""
     if ",".join(map(str, opened.file.columns)) not in ("", "1,2", "2,3", "gene name,KO"):
         opened.cannot_honour("columns", "KofamScan's genes and terms are its columns gene name and KO")
     hits = []
-    for line, text in read_lines(opened.path, opened.file.encoding):
-        if text.strip() and not is_comment(text):
-            if not (hit := _KOFAMSCAN_HIT.fullmatch(text)):
-                raise InputError("is not a gene, a KO and their scores. Run KofamScan again.", opened.path, line)
-            hits.append(hit)
+    for line, text in opened.lines():
+        if not (hit := _KOFAMSCAN_HIT.fullmatch(text)):
+            raise InputError("is not a gene, a KO and their scores. Run KofamScan again.", opened.path, line)
+        hits.append(hit)
     opened.log.roles.update({"*": "above the threshold", "gene name": "gene", "KO": "term"})
     opened.log.warn("its labels are KofamScan's predictions. Only the hits that it marks with an asterisk are kept.")
     return Annotations(
@@ -112,8 +94,3 @@ def _read_kofamscan(opened: Opened[AnnotationFile]) -> Annotations:
         negative={"below the threshold": np.array([not hit[1] for hit in hits], bool)},
         term_names={hit[3]: readable(hit[4].strip('" ')) for hit in hits},
     )
-
-
-KOFAMSCAN = Format(
-    name="kofamscan", title="KofamScan", recognises=_is_kofamscan, read=_read_kofamscan, options=("columns",)
-)

@@ -14,7 +14,7 @@ from ...text.errors import DamagedFile, OptionNeeded, Remedy
 from ...text.headers import counts_rows, mostly, names_a_gene, plain_name
 from ...text.numbers import is_missing, looks_numeric, resembles_number
 from ...text.text_table import TextTable, columns_remedy
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..negations import unused_columns
 from .vectors import Vectors, checked_vectors
 
@@ -75,27 +75,16 @@ def _layout(opened: Opened[Any], table: TextTable) -> tuple[int, list[int]]:
         gene = (named or worded)[0]
     else:
         remedy = columns_remedy(free, "if these numbers are the genes' names")
-        problem, remedies = (
-            f"{table.title(first)} numbers the rows, and no other names genes.",
-            [remedy] * (len(free) < 9),
-        )
-        raise OptionNeeded(
-            problem, table.path, remedies=remedies, otherwise="add their names, in a column headed `gene`"
-        )
-    counts = dict(
-        zip(
-            [gene, *named, *worded],
-            opened.known.counts([table.sampled(p) for p in (gene, *named, *worded)]),
-            strict=True,
-        )
-    )
-    if max(counts.values()) > 10 * counts[gene]:
-        gene, described = max(counts, key=counts.__getitem__), [*described, gene]
+        problem = f"{table.title(first)} numbers the rows, and no other names genes."
+        otherwise = "add their names, in a column headed `gene`"
+        raise OptionNeeded(problem, table.path, remedies=[remedy] * (len(free) < 9), otherwise=otherwise)
+    described.append(gene)
+    gene = opened.known.clearly_best({p: table.sampled(p) for p in (gene, *named, *worded)}, usual=gene)
     leading = set(range(gene)) if is_numbering else set()
     numbers = [position for position in free if position != gene and position not in {*described, *leading}]
     if not numbers:
         raise InputError("no column holds numbers. Give a gene and its numbers in each row.", table.path)
-    opened.use(table, "not a measurement", [position for position in {*described, *leading} if position != gene])
+    opened.use(table, {"not a measurement": {*described, *leading} - {gene}})
     return gene, numbers
 
 
@@ -112,7 +101,7 @@ def _require_measurements(table: TextTable, numbers: list[int], values: np.ndarr
         raise OptionNeeded(problem, table.path, remedies=[remedy], otherwise=f"set columns={_COLUMN_ROLES}")
 
 
-def _read(opened: Opened[Any]) -> Vectors:
+def read(opened: Opened[Any]) -> Vectors:
     start, declared = opened.start, None
     # Numbers that name the columns may be among the values too, which would hide an ordinary header.
     top = next((cells for cells in start.cells if used_width(cells) > 1), [""])
@@ -127,7 +116,7 @@ def _read(opened: Opened[Any]) -> Vectors:
     table = TextTable(opened.file, _starts_header, keep_row_names=True, start=start)
     is_plain = declared is not None and not opened.file.columns and not opened.file.ignore
     gene, numbers = (0, list(range(1, table.width))) if is_plain else _layout(opened, table)
-    opened.use(table, "gene", [gene])
+    opened.use(table, {"gene": [gene]})
     opened.log.roles[f"{len(numbers):,} columns from {table.title(numbers[0])} on"] = "numbers"
     body = table.read([gene], numbers)
     if declared is not None and declared != len(body) + table.skipped.total():
@@ -135,11 +124,3 @@ def _read(opened: Opened[Any]) -> Vectors:
     if declared is None and not opened.file.columns:
         _require_measurements(table, numbers, body.numbers)
     return checked_vectors(opened, body.text[gene], body.numbers, body.lines, table.skipped)
-
-
-FORMAT = Format(
-    name="table",
-    title="a table of vectors",
-    read=_read,
-    options=(*DIALECT, "columns", "ignore", "missing", "neighbours"),
-)

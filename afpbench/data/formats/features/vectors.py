@@ -1,4 +1,4 @@
-"""What every reader of vectors takes and gives."""
+"""What every reader of vectors takes and gives, and the vectors in files of arrays."""
 
 from __future__ import annotations
 
@@ -9,11 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ....errors import InputError, require_choice
 from ...text.columns import Column
 from ...text.errors import SKIP_ROWS, OptionNeeded
 from ...text.text_table import TableFile
+from ..arrays import named_matrix, read_arrays
 from ..format import Opened
 from ..genes.names import unnamed_rows, without_float_endings
 from ..reading_log import ReadingLog, RowFilter
@@ -75,3 +77,15 @@ def checked_vectors(
             f"the gene {names.cell(again)} has a second row. Merge or remove it.", opened.path, line(rows[again])
         )
     return Vectors(names.cells(), values if row_filter.kept.all() else values[rows], opened.log, +skipped)
+
+
+def read_vector_arrays(opened: Opened[Any]) -> Vectors:
+    """From a NumPy, HDF5 or MATLAB file."""
+    arrays = read_arrays(opened)
+    if any(map(sparse.issparse, arrays.values())):
+        raise InputError("holds a sparse matrix. Save the vectors as a dense one.", opened.path)
+    genes, values = named_matrix(opened, arrays)
+    if not values.size:
+        raise InputError("holds no numbers. Save it again.", opened.path)
+    values = values.astype(np.float32 if values.itemsize <= 4 else np.float64, copy=False)
+    return checked_vectors(opened, Column.of(genes), values, None, Counter())

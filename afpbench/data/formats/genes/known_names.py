@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 from ...names.identifiers import DIFFERENCES, Links, respelling
 from .names import accession_of, listed_genes
 
+Choice = TypeVar("Choice")
 _loosely = respelling(DIFFERENCES)
 
 
@@ -40,14 +42,20 @@ class KnownNames:
         counts = [sum(map(self.is_gene, names)) for names in listed]
         return counts if any(counts) else [sum(_loosely(n) in self._loose_names for n in names) for names in listed]
 
+    def clearly_best(self, choices: Mapping[Choice, Iterable[str]], usual: Choice, times: int = 10) -> Choice:
+        """The usual way of naming the genes, unless another gives many times as many known ones."""
+        counts = dict(zip(choices, self.counts(list(choices.values())), strict=True))
+        best = max(counts, key=counts.__getitem__)
+        return best if counts[best] > times * counts[usual] else usual
+
     @cached_property
     def _loose_names(self) -> set[str]:
         return set(map(_loosely, {*self.genes}.union(*(column for columns in self.links for column in columns))))
 
 
 @dataclass
-class NoNames(KnownNames):
-    """For a first look at a file. It knows no gene, and notes what it was asked."""
+class NamesNotYetKnown(KnownNames):
+    """For a file that is read before the networks. It knows no gene, and notes what it was asked."""
 
     asked: set[str] = field(default_factory=set)
     has_counted: bool = False
@@ -60,5 +68,9 @@ class NoNames(KnownNames):
         self.has_counted = True
         return [0] * len(columns)
 
-    def differs_from(self, known: KnownNames) -> bool:
+    def would_differ(self, known: KnownNames) -> bool:
+        """Whether these names would have given the reader another answer."""
         return self.has_counted or any(map(known.is_gene, self.asked))
+
+
+NoNames = NamesNotYetKnown

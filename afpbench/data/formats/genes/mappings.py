@@ -11,12 +11,12 @@ from ...names.identifiers import without_taxon
 from ...text.columns import Column
 from ...text.headers import mostly, names_a_gene
 from ...text.text_table import TableFile, columns_remedy
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..reading_log import ReadingLog
 from .names import require_decoded_cells, split_genes, without_float_endings
 
 _COLUMN_ROLES = "[gene, other name]"
-_OPTIONS = (*DIALECT, "columns")
+_ROLES = {"gene": [0], "other name": [1], "kind of name": [2]}
 # STRING lists old and informal names under many sources; they must not void an accession or a symbol.
 _OFFICIAL = re.compile(r"_AC\b|_ID\b|_id\b|_gene\b|Locus|GN_Name|HGNC_symbol|FlyBase|SGD")
 # UniProt's other kinds name families, structures and sequences, and their numbers would clash with Entrez's.
@@ -38,38 +38,31 @@ class Names:
         return self.genes.values + self.names.values
 
 
-def _is_genemania(opened: Opened[TableFile]) -> bool:
+def is_genemania(opened: Opened[TableFile]) -> bool:
     return opened.table.find("preferredname") == [0] and opened.table.width == 3
 
 
-def _read_genemania(opened: Opened[TableFile]) -> Names:
+def read_genemania(opened: Opened[TableFile]) -> Names:
     table = opened.table
     if table.width != 3 or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
         raise InputError("GeneMANIA's mappings are a gene, a name and its source. Remove the options.", opened.path)
-    for position, role in enumerate(("gene", "other name", "kind of name")):
-        opened.use(table, role, [position])
+    opened.use(table, _ROLES)
     text = table.read([0, 1, 2]).text
     return Names(text[0], text[1], text[2], opened.log, table.skipped)
 
 
-GENEMANIA = Format(
-    name="genemania", title="GeneMANIA's mappings", recognises=_is_genemania, read=_read_genemania, options=_OPTIONS
-)
-
-
-def _is_string(opened: Opened[TableFile]) -> bool:
+def is_string(opened: Opened[TableFile]) -> bool:
     table = opened.table
     return table.find("stringproteinid") == [0] and (table.find("preferredname") == [1] or table.width == 3)
 
 
-def _read_string(opened: Opened[TableFile]) -> Names:
+def read_string(opened: Opened[TableFile]) -> Names:
     table = opened.table
-    if not _is_string(opened) or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
+    if not is_string(opened) or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
         raise InputError("STRING's names are a protein and its name, below a header. Remove the options.", opened.path)
     is_info = table.find("preferredname") == [1]
-    roles = ("gene", "symbol") if is_info else ("gene", "other name", "kind of name")
-    for position, role in enumerate(roles):
-        opened.use(table, role, [position])
+    roles = {"gene": [0], "symbol": [1]} if is_info else _ROLES
+    opened.use(table, roles)
     text = table.read(range(len(roles))).text
     if is_info:
         kinds = text[0].map(lambda _: "preferred_name")
@@ -78,15 +71,12 @@ def _read_string(opened: Opened[TableFile]) -> Names:
     return Names(text[0].map(without_taxon), text[1], kinds, opened.log, table.skipped)
 
 
-STRING = Format(name="string", title="STRING's names", recognises=_is_string, read=_read_string, options=_OPTIONS)
-
-
-def _is_uniprot(opened: Opened[TableFile]) -> bool:
+def is_uniprot(opened: Opened[TableFile]) -> bool:
     kinds = {cells[1] for cells in opened.start.cells if len(cells) == 3}
     return not opened.file.columns and not kinds.isdisjoint(("UniProtKB-ID", "Gene_Name"))
 
 
-def _read_uniprot(opened: Opened[TableFile]) -> Names:
+def read_uniprot(opened: Opened[TableFile]) -> Names:
     """idmapping.dat: an accession, a kind of name and the name. The genes are of the kind that the networks use."""
     table = opened.table
     table.set_columns(["accession", "kind", "name"], 3, opened.start.rows)
@@ -106,10 +96,7 @@ def _read_uniprot(opened: Opened[TableFile]) -> Names:
     return Names(Column.joined([genes, genes]), Column.joined([names, accessions]), kinds, opened.log, table.skipped)
 
 
-UNIPROT = Format(name="uniprot", title="UniProt's idmapping", recognises=_is_uniprot, read=_read_uniprot)
-
-
-def _read_pairs(opened: Opened[TableFile]) -> Names:
+def read_pairs(opened: Opened[TableFile]) -> Names:
     table, is_gene = opened.table, opened.known.is_gene
     chosen = table.chosen_columns([2], _COLUMN_ROLES)
     pair = chosen or ([0, 1] if table.width == 2 else table.named(names_a_gene))
@@ -129,10 +116,6 @@ def _read_pairs(opened: Opened[TableFile]) -> Names:
     for column in (genes, names):
         require_decoded_cells(column, None, opened.path)
     are_synonyms = re.search("synonym|alias|previous", table.name(name), re.IGNORECASE)
-    opened.use(table, "gene", [gene])
-    opened.use(table, "synonym" if are_synonyms else "other name", [name])
+    opened.use(table, {"gene": [gene], "synonym" if are_synonyms else "other name": [name]})
     kinds = names.map(lambda _: "Synonym") if are_synonyms else None
     return Names(genes[repeated], names, kinds, opened.log, table.skipped)
-
-
-PAIRS = Format(name="pairs", title="pairs of names", read=_read_pairs, options=_OPTIONS)

@@ -10,11 +10,11 @@ from ...text.dialect import used_width
 from ...text.headers import names_a_gene
 from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..genes.gene_lists import gene_list_of, read_gene_list
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
-from .weights import WEIGHT_OPTIONS, require_similarity
+from .weights import require_similarity
 
 
 def _are_numbers(cells: list[str]) -> bool:
@@ -62,12 +62,12 @@ def _names_columns_only(opened: Opened[NetworkFile]) -> bool:
     return all(map(_are_numbers, rows[:5])) and all(rows[a][b] == rows[b][a] for a in range(size) for b in range(a))
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     is_named = _header_position(opened) is not None or _names_columns_only(opened)
     return is_named or (_is_bare(opened) and len(opened.start.cells[0]) > 3)
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     table, position = opened.table, _header_position(opened)
     bare = position is None and (_is_bare(opened) or _names_columns_only(opened))
     if bare and not _is_bare(opened):
@@ -137,13 +137,3 @@ def _require_no_distances(opened: Opened[NetworkFile], pairs: np.ndarray, values
         require_similarity(opened, "a matrix with zeros on its diagonal alone", "distance")
     if opened.file.weights in ("distance", "p_value") and len(values) < size * (size - 1):
         opened.log.warn("a 0 in the matrix is read as no edge, not as the closest pair.")
-
-
-FORMAT = Format(
-    name="adjacency",
-    title="an adjacency matrix",
-    recognises=_recognises,
-    read=_read,
-    options=(*DIALECT, *WEIGHT_OPTIONS, "genes"),
-    yields_to=("features",),
-)

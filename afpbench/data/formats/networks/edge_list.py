@@ -11,13 +11,13 @@ from ...text.errors import Remedy
 from ...text.headers import GENE_HEADER, counts_rows, mostly, names_a_gene
 from ...text.numbers import resembles_number
 from ...text.text_table import TextTable, columns_remedy
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..negations import extra_columns, is_harmless, may_negate, negative_rows, truth_column, unused_columns
 from ..scores import EXACT_WEIGHT, quantity_named, score_columns, warn_of_unused_scores
-from ..taxa import OTHER_TAXON, other_taxa, taxon_columns
+from ..taxa import other_taxa, taxon_columns
 from .edges import Edges, NetworkFile
 from .pairs import network_of_pairs
-from .weights import UNWEIGHTED, WEIGHT_OPTIONS, look_like_p_values, require_similarity
+from .weights import UNWEIGHTED, look_like_p_values, require_similarity
 
 _COLUMN_ROLES = "[gene, gene] or [gene, gene, weight]"
 _GROUPS = r"pfam.*|interpro.*|domain.*|operon.*|pathway.*|complex.*|go(id|term).*|term(id)?"
@@ -25,7 +25,7 @@ _RELATION = r"(interaction|relation(ship)?|edge|predicate)(type)?|type"
 _MOST_COLUMNS, _MOST_READINGS = 50, 4
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     table, is_unweighted = opened.table, opened.file.weights == "none" and not opened.file.min_score
     if opened.file.columns:
         table.include_blank_columns()
@@ -54,14 +54,10 @@ def read_edge_table(opened: Opened[NetworkFile], table: TextTable, genes: list[i
         or (not table.header and _is_flag(table, p))
     ]
     body = table.read([*genes, *taxa, *others], weight)
-    opened.use(table, "gene", genes)
-    opened.use(table, "weight" if opened.file.weights == "auto" else f"weight ({opened.file.weights})", weight)
-    opened.use(table, "taxon", taxa)
+    role = "weight" if opened.file.weights == "auto" else f"weight ({opened.file.weights})"
+    opened.use(table, {"gene": genes, role: weight, "taxon": taxa})
     drop = negative_rows(opened, extra_columns(table, body, others), strict=not table.header, are_edges=True)
-    if taxa:
-        drop[OTHER_TAXON] = other_taxa(opened, [body.text[position] for position in taxa])
-    else:
-        opened.cannot_honour("taxon", "no column holds a taxon")
+    drop |= other_taxa(opened, [body.text[position] for position in taxa])
     values = body.numbers[:, 0] if weight else None
     if values is not None and not quantity_named(table.name(weight[0])) and look_like_p_values(values):
         require_similarity(opened, table.title(weight[0]), "p_value", asked=len(opened.file.columns) == 3)
@@ -199,11 +195,3 @@ def _require_names(table: TextTable, genes: Sequence[int]) -> None:
     if numbered and all(cell.isdigit() for cell in table.sampled(2)) and len(set(table.sampled(2))) > 2:
         remedies = [columns_remedy((1, 2), "if it does"), columns_remedy((0, 1, 2), "if it holds genes")]
         raise table.ask_for_columns(_COLUMN_ROLES, remedies, "column 1 seems to number the rows")
-
-
-FORMAT = Format(
-    name="edges",
-    title="an edge list",
-    read=_read,
-    options=(*DIALECT, *WEIGHT_OPTIONS, "columns", "ignore", "truth", "taxon"),
-)

@@ -9,14 +9,14 @@ from scipy import sparse
 
 from ...text.headers import names_a_gene
 from ...text.text_table import TextTable
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..negations import extra_columns, may_negate, negative_rows, truth_column, unused_columns
 from ..reading_log import RowFilter
 from ..scores import score_columns, warn_of_unused_scores
-from ..taxa import OTHER_TAXON, other_taxa, taxon_columns
+from ..taxa import other_taxa, taxon_columns
 from .edges import Edges, NetworkFile, require_gene_limit
-from .nearest import NEAREST_OPTIONS, nearest_network
+from .nearest import nearest_network
 
 
 def _listed_groups(cell: str) -> list[str]:
@@ -30,7 +30,7 @@ def _genes_come_second(opened: Opened[NetworkFile], table: TextTable) -> bool:
     return second > first if first != second else table.named(names_a_gene) == [1]
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     """Cosine of the genes' group vectors, each group weighted by its log inverse frequency."""
     file, table = opened.file, opened.table
     columns = table.chosen_columns([2], "[gene, group]")
@@ -41,17 +41,13 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     taxa = [position for position in taxon_columns(table) if position in free]
     others = [p for p in free if may_negate(table.name(p)) or p in truth_column(opened, table) or not table.header]
     warn_of_unused_scores(opened, table, score_columns(table, free))
-    for role, positions in (("gene", [gene]), ("group", [group]), ("taxon", taxa)):
-        opened.use(table, role, positions)
+    opened.use(table, {"gene": [gene], "group": [group], "taxon": taxa})
     body = table.read([gene, group, *taxa, *others])
     row_filter = RowFilter(len(body), table.skipped)
     row_filter.drop("no group", body.text[group].where(lambda cell: cell in ("", "-", "NA")))
-    for reason, rows in negative_rows(opened, extra_columns(table, body, others), strict=False).items():
+    drop = negative_rows(opened, extra_columns(table, body, others), strict=False)
+    for reason, rows in (drop | other_taxa(opened, [body.text[position] for position in taxa])).items():
         row_filter.drop(reason, rows)
-    if taxa:
-        row_filter.drop(OTHER_TAXON, other_taxa(opened, [body.text[position] for position in taxa]))
-    else:
-        opened.cannot_honour("taxon", "no column holds a taxon")
     body = body[row_filter.kept]
     unnamed = unnamed_rows(body.text[gene], body.lines, file, may_be_blank=False)
     table.skipped["no identifier"] += int(unnamed.sum())
@@ -67,11 +63,3 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     weights /= np.where(lengths > 0, lengths, 1)[rows]
     vectors = sparse.csr_array((weights, (rows, which)), shape=(len(genes), len(groups.values)))
     return [nearest_network(opened, genes.tolist(), vectors, table.skipped)]
-
-
-FORMAT = Format(
-    name="membership",
-    title="a membership table",
-    read=_read,
-    options=(*DIALECT, *NEAREST_OPTIONS, "columns", "ignore", "truth", "taxon"),
-)

@@ -1,18 +1,22 @@
-"""Networks that are computed: each gene is linked to its most similar genes."""
+"""Networks that are computed from vectors: each gene is linked to its most similar genes."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ..format import Opened
+from ....errors import InputError
+from ..arrays import holds_arrays
+from ..features import vector_table
+from ..features.vectors import read_vector_arrays
+from ..format import DIALECT, Opened
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
 
-NEAREST_OPTIONS = ("neighbours", "min_score")
 NEIGHBOURS = 50
 _BLOCK_CELLS = 20_000_000
 
@@ -44,3 +48,42 @@ def nearest_network(opened: Opened[NetworkFile], genes: list[str], vectors: Any,
             pairs.append(np.column_stack([np.full(len(others), gene), others]))
             weights.append(row[others])
     return network_of_entries(opened, genes, np.concatenate(pairs), np.concatenate(weights), skipped=skipped)
+
+
+def _sorted_vectors(opened: Opened[NetworkFile]) -> tuple[list[str], np.ndarray, Counter[str]]:
+    """In the order of the genes, so that ties do not depend on the order of the rows."""
+    is_table = not holds_arrays(opened)
+    for option in ["genes"] if is_table else [*DIALECT, "columns", "ignore"]:
+        opened.cannot_honour(option, f"the file holds {'a table' if is_table else 'arrays'}")
+    vectors = vector_table.read(opened) if is_table else read_vector_arrays(opened)
+    order = sorted(range(len(vectors.genes)), key=vectors.genes.__getitem__)
+    return [vectors.genes[row] for row in order], vectors.values[order].astype(np.float64), vectors.skipped
+
+
+def read_features(opened: Opened[NetworkFile]) -> list[Edges]:
+    """Linked by their cosine."""
+    genes, values, skipped = _sorted_vectors(opened)
+    rows = np.flatnonzero(values.any(axis=1))
+    skipped += Counter({"zero vector": len(genes) - len(rows)})
+    edges = nearest_network(opened, [genes[row] for row in rows], unit_rows(values[rows]), skipped)
+    edges.type = opened.file.type or "Features"
+    return [edges]
+
+
+def read_expression(opened: Opened[NetworkFile]) -> list[Edges]:
+    """Linked by Pearson correlation."""
+    file = opened.file
+    genes, values, skipped = _sorted_vectors(opened)
+    if values.shape[1] < 3:
+        raise InputError("an expression table needs a gene column and at least three samples.", file.path)
+    if file.log:
+        if values.min() < 0:
+            gene = genes[values.min(axis=1).argmin()]
+            raise InputError(f"{gene} has a negative value, so it is no count. Remove the option log.", file.path)
+        values = np.log1p(values)
+    varying = np.ptp(values, axis=1) > 0
+    skipped += Counter({"constant expression": int(np.sum(~varying))})
+    centred = values[varying] - values[varying].mean(axis=1, keepdims=True)
+    edges = nearest_network(opened, [genes[row] for row in np.flatnonzero(varying)], unit_rows(centred), skipped)
+    edges.type = file.type or "Co-expression"
+    return [edges]

@@ -29,7 +29,7 @@ def network_of_pairs(
 
     `are_final` says that the format has applied the options on weights itself.
     """
-    file, counts = opened.file, Counter(skipped)
+    file, counts = opened.file, opened.skipped + Counter(skipped)
     row_filter = RowFilter(len(ends[0]), counts)
     for reason, rows in (drop or {}).items():
         row_filter.drop(reason, rows)

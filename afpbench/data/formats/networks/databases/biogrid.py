@@ -4,27 +4,27 @@ from __future__ import annotations
 
 from .....errors import InputError
 from ....text.lines import readable
-from ...format import DIALECT, Format, Opened
-from ...taxa import OTHER_TAXON, other_taxa
+from ...format import Opened
+from ...taxa import other_taxa
 from ..edges import Edges, NetworkFile
 from ..pairs import networks_by_kind
 
 _SCHEMES = ("officialsymbol", "systematicname", "swissprotaccessions", "entrezgene")
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     return bool(opened.table.find("experimentalsystemtype"))
 
 
 def _known_columns(opened: Opened[NetworkFile]) -> list[int]:
     """Those of the symbols, unless the other files clearly know the genes by other identifiers."""
     table = opened.table
-    schemes = [table.find(f"{scheme}interactor[ab]") for scheme in _SCHEMES]
-    counts = opened.known.counts([[cell for end in ends for cell in table.sampled(end)] for ends in schemes])
-    return schemes[counts.index(max(counts))] if max(counts) > 10 * counts[0] else schemes[0]
+    ends = {scheme: table.find(f"{scheme}interactor[ab]") for scheme in _SCHEMES}
+    names = {scheme: [cell for end in ends[scheme] for cell in table.sampled(end)] for scheme in _SCHEMES}
+    return ends[opened.known.clearly_best(names, _SCHEMES[0])]
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     """One network per interaction type."""
     file, table = opened.file, opened.table
     genes = table.chosen_columns([2], "[gene, gene]") or _known_columns(opened)
@@ -34,16 +34,10 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
         raise InputError("lacks the header of a BioGRID TAB3 file. Download it again.", file.path)
     if set(genes) & set(table.find("synonym.*")):
         raise InputError("synonyms belong to several genes. Choose columns of identifiers or symbols.", file.path)
-    for role, positions in (("gene", genes), ("taxon", organisms), ("network", kinds)):
-        opened.use(table, role, positions)
+    opened.use(table, {"gene": genes, "taxon": organisms, "network": kinds})
     body = table.read([*genes, *organisms, *kinds])
-    drop = {OTHER_TAXON: other_taxa(opened, [body.text[position] for position in organisms])}
+    drop = other_taxa(opened, [body.text[position] for position in organisms])
     kind_of_row = body.text[kinds[0]].map(readable)
     if len(kind_of_row.values) > 20:
         raise InputError(f"{table.title(kinds[0])} should hold physical or genetic. Download it again.", file.path)
     return networks_by_kind(opened, kind_of_row, [body.text[p] for p in genes], lines=body.lines, drop=drop)
-
-
-FORMAT = Format(
-    name="biogrid", title="BioGRID", recognises=_recognises, read=_read, options=(*DIALECT, "columns", "taxon")
-)

@@ -12,9 +12,9 @@ import numpy as np
 from .....errors import InputError
 from ....text.columns import Column
 from ....text.headers import mostly
-from ...format import Format, Opened
+from ...format import Opened
 from ...negations import NEGATED
-from ...taxa import OTHER_TAXON, other_taxa
+from ...taxa import other_taxa
 from ..edges import Edges, NetworkFile
 from ..pairs import network_of_pairs, networks_by_kind
 
@@ -34,7 +34,7 @@ def _data_rows(opened: Opened[NetworkFile]) -> list[tuple[int, list[str]]]:
     return rows[1:] if re.match(r"(?i)id(\(s\))? ?(interactor )?a$", rows[0][1][0]) else rows
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     rows = [cells for _, cells in _data_rows(opened)]
     if not rows or min(map(len, rows[:3])) < 4:
         return False
@@ -69,9 +69,8 @@ def _naming(opened: Opened[NetworkFile], chosen: list[int]) -> tuple[list[int], 
                 # BioGRID's own numbers may be Entrez identifiers by chance.
                 if (ends, kind) == (usual, "") or (kind and not kind.startswith("biogrid")):
                     found[ends, kind].append(name)
-    counts = dict(zip(found, opened.known.counts(list(found.values())), strict=True))
-    ends, kind = max(counts, key=counts.__getitem__)
-    if counts[ends, kind] <= 10 * counts[usual, ""]:
+    ends, kind = opened.known.clearly_best(found, (usual, ""))
+    if (ends, kind) == (usual, ""):
         return list(usual), ""
     if chosen and ends != usual:
         opened.log.warn(f"the chosen columns hold only synonyms, so columns {ends[0] + 1} and {ends[1] + 1} are read.")
@@ -84,7 +83,7 @@ def _score(cell: str, kind: str) -> float:
     return float(found[1]) if found else math.nan
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     file, table, rows = opened.file, opened.table, _data_rows(opened)
     if not rows:
         raise InputError("the table has a header but no rows. Export it again.", file.path)
@@ -96,15 +95,11 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     taxa = [position for position in _TAXA if position < width]
     scored = [_CONFIDENCE] if width > _CONFIDENCE and (file.edge_weight or file.min_score) else []
     negative = [_NEGATIVE] if width > _NEGATIVE else []
-    for role, positions in (("gene", genes), ("taxon", taxa), ("weight", scored), ("negation", negative)):
-        opened.use(table, role, positions)
+    opened.use(table, {"gene": genes, "taxon": taxa, "weight": scored, "negation": negative})
     body = table.read(sorted({0, 1, *genes, *taxa, *kinds, *scored, *negative}) if width > 1 else [0])
     drop = {NEGATED: body.text[_NEGATIVE].where(lambda cell: cell.lower() in ("true", "yes", "1"))} if negative else {}
     drop["not a gene"] = np.logical_or(*(_is_no_gene(body.text[end]) for end in (0, 1)))
-    if taxa:
-        drop[OTHER_TAXON] = other_taxa(opened, [body.text[position] for position in taxa])
-    else:
-        opened.cannot_honour("taxon", "the file lacks MITAB's columns of taxa")
+    drop |= other_taxa(opened, [body.text[position] for position in taxa])
     kind = file.edge_weight or "intact-miscore"
     values = body.text[_CONFIDENCE].each(partial(_score, kind=kind), float) if scored else None
     if values is None or np.isnan(values).all():
@@ -114,19 +109,10 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     is_genetic = body.text[_KIND].where(_GENETIC.search) if kinds else np.zeros(len(body), bool)
     if is_genetic.all() or not is_genetic.any():
         return [network_of_pairs(opened, ends, values, lines=body.lines, drop=drop, skipped=table.skipped)]
-    opened.use(table, "network", kinds)
+    opened.use(table, {"network": kinds})
     by_row = Column(["physical", "genetic"], is_genetic.astype(np.int32))
     return networks_by_kind(opened, by_row, ends, values, lines=body.lines, drop=drop)
 
 
 def _is_no_gene(column: Column) -> np.ndarray:
     return column.where(lambda cell: cell.partition(":")[0].lower() in _NO_GENE)
-
-
-FORMAT = Format(
-    name="mitab",
-    title="PSI-MITAB",
-    recognises=_recognises,
-    read=_read,
-    options=("header", "delimiter", "sheet", "columns", "taxon", "edge_weight", "min_score", "weights"),
-)

@@ -10,8 +10,8 @@ from .....errors import InputError, unknown_choice
 from ....names.identifiers import without_taxon
 from ....text.columns import Body
 from ....text.text_table import TextTable
-from ...format import DIALECT, Format, Opened
-from ...taxa import OTHER_TAXON, other_taxa
+from ...format import Opened
+from ...taxa import other_taxa
 from ..edges import Edges, NetworkFile
 from ..pairs import network_of_pairs
 
@@ -20,23 +20,22 @@ def _is_web_export(table: TextTable) -> bool:
     return table.find("node[12]") == [0, 1] and bool(table.find("node1(string|external).*"))
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     table = opened.table
     if _is_web_export(table):
         return bool(table.find("(combined)?score"))
     return table.find("protein[12]") == [0, 1] and bool(table.find("combinedscore"))
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     """One network per chosen channel, with the scores from 0 to 1."""
     file, table = opened.file, opened.table
-    if not _recognises(opened):
+    if not recognises(opened):
         raise InputError("lacks STRING's header (protein1 protein2 ... combined_score). Restore it.", file.path)
     first, second, *chosen = table.chosen_columns([2, 3], "[gene, gene] or [gene, gene, channel]") or (0, 1)
     channels = _channels(opened, table, chosen)
     identifiers = table.find("node[12](string|external)id") or [0, 1]
-    opened.use(table, "gene", [first, second])
-    opened.use(table, "score", channels)
+    opened.use(table, {"gene": [first, second], "score": channels})
     full_scale = 1 if _is_web_export(table) else 1000
     # STRING's site states its cut-offs from 0 to 1, and its downloads from 0 to 1000.
     cut = file.min_score * 1000 if file.min_score < 1 else file.min_score
@@ -55,7 +54,7 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
         drop = {}
         if file.taxon and len(body):
             prefixes = [body.text[p].map(lambda name: name.removesuffix(without_taxon(name))[:-1]) for p in identifiers]
-            drop[OTHER_TAXON] = other_taxa(opened, prefixes)
+            drop = other_taxa(opened, prefixes)
         skipped = table.skipped + Counter({"below min_score": below[number]})
         edges = network_of_pairs(
             opened, ends, body.numbers, lines=body.lines, drop=drop, skipped=skipped, are_final=True
@@ -86,12 +85,3 @@ def _require_scores(block: Body, full_scale: int, table: TextTable) -> None:
             table.path,
             int(block.lines[row]),
         )
-
-
-FORMAT = Format(
-    name="string",
-    title="STRING links",
-    recognises=_recognises,
-    read=_read,
-    options=(*DIALECT, "columns", "channels", "min_score", "taxon"),
-)

@@ -20,9 +20,8 @@ from ...negations import Extra, negative_rows
 from ...scores import EXACT_WEIGHT, quantity_named
 from ..edges import Edges, NetworkFile
 from ..pairs import network_of_pairs
-from ..weights import UNWEIGHTED, WEIGHT_OPTIONS, require_similarity
+from ..weights import UNWEIGHTED, require_similarity
 
-ATTRIBUTE_OPTIONS = (*WEIGHT_OPTIONS, "edge_weight", "ignore", "truth")
 _NAME_ATTRIBUTES = ("name", "shared name", "label", "symbol")
 _MOST_EDGE_ATTRIBUTES = 1000
 
@@ -41,11 +40,11 @@ class Graph:
     def add_node(self, node: Any, attributes: Mapping[str, Any]) -> None:
         self.nodes.append(str(node))
         for name, value in attributes.items():
-            self.node_attributes.setdefault(name, {})[str(node)] = as_text(value)
+            self.node_attributes.setdefault(name, {})[str(node)] = _as_text(value)
 
     def add_edge(self, source: Any, target: Any, attributes: Mapping[str, Any]) -> None:
         for name, value in attributes.items():
-            self.edge_attributes.setdefault(name, {})[len(self.sources)] = as_text(value)
+            self.edge_attributes.setdefault(name, {})[len(self.sources)] = _as_text(value)
         self.sources.append(str(source))
         self.targets.append(str(target))
 
@@ -54,17 +53,11 @@ class Graph:
         return Column.of(values.get(edge, default) for edge in range(len(self.sources)))
 
 
-def as_text(value: Any) -> str:
+def _as_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def network_of_graph(
-    opened: Opened[NetworkFile],
-    graph: Graph,
-    *,
-    lines: np.ndarray | None = None,
-    skipped: Mapping[str, int] | None = None,
-) -> Edges:
+def network_of_graph(opened: Opened[NetworkFile], graph: Graph, lines: np.ndarray | None = None) -> Edges:
     names = list({**graph.edge_defaults, **graph.edge_attributes})
     if not graph.sources:
         raise InputError("holds no edge. Export the network again.", opened.path)
@@ -78,7 +71,7 @@ def network_of_graph(
     others = [Extra(f"edge attribute {name}", (name,), column) for name, column in columns.items() if name != weight]
     drop = negative_rows(opened, others, strict=False, are_edges=True)
     values = None if weight is None else _numbers(opened, weight, columns[weight], lines)
-    return network_of_pairs(opened, ends, values, lines=lines, drop=drop, skipped=skipped)
+    return network_of_pairs(opened, ends, values, lines=lines, drop=drop)
 
 
 def _require_attribute(opened: Opened[NetworkFile], name: str, names: Sequence[str]) -> None:
@@ -98,9 +91,7 @@ def _name_attribute(opened: Opened[NetworkFile], graph: Graph) -> str | None:
         for name, cells in columns.items()
         if name == usual or names_a_gene(name or "") or not mostly(list(cells), looks_numeric)
     } | ({} if usual else {None: graph.nodes})
-    counts = dict(zip(columns, opened.known.counts(list(columns.values())), strict=True))
-    best = max(counts, key=counts.__getitem__)
-    return best if counts[best] > 10 * counts[usual] else usual
+    return opened.known.clearly_best(columns, usual)
 
 
 def _gene_names(opened: Opened[NetworkFile], graph: Graph) -> list[Column]:

@@ -8,27 +8,23 @@ from collections import defaultdict
 from typing import Any
 
 from .....errors import InputError
-from ....text.errors import DamagedFile
 from ....text.lines import read_document
-from ...format import Format, Opened
+from ....text.sheets import library_errors
+from ...format import Opened
 from ..edges import Edges, NetworkFile
-from .attributes import ATTRIBUTE_OPTIONS, Graph, network_of_graph
+from .attributes import Graph, network_of_graph
 
 Aspects = dict[str, list[Any]]
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     return bool(re.match(r'\[\s*\{\s*"', opened.text))
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
-    if not _recognises(opened):
-        raise InputError("is no CX. Remove the option format.", opened.path)
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     text = read_document(opened.path, opened.file.encoding)
-    try:
+    with library_errors(opened.path, "JSON file"):
         fragments = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise DamagedFile(f"is not whole JSON ({error}). Download or export it again.", opened.path) from None
     try:
         aspects: Aspects = defaultdict(list)
         for fragment in fragments:
@@ -81,6 +77,3 @@ def _cx2_graph(aspects: Aspects) -> Graph:
     for edge in aspects["edges"]:
         graph.add_edge(edge["s"], edge["t"], {names.get(key, key): value for key, value in edge.get("v", {}).items()})
     return graph
-
-
-FORMAT = Format(name="cx", title="CX", recognises=_recognises, read=_read, options=(*ATTRIBUTE_OPTIONS, "node_name"))

@@ -9,10 +9,10 @@ from .....errors import InputError
 from ....text.characters import require_decoded
 from ....text.lines import read_document
 from ....text.sheets import library_errors
-from ...format import Format, Opened
+from ...format import Opened
 from ...unsupported import GML_START, PAJEK_START
 from ..edges import Edges, NetworkFile
-from .attributes import ATTRIBUTE_OPTIONS, Graph, network_of_graph
+from .attributes import Graph, network_of_graph
 
 _PAJEK_SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*matrix")
 _PAJEK_EDGE = re.compile(r"\d+\s+\d+(\s+-?[\d.]+([eE][-+]?\d+)?(\s.*)?|\s+[A-Za-z]{1,2}\s.*)?")
@@ -27,9 +27,15 @@ def _networkx(opened: Opened[NetworkFile]) -> Any:
     return networkx
 
 
-def _text(opened: Opened[NetworkFile], start: str) -> str:
-    if not re.match(start, opened.text):
-        raise InputError(f"is no {opened.log.format} file. Remove the option format.", opened.path)
+def is_gml(opened: Opened[NetworkFile]) -> bool:
+    return bool(re.match(GML_START, opened.text))
+
+
+def is_pajek(opened: Opened[NetworkFile]) -> bool:
+    return bool(re.match(PAJEK_START, opened.text))
+
+
+def _text(opened: Opened[NetworkFile]) -> str:
     text = read_document(opened.path, opened.file.encoding)
     require_decoded(text, opened.path, None)
     return text
@@ -49,9 +55,9 @@ def _network(opened: Opened[NetworkFile], parsed: Any, default_weight: bool = Fa
     return [network_of_graph(opened, graph)]
 
 
-def _read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
     # networkx takes only ASCII, and a repeated edge only in a multigraph. It splits 1e-5 unless it is 1.e-5.
-    text = _text(opened, GML_START).encode("ascii", "xmlcharrefreplace").decode()
+    text = _text(opened).encode("ascii", "xmlcharrefreplace").decode()
     text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)', lambda found: found[1] or f"{found[2]}.", text)
     text = re.sub(r"\bgraph\s*\[", "graph [ multigraph 1 ", re.sub(r"\bmultigraph\s+[01]\b", "", text), count=1)
     networkx = _networkx(opened)
@@ -60,10 +66,10 @@ def _read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
     return _network(opened, parsed)
 
 
-def _read_pajek(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_pajek(opened: Opened[NetworkFile]) -> list[Edges]:
     """networkx passes over what it does not understand, so the lines are checked first."""
     lines, section, size = [], "", 0
-    for number, line in enumerate(map(str.strip, _text(opened, PAJEK_START).split("\n")), 1):
+    for number, line in enumerate(map(str.strip, _text(opened).split("\n")), 1):
         if not line or line.startswith("%"):
             continue
         if line.startswith("*"):
@@ -83,19 +89,3 @@ def _read_pajek(opened: Opened[NetworkFile]) -> list[Edges]:
     for _, attributes in parsed.nodes(data=True):
         attributes.clear()
     return _network(opened, parsed, default_weight=True)
-
-
-GML = Format(
-    name="gml",
-    title="GML",
-    recognises=lambda opened: bool(re.match(GML_START, opened.text)),
-    read=_read_gml,
-    options=(*ATTRIBUTE_OPTIONS, "node_name"),
-)
-PAJEK = Format(
-    name="pajek",
-    title="Pajek",
-    recognises=lambda opened: bool(re.match(PAJEK_START, opened.text)),
-    read=_read_pajek,
-    options=ATTRIBUTE_OPTIONS,
-)

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 
 import numpy as np
 
 from ....text.dialect import is_comment
-from ....text.errors import SKIP_ROWS, OptionNeeded
-from ....text.lines import read_lines
-from ...format import Format, Opened
+from ...format import Opened
 from ..edges import Edges, NetworkFile
-from .attributes import ATTRIBUTE_OPTIONS, Graph, network_of_graph
+from .attributes import Graph, network_of_graph
 
 _TEXT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 # Read by pattern, as Python's own parser refuses nan and np.float64(0.5), which networkx writes.
@@ -21,7 +18,7 @@ _ITEM = re.compile(rf"\s*+({_TEXT}|\d++):\s*+({_VALUE})(?:,|$)")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\((.*)\)|np\.(True|False)_")
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     first = next((line for line in opened.text.split("\n", 200)[:200] if line.strip() and not is_comment(line)), "")
     return bool(re.search(r"""[\s,;]\{(['"].*)?\}\s*$""", first[:2000]))
 
@@ -43,34 +40,20 @@ def _genes(text: str) -> list[str]:
     return [name.strip() for name in text[:-1].split(text[-1])] if text.endswith(("\t", ",", ";")) else text.split()
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     file, graph, lines = opened.file, Graph(), []
     if list(map(str, file.columns)) not in ([], ["1", "2"]):
         opened.cannot_honour("columns", "the genes are in columns 1 and 2, and edge_weight chooses the weight")
-    skipped: Counter[str] = Counter()
-    for line, text in read_lines(file.path, file.encoding):
-        if not text.strip() or is_comment(text):
-            continue
+    for line, text in opened.lines():
         names, brace, rest = text.rstrip().partition("{")
         genes, attributes = _genes(names), _attributes(rest[:-1].strip())
         if len(genes) == 2 and attributes is not None and (rest.endswith("}") or not brace):
             graph.add_edge(genes[0], genes[1], attributes)
             lines.append(line)
-        elif file.bad_rows == "skip":
-            skipped["wrong number of columns"] += 1
         else:
-            otherwise = "write names that hold spaces with delimiter='\\t'"
-            problem = "is not two genes and a dictionary."
-            raise OptionNeeded(problem, file.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
+            opened.bad_line(
+                "is not two genes and a dictionary.", line, "write names that hold spaces with delimiter='\\t'"
+            )
     if "weight" in graph.edge_attributes:
         graph.edge_defaults["weight"] = "1"  # As networkx has it.
-    return [network_of_graph(opened, graph, lines=np.array(lines), skipped=skipped)]
-
-
-FORMAT = Format(
-    name="networkx",
-    title="a networkx edge list",
-    recognises=_recognises,
-    read=_read,
-    options=(*ATTRIBUTE_OPTIONS, "columns"),
-)
+    return [network_of_graph(opened, graph, np.array(lines))]

@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 
 import numpy as np
 
 from ....text.columns import Column
-from ....text.dialect import is_comment, split_row, used_width
-from ....text.errors import SKIP_ROWS, OptionNeeded
+from ....text.dialect import split_row, used_width
 from ....text.headers import header_by_genes, looks_like_header
-from ....text.lines import read_lines
 from ....text.numbers import looks_numeric
-from ...format import Format, Opened
+from ...format import Opened
 from ...negations import Extra, negative_rows
 from ..edges import Edges, NetworkFile
 from ..pairs import network_of_pairs
@@ -37,7 +34,7 @@ def _rows(opened: Opened[NetworkFile]) -> list[tuple[int, list[str]]]:
     return rows[1:] if has_header else rows
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     rows = [cells[: used_width(cells)] for _, cells in _rows(opened)]
     linked = [cells for cells in rows if len(cells) > 1]
     if not linked or 10 * sum(len(cells) == 2 for cells in linked) > len(linked):
@@ -55,16 +52,15 @@ def _recognises(opened: Opened[NetworkFile]) -> bool:
     return is_vocabulary and 3 * len(relations) <= len(targets) and not targets.isdisjoint(row[0] for row in linked)
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     file, rows = opened.file, _rows(opened)
     header = opened.start.cells[0] if len(rows) < len(opened.start.rows) else []
     if file.columns and list(map(str, file.columns)) not in (["1", "3"], header[::2]):
         opened.cannot_honour("columns", "in SIF, column 1 holds a gene and the columns from 3 on hold its partners")
     first_line = rows[0][0] if rows else 1
     sources, relations, targets, lines = [], [], [], []
-    skipped: Counter[str] = Counter()
-    for line, text in read_lines(file.path, file.encoding, file.sheet):
-        if line < first_line or is_comment(text):
+    for line, text in opened.lines():
+        if line < first_line:
             continue
         cells = split_row(text, opened.start.delimiter, file.path, line)
         partners = [cell for cell in cells[2:] if cell]
@@ -74,25 +70,13 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
             targets += partners
             lines += [line] * len(partners)
         elif used_width(cells) == 1:
-            skipped["gene without a partner"] += 1
+            opened.skipped["gene without a partner"] += 1
         elif used_width(cells) == 2:
-            if file.bad_rows != "skip":
-                problem = "has a relation but no partner."
-                raise OptionNeeded(problem, file.path, line, remedies=[SKIP_ROWS], otherwise="complete it")
-            skipped["wrong number of columns"] += 1
+            opened.bad_line("has a relation but no partner.", line, "complete it")
     opened.log.roles.update({"column 1": "gene", "column 2": "relation", "columns from 3": "gene"})
     kinds = Extra("column 2", ("relation", *header[1:2], 2), Column.of(relations))
     if not {*map(str, file.ignore)} <= {*map(str, kinds.keys)}:
         opened.cannot_honour("ignore", "in SIF, only the relations of column 2 can be ignored")
     drop = negative_rows(opened, [] if file.ignore else [kinds], strict=False, are_edges=True)
     ends = [Column.of(sources), Column.of(targets)]
-    return [network_of_pairs(opened, ends, lines=np.array(lines), drop=drop, skipped=skipped)]
-
-
-FORMAT = Format(
-    name="sif",
-    title="SIF",
-    recognises=_recognises,
-    read=_read,
-    options=("header", "delimiter", "sheet", "columns", "ignore", "truth"),
-)
+    return [network_of_pairs(opened, ends, lines=np.array(lines), drop=drop)]

@@ -1,19 +1,21 @@
-"""Matrix Market, recognised by its banner. Its rows are named by a gene list."""
+"""Matrices as programs store them: Matrix Market, and the arrays of NumPy, SciPy, HDF5 and MATLAB."""
 
 from __future__ import annotations
 
 import re
 
 import numpy as np
+from scipy import sparse
 
 from ....errors import InputError
-from ...text.errors import DamagedFile
+from ...text.errors import DamagedFile, OptionNeeded, Remedy
 from ...text.lines import read_lines
-from ..format import Format, Opened
+from ...text.sheets import library_errors
+from ..arrays import named_matrix, read_arrays
+from ..format import Opened
 from ..genes.gene_lists import read_gene_list
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
-from .weights import WEIGHT_OPTIONS
 
 _BANNER = re.compile(
     r"%%MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)\s+(general|symmetric)",
@@ -21,12 +23,12 @@ _BANNER = re.compile(
 )
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def is_matrix_market(opened: Opened[NetworkFile]) -> bool:
     return opened.text.startswith("%%MatrixMarket")
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
-    """Not through scipy.io.mmread, which allocates whatever the file declares."""
+def read_matrix_market(opened: Opened[NetworkFile]) -> list[Edges]:
+    """Its rows are named by a gene list. Not through scipy.io.mmread, which allocates whatever the file declares."""
     path, banner = opened.path, _BANNER.match(opened.text)
     if not banner:
         raise InputError(
@@ -40,14 +42,9 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     genes = read_gene_list(opened.file, (int(sizes[0]), int(sizes[1])), what="a Matrix Market file")
     size, width = len(genes), 1 if layout == "array" else 2 if kind == "pattern" else 3
     expected = int(sizes[2]) if layout == "coordinate" else size**2 if symmetry == "general" else size * (size + 1) // 2
-    try:
-        entries: np.ndarray = np.fromiter(
-            (tuple(map(float, _cells(text, width))) for text in rows), np.dtype((float, (width,)))
-        )
-    except InputError:
-        raise
-    except ValueError as error:
-        raise InputError(f"an entry of the Matrix Market file is wrong ({error!s:.80}). Correct it.", path) from None
+    with library_errors(path, "Matrix Market file"):
+        entries = np.loadtxt(rows, ndmin=2, comments=None)
+        entries = entries.reshape(len(entries), width)
     if len(entries) != expected:
         raise DamagedFile(f"declares {expected:,} entries but holds {len(entries):,}. Export it again.", path)
     opened.log.roles.update({"rows and columns": "gene, by the gene list", "entries": "weight"})
@@ -62,13 +59,16 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     return [network_of_entries(opened, genes, ends.astype(np.int64) - 1, values)]
 
 
-def _cells(text: str, width: int) -> list[str]:
-    cells = text.split()
-    if len(cells) != width:
-        raise ValueError(f"{text!r} is not {width} numbers")
-    return cells
-
-
-FORMAT = Format(
-    name="matrix_market", title="Matrix Market", recognises=_recognises, read=_read, options=(*WEIGHT_OPTIONS, "genes")
-)
+def read_array(opened: Opened[NetworkFile]) -> list[Edges]:
+    """A square matrix, sparse or dense."""
+    genes, matrix = named_matrix(opened, read_arrays(opened), is_square=True)
+    if matrix.shape[0] != matrix.shape[1]:
+        problem = f"holds a {matrix.shape[0]:,} x {matrix.shape[1]:,} matrix, which is not square."
+        remedy = Remedy({"format": "features"}, "to link each gene to those with the nearest vectors")
+        raise OptionNeeded(problem, opened.path, remedies=[remedy], otherwise="save a matrix of genes by genes")
+    with library_errors(opened.path, "sparse matrix"):
+        if hasattr(matrix, "check_format"):
+            matrix.check_format()
+        entries = sparse.coo_array(matrix.astype(np.float64))
+    opened.log.roles.update({"rows and columns": "gene", "entries": "weight"})
+    return [network_of_entries(opened, genes, np.column_stack([entries.row, entries.col]), entries.data)]
