@@ -108,7 +108,7 @@ def unreached_genes(view: TrainingView) -> np.ndarray:
 
 
 def inverse_memory(solver: Solver, tested: int) -> int:
-    """The bytes that `propagate_labels` keeps cached for a fold with `tested` test genes, for `fold_memory`."""
+    """The bytes that `propagate_labels` keeps cached for a fold with `tested` test genes."""
     return np.dtype(precision_for(tested)).itemsize * tested**2 if _inverts(solver, tested) else 0
 
 

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ..errors import AfpbenchError
 from .linalg import scaled
-from .products import csr_parts
+from .products import aligned_zeros, csr_parts
 from .threads import over_blocks, slices
 from .ties import copy_equal_rows, first_equal_rows, random_labels
 
@@ -26,7 +26,6 @@ class SparseSystem:
     def __init__(self, matrix: Any):
         self._scale = 1 / np.sqrt(matrix.diagonal())
         self._upper = scaled(sparse.triu(matrix, 1, format="csr"), -self._scale, self._scale)
-        self._triangles: dict[np.dtype, Any] = {}
 
     def solve(self, targets: Any, rows: np.ndarray, dtype: Any) -> tuple[np.ndarray, str]:
         """Solve by conjugate gradients, for all columns at once.
@@ -49,21 +48,19 @@ class SparseSystem:
         return solution, convergence
 
     def _iterate(self, targets: Any, rows: np.ndarray, dtype: Any) -> tuple[np.ndarray, str]:
-        from .conjugate_gradients import LANES, BlockSolver
+        from .conjugate_gradients import LANES, solve_block
 
-        targets, dtype = sparse.csc_array(targets), np.dtype(dtype)
-        if dtype not in self._triangles:
-            self._triangles[dtype] = csr_parts(self._upper.T, dtype), csr_parts(self._upper[::-1], dtype)
+        targets, tolerance = sparse.csc_array(targets), _TOLERANCES[np.dtype(dtype).itemsize]
+        lower, upper = csr_parts(self._upper.T, dtype), csr_parts(self._upper[::-1], dtype)
         solution = np.empty((len(rows), targets.shape[1]), dtype, order="F")
         row_scale = self._scale[rows].astype(dtype)[:, None]
 
         def work(block: slice) -> list[tuple[int, float]]:
-            lower, upper = self._triangles[dtype]
-            solver, figures = BlockSolver(lower, upper, _TOLERANCES[dtype.itemsize], _MOST_ITERATIONS), []
+            arrays, figures = aligned_zeros(5 * len(self._scale), LANES, dtype).reshape(5, -1, LANES), []
             for columns in slices(block, LANES):
                 entries = targets[:, columns].tocoo()
                 entries.data = entries.data * self._scale[entries.row]
-                solved, iterations, residual = solver.solve(entries)
+                solved, iterations, residual = solve_block(lower, upper, entries, arrays, tolerance, _MOST_ITERATIONS)
                 solution[:, columns] = solved.take(rows, axis=0)[:, : entries.shape[1]] * row_scale
                 figures.append((iterations, residual))
             return figures

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -22,31 +23,25 @@ def prepared_mixing(matrix: Any, terms: int) -> Callable[[np.ndarray], None]:
     if np.shape(matrix) != (terms, terms):
         raise InputError(f"mixing must have the shape {terms, terms}, not {np.shape(matrix)}.")
     if sparse.issparse(matrix):
-        return _constant_plus_sparse(0, matrix)
+        return partial(_constant_plus_sparse, 0, matrix)
     matrix = np.asarray(matrix)
     usual = np.quantile(matrix[:: 1 + terms // 16], 0.5, method="lower")
     differs = matrix != usual
     if np.count_nonzero(differs) > _SPARSE_SHARE * matrix.size:
-        return _dense(matrix)
+        return partial(_dense, matrix)
     places = np.flatnonzero(differs)
     values = matrix.ravel()[places].astype(np.float64) - usual
     row_starts = places.searchsorted(np.arange(0, matrix.size + 1, terms))
-    return _constant_plus_sparse(usual, sparse.csr_array((values, places % terms, row_starts), shape=matrix.shape))
+    return partial(_constant_plus_sparse, usual, sparse.csr_array((values, places % terms, row_starts), matrix.shape))
 
 
-def _dense(matrix: np.ndarray) -> Callable[[np.ndarray], None]:
-    def apply(scores: np.ndarray) -> None:
-        factor = matrix.astype(scores.dtype, copy=False)
-        for genes in slices(slice(0, len(scores)), _GENE_BLOCK):
-            scores[genes] = (factor.T @ scores[genes].T).T
-
-    return apply
+def _dense(matrix: np.ndarray, scores: np.ndarray) -> None:
+    factor = matrix.astype(scores.dtype, copy=False)
+    for genes in slices(slice(0, len(scores)), _GENE_BLOCK):
+        scores[genes] = (factor.T @ scores[genes].T).T
 
 
-def _constant_plus_sparse(constant: float, rest: Any) -> Callable[[np.ndarray], None]:
-    def apply(scores: np.ndarray) -> None:
-        shared = (constant * scores.sum(axis=1, dtype=np.float64)).astype(scores.dtype)
-        multiply([rest.T], scores.T, out=scores.T)
-        scores += shared[:, None]
-
-    return apply
+def _constant_plus_sparse(constant: float, rest: Any, scores: np.ndarray) -> None:
+    shared = (constant * scores.sum(axis=1, dtype=np.float64)).astype(scores.dtype)
+    multiply([rest.T], scores.T, out=scores.T)
+    scores += shared[:, None]

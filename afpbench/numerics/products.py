@@ -46,48 +46,43 @@ def multiply(matrices: Sequence[Any], dense: np.ndarray, out: np.ndarray | None 
     product = np.empty((matrices[0].shape[0], dense.shape[1]), dense.dtype) if out is None else out
     factors = [sparse.csr_array(matrix, dtype=dense.dtype) for matrix in reversed(matrices)]
 
-    def with_scipy(block: slice) -> None:
-        columns = dense[:, block]
+    def with_scipy(columns: np.ndarray, result: np.ndarray) -> None:
         for factor in factors:
             columns = factor @ columns
-        product[:, block] = columns
+        result[:] = columns
 
-    if sum(factor.nnz for factor in factors) * dense.shape[1] < _SMALL_PRODUCT:
-        over_blocks(with_scipy, dense.shape[1], _BLOCK // 2)
-        return product
-    from .kernels import LANES, multiply_block
-
-    parts = [csr_parts(factor, dense.dtype) for factor in factors]
-
-    def with_kernel(block: slice) -> None:
-        stages = [aligned_zeros(rows, LANES, dense.dtype) for rows in (len(dense), *(f.shape[0] for f in factors))]
-        for columns in slices(block, LANES):
-            width = columns.stop - columns.start
-            stages[0][:, :width] = dense[:, columns]
-            for step, factor in enumerate(parts):
-                multiply_block(*factor, stages[step], stages[step + 1])
-            product[:, columns] = stages[-1][:, :width]
-
-    over_blocks(with_kernel, dense.shape[1], _BLOCK)
+    is_small = sum(factor.nnz for factor in factors) * dense.shape[1] < _SMALL_PRODUCT
+    apply = with_scipy if is_small else _compiled_chain(factors, dense.dtype)
+    over_blocks(lambda block: apply(dense[:, block], product[:, block]), dense.shape[1], _BLOCK)
     return product
 
 
-def product_with(matrix: Any) -> Callable[[np.ndarray], np.ndarray]:
+def product_with(matrix: Any, dtype: Any = np.float32) -> Callable[[np.ndarray], np.ndarray]:
     """Prepare a dense or sparse `matrix` for many products with narrow blocks, as in an iteration.
 
     Returns:
-        The function `block -> matrix @ block`, for float32 blocks. It runs on the calling thread.
+        The function `block -> matrix @ block`, for blocks of `dtype`. It runs on the calling thread.
     """
     if not sparse.issparse(matrix) or matrix.nnz < _SMALL_MATRIX:
-        return matrix.astype(np.float32, copy=False).__matmul__
-    from .kernels import multiply_block
+        return matrix.astype(dtype, copy=False).__matmul__
+    apply, rows = _compiled_chain([matrix], dtype), matrix.shape[0]
+    return lambda block: apply(block, np.empty((rows, block.shape[1]), dtype))
 
-    parts, (rows, columns) = csr_parts(matrix, np.float32), matrix.shape
 
-    def times(block: np.ndarray) -> np.ndarray:
-        aligned, product = (aligned_zeros(size, block.shape[1], np.float32) for size in (columns, rows))
-        aligned[:] = block
-        multiply_block(*parts, aligned, product)
-        return product
+def _compiled_chain(factors: Sequence[Any], dtype: Any) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
+    """A function that multiplies its first argument by each factor in turn, into its second, which it returns."""
+    from .kernels import LANES, multiply_block
 
-    return times
+    parts = [csr_parts(factor, dtype) for factor in factors]
+
+    def apply(dense: np.ndarray, out: np.ndarray) -> np.ndarray:
+        stages = [aligned_zeros(rows, LANES, dtype) for rows in (len(dense), *(len(each[0]) - 1 for each in parts))]
+        for columns in slices(slice(0, dense.shape[1]), LANES):
+            width = columns.stop - columns.start
+            stages[0][:, :width] = dense[:, columns]
+            for step, factor in enumerate(parts):
+                multiply_block(factor, stages[step], stages[step + 1])
+            out[:, columns] = stages[-1][:, :width]
+        return out
+
+    return apply

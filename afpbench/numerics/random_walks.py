@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..plugin_api.views import TrainingView
 from .arguments import SHARED, checked_labels, checked_network
 from .linalg import precision_for, reciprocal, scaled
 from .linear_systems import SparseSystem
-from .products import aligned_zeros, csr_parts
+from .products import product_with
 from .threads import over_blocks, slices
 from .ties import ITERATED_BITS, round_off
 
@@ -103,21 +104,12 @@ def _after_steps(view: TrainingView, network: Any, key: Hashable, starts: Any, s
 
 
 def _power_times(symmetric: Any, steps: int, block: np.ndarray) -> np.ndarray:
-    from .kernels import LANES, multiply_block
+    step = product_with(symmetric, np.float64)
 
-    parts, walked = csr_parts(symmetric, np.float64), np.empty(block.shape)
+    def work(columns: slice) -> np.ndarray:
+        return reduce(lambda walked, _: step(walked), range(steps), block[:, columns])
 
-    def work(columns: slice) -> None:
-        width = columns.stop - columns.start
-        now, following = (aligned_zeros(len(block), LANES, np.float64) for _ in range(2))
-        now[:, :width] = block[:, columns]
-        for _ in range(steps):
-            multiply_block(*parts, now, following)
-            now, following = following, now
-        walked[:, columns] = now[:, :width]
-
-    over_blocks(work, block.shape[1], LANES)
-    return walked
+    return np.hstack(over_blocks(work, block.shape[1], 32))
 
 
 def _low_rank_power(symmetric: Any, steps: int) -> tuple[np.ndarray, np.ndarray, np.ndarray] | None:

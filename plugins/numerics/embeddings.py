@@ -23,15 +23,15 @@ def mashup_embedding(networks: Iterable[sparse.csr_array], dimensions: int, stor
     """
     networks = list(networks)
     genes = networks[0].shape[0]
-    gram = gram_of([_diffusion_states(network) for network in networks if network.nnz], genes, storage)
+    gram_times, row_sums = gram_of([_diffusion_states(network) for network in networks if network.nnz], genes, storage)
     # A gene without an edge in a network keeps its whole walk to itself.
     alone = np.sum([network.sum(axis=1) == 0 for network in networks], axis=0)
     own, offset = np.log1p(genes), np.log(genes)
-    sums = offset * (gram.row_sums + own * alone)
+    sums = offset * (row_sums + own * alone)
 
     def times(vectors: np.ndarray) -> np.ndarray:
         product = (own**2 * alone)[:, None] * vectors
-        product += gram.times(vectors.astype(np.float32))
+        product += gram_times(vectors)
         product += np.outer(len(networks) * genes * offset**2 - sums, vectors.sum(axis=0))
         product -= sums @ vectors
         return product
@@ -39,9 +39,8 @@ def mashup_embedding(networks: Iterable[sparse.csr_array], dimensions: int, stor
     vectors = leading_eigenpairs(times, genes, dimensions)[1]
     # Stretching a vector that is constant but for rounding would make a feature of noise.
     spans = np.ptp(vectors, axis=0)
-    return ((vectors - vectors.min(axis=0)) * numerics.reciprocal(spans * (spans > 1e-7 / genes**0.5))).astype(
-        np.float32
-    )
+    factors = numerics.reciprocal(spans * (spans > 1e-7 / genes**0.5))
+    return ((vectors - vectors.min(axis=0)) * factors).astype(np.float32)
 
 
 def _diffusion_states(network: sparse.csr_array) -> Profiles:
@@ -82,11 +81,7 @@ def netmf_embedding(
         return np.log(np.maximum(total, 1, out=total), out=total)
 
     profiles = Profiles(np.arange(genes), columns)
-    gram = gram_of([profiles], genes, storage)
-
-    def times(vectors: np.ndarray) -> np.ndarray:
-        return gram.times(vectors.astype(np.float32))
-
+    times = gram_of([profiles], genes, storage)[0]
     if is_dense(storage, genes):
         squares, vectors = leading_eigenpairs(times, genes, dimensions)
         return (vectors * squares**0.25).astype(np.float32)

@@ -13,6 +13,8 @@ from afpbench import numerics
 
 Storage = Literal["auto", "dense", "sparse"]
 Product = Callable[[np.ndarray], np.ndarray]
+#: For the sum of S S^T over several matrices S: the product with it, and the sum of S 1.
+Gram = tuple[Product, np.ndarray]
 KEPT_PER_GENE = 400
 _BLOCK = 64
 _MOST_DENSE_GENES = 20_000
@@ -28,15 +30,6 @@ class Profiles:
     columns: Callable[[slice], np.ndarray]
 
 
-@dataclass(frozen=True)
-class Gram:
-    """The sum of S S^T over several matrices S."""
-
-    times: Product
-    #: The sum of S 1.
-    row_sums: np.ndarray
-
-
 def is_dense(storage: Storage, genes: int) -> bool:
     return storage == "dense" or (storage == "auto" and genes <= _MOST_DENSE_GENES)
 
@@ -50,16 +43,16 @@ def gram_of(matrices: Sequence[Profiles], genes: int, storage: Storage) -> Gram:
         return _summed_gram(matrices, genes)
     grams = [_dense_gram(matrix) if is_dense(storage, genes) else _pruned_gram(matrix) for matrix in matrices]
     row_sums = np.zeros(genes)
-    for matrix, gram in zip(matrices, grams, strict=True):
-        row_sums[matrix.genes] += gram.row_sums
+    for matrix, (_, sums) in zip(matrices, grams, strict=True):
+        row_sums[matrix.genes] += sums
 
     def times(vectors: np.ndarray) -> np.ndarray:
-        product = np.zeros_like(vectors)
-        for matrix, gram in zip(matrices, grams, strict=True):
-            product[matrix.genes] += gram.times(vectors[matrix.genes])
+        vectors, product = vectors.astype(np.float32), np.zeros(vectors.shape, np.float32)
+        for matrix, (gram_times, _) in zip(matrices, grams, strict=True):
+            product[matrix.genes] += gram_times(vectors[matrix.genes])
         return product
 
-    return Gram(times, row_sums)
+    return (times, row_sums)
 
 
 def _filled(profiles: Profiles) -> np.ndarray:
@@ -74,7 +67,7 @@ def _filled(profiles: Profiles) -> np.ndarray:
 
 def _dense_gram(profiles: Profiles) -> Gram:
     matrix = _filled(profiles)
-    return Gram(lambda vectors: matrix @ (matrix.T @ vectors), matrix.sum(axis=1, dtype=float))
+    return (lambda vectors: matrix @ (matrix.T @ vectors), matrix.sum(axis=1, dtype=float))
 
 
 def _summed_gram(matrices: Sequence[Profiles], genes: int) -> Gram:
@@ -86,7 +79,7 @@ def _summed_gram(matrices: Sequence[Profiles], genes: int) -> Gram:
         for row, gene in enumerate(profiles.genes):
             total[gene, profiles.genes] += matrix[row]
         del matrix
-    return Gram(total.__matmul__, row_sums)
+    return (lambda vectors: total @ vectors.astype(np.float32), row_sums)
 
 
 def _pruned_gram(profiles: Profiles) -> Gram:
@@ -121,7 +114,7 @@ def _pruned_gram(profiles: Profiles) -> Gram:
 
         return np.hstack(numerics.over_blocks(work, vectors.shape[1], _BLOCK))
 
-    return Gram(times, by_row + transposed.sum(axis=0, dtype=float))
+    return (times, by_row + transposed.sum(axis=0, dtype=float))
 
 
 def refined(profiles: Profiles, basis: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:

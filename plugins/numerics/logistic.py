@@ -86,11 +86,6 @@ def logistic_regression(
     return np.append(slopes, design.constant * fitted[-1] - design.mean @ slopes)
 
 
-def logistic_memory(genes: int, features: int) -> int:
-    """The bytes that the threads' blocks of terms take."""
-    return 4 * numerics.thread_count() * _BLOCK * (6 * genes + (2 * _HISTORY + 7) * features)
-
-
 def _fit(
     design: _Design,
     targets: np.ndarray,

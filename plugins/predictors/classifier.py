@@ -38,6 +38,10 @@ class SklearnClassifier(Predictor):
         require_positive(dimensions=self.dimensions)
         self._new_classifier()
 
+    @property
+    def needs(self) -> Sequence[str]:
+        return ("features",) if self.inputs == "features" else ("networks",)
+
     def files(self) -> Sequence[Path]:
         source = inspect.getsourcefile(self._class())
         return [Path(source)] if source else []
@@ -72,8 +76,6 @@ class SklearnClassifier(Predictor):
         return 4 * genes * (terms + 8 * self.dimensions)
 
     def _inputs(self, view: TrainingView) -> np.ndarray:
-        if self.inputs == "features" and not view.features:
-            raise InputError("sklearn: inputs=features needs features. Give organism.features=FILE.")
         parts = []
         if self.inputs != "features":
             key = "sklearn", self.dimensions
@@ -117,6 +119,5 @@ class SklearnClassifier(Predictor):
 def _standardised(table: np.ndarray) -> np.ndarray:
     """Columns of equal spread, and rows as long on average as the embedding's, so that no table drowns another."""
     deviations = table.std(axis=0, dtype=float)
-    return (table - table.mean(axis=0, dtype=float)) * numerics.reciprocal(
-        deviations * np.sqrt(np.count_nonzero(deviations))
-    )
+    factors = numerics.reciprocal(deviations * np.sqrt(np.count_nonzero(deviations)))
+    return (table - table.mean(axis=0, dtype=float)) * factors

@@ -28,6 +28,7 @@ class ExternalPredictions(Predictor):
     """Scores that another program made on the folds of `afpbench export`: a table of gene, term, score, fold."""
 
     name = "external"
+    needs = ()
 
     #: The table of scores, with the columns gene, term, score and, optionally, fold.
     file: str = ""

@@ -19,7 +19,7 @@ class DiamondScore(Predictor):
 
     name = "homology"
     citation = "Kulmanov and Hoehndorf 2020"
-    needs_homology = True
+    needs = ("hits",)
 
     def predict(self, view: TrainingView) -> np.ndarray:
         assert view.homology is not None

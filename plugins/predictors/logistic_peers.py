@@ -13,13 +13,14 @@ from afpbench import Predictor, TrainingView, numerics
 
 from ..numerics.embeddings import netmf_embedding
 from ..numerics.factorisation import Storage, factorisation_memory, is_dense
-from ..numerics.logistic import logistic_memory, logistic_probabilities
-from ..numerics.memory import network_memory
+from ..numerics.logistic import logistic_probabilities
 from .inner_search import Grid, choose, require_positive
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Logistic(Predictor):
+    needs = ("networks",)
+
     #: scikit-learn's C, chosen on the training genes unless given. The authors use 1.
     cost: float | None = None
 
@@ -77,9 +78,6 @@ class GenePlexus(_Logistic):
             rows = rows * numerics.reciprocal(np.sqrt((rows * rows).mean(axis=0) - rows.mean(axis=0) ** 2))
         return sparse.csr_array(rows, dtype=np.float32)
 
-    def memory(self, genes: int, terms: int) -> int:
-        return logistic_memory(genes, genes) + 3 * network_memory(genes)
-
 
 @dataclass(frozen=True, kw_only=True)
 class NetMf(_Logistic):
@@ -124,5 +122,4 @@ class NetMf(_Logistic):
         return vectors * numerics.reciprocal(lengths).astype(np.float32)[:, None]
 
     def memory(self, genes: int, terms: int) -> int:
-        embedding = factorisation_memory(genes, self.dimensions, self.storage, 1)
-        return max(embedding, logistic_memory(genes, self.dimensions)) + 2 * network_memory(genes)
+        return factorisation_memory(genes, self.dimensions, self.storage, 1)

@@ -10,7 +10,6 @@ from afpbench import Predictor, TrainingView
 from ..numerics.embeddings import mashup_embedding
 from ..numerics.factorisation import Storage, factorisation_memory, is_dense
 from ..numerics.kernel_machines import LANDMARKS, Machine, kernel_ridge, landmark_ridge, support_vector_machines
-from ..numerics.memory import network_memory
 from .inner_search import Grid, choose, require_positive
 
 _GAMMAS = Grid((0.001, 0.003, 0.006, 0.0125, 0.025, 0.05, 0.1, 0.2, 0.5, 1), start=0.05)
@@ -29,6 +28,7 @@ class Mashup(Predictor):
 
     name = "mashup"
     citation = "Cho, Berger and Peng 2016"
+    needs = ("networks",)
 
     #: By default 800, the authors' choice for human, and at most a sixth of the genes.
     dimensions: int | None = None
@@ -75,9 +75,6 @@ class Mashup(Predictor):
 
     def memory(self, genes: int, terms: int) -> int:
         embedding = factorisation_memory(genes, self._dimensions(genes), self.storage, _NETWORKS)
-        embedding += 3 * network_memory(genes)
         exact = self.classifier == "svm" or is_dense(self.storage, genes) or genes <= LANDMARKS
-        kernels = (
-            (6 if self.classifier == "svm" else 5) * genes**2 if exact else 32 * LANDMARKS**2 + 12 * LANDMARKS * terms
-        )
+        kernels = 6 * genes**2 if exact else 32 * LANDMARKS**2 + 12 * LANDMARKS * terms
         return max(embedding, kernels + 4 * genes * (terms + 4 * self._dimensions(genes)))

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy import sparse
 
-from afpbench import InputError, Predictor, TrainingView, numerics
+from afpbench import Predictor, TrainingView, numerics
 
 from .inner_search import require_positive
 
@@ -31,7 +31,7 @@ class GuiltByAssociation(Predictor):
 
     name = "gba"
     citation = "Schwikowski, Uetz and Fields 2000"
-    edge_memory = 12
+    needs = ("networks",)
 
     #: Add up the weights, or take the largest.
     combine: Literal["sum", "max"] = "sum"
@@ -58,13 +58,11 @@ class NeighbourVoting(Predictor):
 
     name = "voting"
     citation = "Ballouz, Weber, Pavlidis and Gillis 2017 (EGAD)"
-    edge_memory = 12
+    needs = ("networks",)
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        shares = sparse.diags_array(numerics.reciprocal(view.network.sum(axis=1)[view.test])) @ to_training(
-            view.network, view
-        )
-        return times_labels(shares, view)
+        degrees = view.network.sum(axis=1)[view.test, None]
+        return times_labels(to_training(view.network, view) * numerics.reciprocal(degrees), view)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +71,7 @@ class MultiSourceKnn(Predictor):
 
     name = "msknn"
     citation = "Lan, Djuric, Guo and Vucetic 2013"
-    edge_memory = 12
+    needs = ("networks",)
 
     #: The number of neighbours in each network.
     k: int = 5
@@ -81,8 +79,7 @@ class MultiSourceKnn(Predictor):
     average: bool = False
 
     def __post_init__(self) -> None:
-        if self.k < 1:
-            raise InputError(f"k must be at least 1, not {self.k}.")
+        require_positive(k=self.k)
 
     def predict(self, view: TrainingView) -> np.ndarray:
         def mean_weights() -> Any:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from afpbench.numerics import kernels, linear_systems, products
+from afpbench.numerics import linear_systems, products
 
 
 def matrix(rows, columns, seed=0):
@@ -14,10 +14,10 @@ def matrix(rows, columns, seed=0):
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 @pytest.mark.parametrize("width", [1, 31, 32, 33, 64, 100])
-def test_the_kernel_multiplies_a_block_of_any_width(width, dtype):
+def test_the_kernel_multiplies_a_block_of_any_width(width, dtype, monkeypatch):
+    monkeypatch.setattr(products, "_SMALL_MATRIX", 0)
     left, block = matrix(70, 50), np.random.default_rng(1).random((50, width)).astype(dtype)
-    product = np.full((70, width), np.nan, dtype)
-    kernels.multiply_block(*products.csr_parts(left, dtype), block, product)
+    product = products.product_with(left, dtype)(block)
     np.testing.assert_allclose(product, left @ block, rtol=20 * np.finfo(dtype).eps)
 
 

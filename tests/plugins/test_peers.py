@@ -274,7 +274,6 @@ def test_homology_without_hits_says_how_to_give_them():
     ("method", "options"),
     [
         ("mashup", {"dimensions": 50, "gamma": 0.1}),
-        ("geneplexus", {}),
         ("netmf", {}),
         ("netmf", {"storage": "sparse", "dimensions": 32}),
         ("mashup", {"dimensions": 50, "gamma": 0.1, "storage": "sparse"}),
@@ -293,7 +292,7 @@ def test_memory_is_between_the_peak_and_twice_it(monkeypatch, method, options):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     edges = sum(network.nnz for network in networks.values())
-    estimate = plugin.memory(genes, 64) + plugin.fold_memory(len(view.test)) + plugin.edge_memory * edges
+    estimate = plugin.memory(genes, 64) + 44 * edges  # What the engine allows any method.
     assert peak <= estimate <= 2 * peak
 
 

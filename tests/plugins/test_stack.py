@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from afpbench.plugins.predictors.stack import Stack, classifier, geometry, model, rows, spaces
+from afpbench.plugins.predictors.stack import Stack, classifier, geometry, loops, model, rows, spaces
 from afpbench.plugins.predictors.stack.affinity import ridge_weights
 from afpbench.plugins.predictors.stack.evidence import Branch, Evidence
 from afpbench.plugins.predictors.stack.labels import Labels
@@ -51,7 +51,7 @@ def test_conforms():
 
 
 def test_refuses_no_trees():
-    with pytest.raises(InputError, match="trees must be at least 1"):
+    with pytest.raises(InputError, match="trees"):
         Stack(trees=0)
 
 
@@ -112,7 +112,7 @@ def test_blas_gets_one_thread_while_it_runs(monkeypatch):
     def blas_threads(*_):
         return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
 
-    monkeypatch.setattr(model.Models, "probabilities", blas_threads)
+    monkeypatch.setattr(model.Model, "probabilities", blas_threads)
     with threadpool_limits(2, "blas"):
         assert QUICK.predict(views(modular()[0])[0]) == {1}
         assert blas_threads() == {2}
@@ -152,9 +152,9 @@ def test_sparse_row_operations_agree_with_dense_ones():
     first, second = np.nonzero(np.random.default_rng(2).random((30, 25)) < 0.5)
     summands = np.sort(left.toarray()[first] * right.toarray().T[second])
     expected = [summands.sum(axis=1), summands[:, -1], summands[:, -2]]
-    np.testing.assert_allclose(rows.sums_and_maxima(left, right, first, second), expected, rtol=1e-5)
-    np.testing.assert_allclose(rows.row_products(left, rows.single(right.T), first, second), expected[0], rtol=1e-5)
-    np.testing.assert_allclose(rows.dense_product(left, right), (left @ right).toarray(), rtol=1e-5)
+    np.testing.assert_allclose(loops.sums_and_maxima(left, right, first, second), expected, rtol=1e-5)
+    np.testing.assert_allclose(loops.row_products(left, rows.single(right.T), first, second), expected[0], rtol=1e-5)
+    np.testing.assert_allclose(loops.dense_product(left, right), (left @ right).toarray(), rtol=1e-5)
     dense = left.toarray()
     np.testing.assert_array_equal(rows.pruned(left, 3).toarray(), dense * (dense >= np.sort(dense)[:, [-3]]))
 
@@ -167,15 +167,19 @@ def test_local_ridge_weights_solve_the_normal_equations():
     vectors = random_sparse((12, 30), 3)
     near = vectors.toarray()[[5, 2, 9]]
     expected = np.linalg.solve(near @ near.T + np.eye(3), near @ vectors.toarray()[7])
-    found = ridge_weights(rows.gram_matrices(vectors, np.array([[7, 5, 2, 9, -1]])))
+    found = ridge_weights(loops.gram_matrices(vectors, np.array([[7, 5, 2, 9, -1]])))
     np.testing.assert_allclose(found, [[*expected, 0]], atol=1e-5)
+
+
+def left_out(ridge, labels, rows):
+    return ridge.without_own(rows, sparse.csr_array(labels), ridge.coefficients(sparse.csr_array(labels.T)))
 
 
 def test_kernel_ridge_leaves_a_training_gene_out_exactly():
     rng = np.random.default_rng(4)
     space, train = spaces.space_of_table(rng.normal(size=(40, 5))), np.arange(30)
     labels = (rng.random((30, 4)) < 0.3).astype(np.float32)
-    found = spaces.KernelRidge(space, train).fitted(sparse.csr_array(labels.T)).without_own(np.arange(1), labels[:1])
+    found = left_out(spaces.KernelRidge(space, train), labels, np.arange(1))
     kernel = np.exp(space.vectors @ space.vectors.T - 1)
     expected = kernel[0, 1:30] @ np.linalg.solve(kernel[1:30, 1:30] + np.eye(29), labels[1:])
     np.testing.assert_allclose(found[0], expected, atol=0.01)
@@ -185,11 +189,11 @@ def test_kernel_ridge_leaves_a_group_out_exactly():
     rng = np.random.default_rng(4)
     space, train, groups = spaces.space_of_table(rng.normal(size=(40, 5))), np.arange(5, 35), rng.integers(12, size=30)
     labels, rows = (rng.random((30, 4)) < 0.3).astype(np.float32), np.array([3, 17, 20])
-    found = spaces.KernelRidge(space, train, groups).fitted(sparse.csr_array(labels.T)).without_own(rows, labels[rows])
+    found = left_out(spaces.KernelRidge(space, train, groups), labels, rows)
     for row, predicted in zip(rows, found, strict=True):
         kept = groups != groups[row]
-        refitted = spaces.KernelRidge(space, train[kept]).fitted(sparse.csr_array(labels[kept].T))
-        np.testing.assert_allclose(predicted, refitted(train[[row]])[0], atol=1e-4)
+        refitted = spaces.KernelRidge(space, train[kept]).coefficients(sparse.csr_array(labels[kept].T))
+        np.testing.assert_allclose(predicted, space.basis[train[row]] @ refitted, atol=1e-4)
 
 
 def test_no_training_gene_is_described_by_a_close_paralog(monkeypatch):

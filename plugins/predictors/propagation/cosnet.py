@@ -20,7 +20,7 @@ class Cosnet(Predictor):
 
     name = "cosnet"
     citation = "Bertoni, Frasca and Valentini 2011"
-    edge_memory = 24
+    needs = ("networks",)
 
     #: The strength of the pull towards the expected number of positive test genes.
     cost: float = 1e-4

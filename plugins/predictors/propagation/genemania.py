@@ -9,8 +9,6 @@ from scipy import sparse
 
 from afpbench import Predictor, TrainingView, numerics
 
-from ...numerics.memory import block_memory
-
 
 @dataclass(frozen=True, kw_only=True)
 class GeneMania(Predictor):
@@ -22,7 +20,7 @@ class GeneMania(Predictor):
 
     name = "genemania"
     citation = "Mostafavi et al. 2008; Mostafavi and Morris 2010"
-    edge_memory = 44
+    needs = ("networks",)
 
     #: "simultaneous" fits the networks to the training genes' shared terms by least squares; "equal" does not.
     weights: Literal["simultaneous", "equal"] = "simultaneous"
@@ -46,9 +44,6 @@ class GeneMania(Predictor):
         for term, prior in enumerate(view.labels.mean(axis=0)):
             scores[:, term] += prior * solved[:, -1]
         return numerics.round_off(scores, 15 if scores.dtype == np.float32 else 30)
-
-    def memory(self, genes: int, terms: int) -> int:
-        return block_memory(genes, terms, 6)
 
 
 def _upper_triangles(view: TrainingView) -> list[Any]:

@@ -7,8 +7,6 @@ import numpy as np
 
 from afpbench import Predictor, TrainingView, numerics, propagate_labels
 
-from ...numerics.memory import block_memory
-
 Solver = Literal["auto", "dense", "sparse"]
 Unreached = Literal["mean", "zero"]
 # On multiples of 2^-48, every coding of the labels keeps distinct scores distinct in double precision.
@@ -16,16 +14,13 @@ _LEVELS = 2.0**48
 
 
 class Propagation(Predictor):
-    """The memory that a method needs to call `propagate_labels`."""
+    """A method that calls `propagate_labels`. Its memory is that of the inverses of three folds."""
 
-    edge_memory = 24
+    needs = ("networks",)
     solver: Solver
 
     def memory(self, genes: int, terms: int) -> int:
-        return block_memory(genes, genes // 3 + terms, 2)
-
-    def fold_memory(self, tested: int) -> int:
-        return numerics.inverse_memory(self.solver, tested)
+        return 3 * numerics.inverse_memory(self.solver, genes // 3)
 
 
 @dataclass(frozen=True, kw_only=True)

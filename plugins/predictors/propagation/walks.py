@@ -8,7 +8,7 @@ import numpy as np
 
 from afpbench import InputError, Predictor, TrainingView, random_walk
 
-from ...numerics.memory import block_memory
+from ..inner_search import require_positive
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,22 +20,20 @@ class RandomWalk(Predictor):
 
     name = "rw"
     citation = "Lovász 1993"
-    edge_memory = 32
+    needs = ("networks",)
 
     #: The length of the walk.
     steps: int = 100
 
     def __post_init__(self) -> None:
-        if self.steps < 1:
-            raise InputError(f"steps must be at least 1, not {self.steps}.")
+        require_positive(steps=self.steps)
 
     def predict(self, view: TrainingView) -> np.ndarray:
         return random_walk(view, steps=self.steps)
 
     def memory(self, genes: int, terms: int) -> int:
-        # Up to 1,024 columns at once: three arrays of the terms walked, or four of a sketch for a long walk.
-        sketched = 4 * min(genes // 4 + 128, 1024) if self.steps > 30 else 0
-        return 8 * genes * max(3 * min(terms, 1024), sketched) + block_memory(genes, 4096, 2)
+        # The sketch of a long walk, in four arrays of up to 1,024 columns.
+        return 32 * genes * min(genes, 1024)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,7 +42,7 @@ class RandomWalkWithRestart(Predictor):
 
     name = "rwr"
     citation = "Köhler, Bauer, Horn and Robinson 2008"
-    edge_memory = 40
+    needs = ("networks",)
 
     #: The chance at each step of returning to the term's training genes.
     restart: float = 0.6
@@ -55,6 +53,3 @@ class RandomWalkWithRestart(Predictor):
 
     def predict(self, view: TrainingView) -> np.ndarray:
         return random_walk(view, restart=self.restart)
-
-    def memory(self, genes: int, terms: int) -> int:
-        return block_memory(genes, terms, 6)

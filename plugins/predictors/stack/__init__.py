@@ -1,10 +1,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 
-from afpbench import InputError, Predictor, TrainingView, numerics
+from afpbench import Predictor, TrainingView, numerics
+
+from ..inner_search import require_positive
+
+_USUAL_LARGEST = 100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +23,7 @@ class Stack(Predictor):
     name = "stack"
     citation = "afpbench"
     calibrated = True
+    needs = ("networks",)
 
     #: The number of boosted trees. More trees take smaller steps.
     trees: int = 100
@@ -25,14 +31,14 @@ class Stack(Predictor):
     homology: bool = False
 
     def __post_init__(self) -> None:
-        if self.trees < 1:
-            raise InputError(f"trees must be at least 1, not {self.trees}.")
+        require_positive(trees=self.trees)
 
     def predict(self, view: TrainingView) -> np.ndarray:
         # These load numba, which would slow every start of the command line.
         from .geometry import Geometry
         from .labels import Labels
-        from .model import Models
+        from .model import Model
+        from .rows import single
 
         # Waiting BLAS threads spin, which starves other commands. The work is spread over threads that sleep.
         with numerics.libraries_on_one_thread("blas"):
@@ -43,9 +49,17 @@ class Stack(Predictor):
                 across_folds=True,
                 seeded=False,
             )
-            models = view.cached(self, lambda: Models(geometry, Labels(view), self.trees, view.seed))
+            # One fold's models, each trained when it is first needed. They are made of training labels alone.
+            models = view.cached(
+                self, lambda: cache(partial(Model, geometry, Labels(view), trees=self.trees, seed=view.seed))
+            )
             knowledge = None if view.knowledge is None else view.knowledge[view.test]
-            return models.probabilities(view.test, view.term_indices, knowledge)
+            informed, largest = knowledge is not None and knowledge.nnz > 0, _USUAL_LARGEST
+            # In wide steps, so that the branches mostly share one model.
+            while largest < view.labels.sum(axis=0).max():
+                largest *= 4
+            model = models(largest_term=largest, informed=informed)
+            return model.probabilities(view.test, view.term_indices, single(knowledge) if informed else None)
 
     def memory(self, genes: int, terms: int) -> int:
         # Fitted to measured peaks. The share per gene allows for about 15 networks.

@@ -13,17 +13,15 @@ from afpbench import numerics
 
 from .geometry import BY_SPACE, DEGREE, DIFFUSION, PROFILE, Geometry, Links
 from .labels import Labels
+from .loops import dense_product, gram_matrices, row_products
 from .perceptron import Perceptron
 from .rows import (
     ROW_BLOCK,
     among_largest,
-    dense_product,
-    gram_matrices,
     masked,
     padded,
     pruned,
     row_numbers,
-    row_products,
     single,
     times_columns,
     unit_rows,

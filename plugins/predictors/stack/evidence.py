@@ -13,7 +13,8 @@ from afpbench import numerics
 from .affinity import Similarities
 from .geometry import Geometry
 from .labels import Labels
-from .rows import ROW_BLOCK, among_largest, dense_product, row_numbers, single, times_columns, times_rows, with_values
+from .loops import dense_product
+from .rows import ROW_BLOCK, among_largest, row_numbers, single, times_columns, times_rows, with_values
 from .spaces import KernelRidge
 
 # A pair is plausible if few known genes score higher for the term, or few terms for the gene.
@@ -104,19 +105,16 @@ class Evidence:
         regressed: list[np.ndarray],
     ) -> Query:
         screening = dense_product(screen_of(similarities, self.branch.number), self.by_gene)
-        return Query(
-            genes, similarities, knowledge, regressed, screening, None if knowledge is None else self.named(knowledge)
-        )
+        named = None
+        if knowledge is not None:
+            said = knowledge @ self.labels.stems
+            named = dense_product(with_values(said, np.minimum(said.data, 1)), self._by_stem)
+        return Query(genes, similarities, knowledge, regressed, screening, named)
 
     def score_at(self, ranks: np.ndarray | int) -> np.ndarray:
         """For each term, the screening score of the known gene at about this rank."""
         places = np.minimum(self.ranks.searchsorted(ranks), len(self.ranks) - 1)
         return self.scores_at_ranks[np.arange(len(self.terms)), places]
-
-    def named(self, terms_of_genes: sparse.csr_array) -> np.ndarray:
-        """Genes x terms: how much of each term's name occurs in the names of the gene's terms."""
-        said = terms_of_genes @ self.labels.stems
-        return dense_product(with_values(said, np.minimum(said.data, 1)), self._by_stem)
 
     def plausible(self, query: Query) -> np.ndarray:
         """Query genes x terms."""

@@ -10,6 +10,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.random import Generator
 from scipy import sparse
 
 from afpbench import numerics
@@ -52,11 +53,11 @@ def hidden_examples(
     similarities: Similarities,
     knowledge: sparse.csr_array | None,
     sampling: Sampling,
-    rng: np.random.Generator,
+    rng: Generator,
 ) -> list[tuple[Examples, Examples]]:
     """Plausible and implausible pairs of the training genes, which are the rows of `similarities` and `knowledge`."""
     train, truths = branch.labels.train, branch.labels.annotations[:, terms]
-    regressions = [ridge.fitted(single(truths.T)) for ridge in branch.ridges]
+    fits = [(ridge, ridge.coefficients(single(truths.T))) for ridge in branch.ridges]
     blocks, rngs = branch.labels.assign_folds(BLOCKS, rng), rng.spawn(BLOCKS)
 
     def work(block: int) -> list[tuple[Examples, Examples]]:
@@ -65,44 +66,34 @@ def hidden_examples(
         features = Features(evidence)
         for rows in np.array_split(hidden, 1 + len(hidden) // QUERY_GENES):
             truth = truths[rows].toarray()
-            regressed = [regression.without_own(rows, truth) for regression in regressions]
+            regressed = [ridge.without_own(rows, truths, coefficients) for ridge, coefficients in fits]
             query = evidence.query(
                 train[rows], similarities.rows(rows), None if knowledge is None else knowledge[rows], regressed
             )
-            genes = _Hidden(evidence, query, evidence.plausible(query), truth)
-            plausible = genes.plausible_examples(features, sampling, own_rng)
-            found.append((plausible, genes.implausible_examples(sampling, own_rng)))
+            plausible = evidence.plausible(query)
+            pairs = Pairs.where(plausible)
+            labels = truth[pairs.rows, pairs.terms]
+            hard = query.screening[pairs.rows, pairs.terms] > evidence.score_at(_HARD_RANK)[pairs.terms]
+            chances = np.where(labels, sampling.positive, sampling.hard_negative * np.where(hard, 1, _EASY_SHARE))
+            kept = own_rng.random(len(chances)) < chances
+            described = features.matrix(query, Pairs(pairs.rows[kept], pairs.terms[kept]))
+            others = _implausible_examples(query, plausible, truth, evidence.sizes, sampling, own_rng)
+            found.append((Examples(described, labels[kept], 1 / chances[kept]), others))
         return found
 
     return [each for found in numerics.over_items(work, np.unique(blocks).tolist()) for each in found]
 
 
-@dataclass(frozen=True)
-class _Hidden:
-    """Hidden training genes. The arrays are genes x terms."""
-
-    evidence: Evidence
-    query: Query
-    plausible: np.ndarray
-    truth: np.ndarray
-
-    def plausible_examples(self, features: Features, sampling: Sampling, rng: np.random.Generator) -> Examples:
-        every = Pairs.where(self.plausible)
-        labels = self.truth[every.rows, every.terms]
-        hard = self.query.screening[every.rows, every.terms] > self.evidence.score_at(_HARD_RANK)[every.terms]
-        chances = np.where(labels, sampling.positive, sampling.hard_negative * np.where(hard, 1, _EASY_SHARE))
-        kept = rng.random(len(chances)) < chances
-        described = features.matrix(self.query, Pairs(every.rows[kept], every.terms[kept]))
-        return Examples(described, labels[kept], 1 / chances[kept])
-
-    def implausible_examples(self, sampling: Sampling, rng: np.random.Generator) -> Examples:
-        query, truth = self.query, self.truth
-        positives = np.flatnonzero(truth > 0)
-        drawn = rng.integers(truth.size, size=rng.binomial(truth.size, sampling.implausible_negative))
-        positives = positives[rng.random(len(positives)) < sampling.positive]
-        places = np.concatenate([positives, drawn[truth.take(drawn) == 0]])
-        places = places[~self.plausible.take(places)]
-        labels, regressed = truth.take(places), [each.take(places) for each in query.regressed]
-        features = cheap_features(query.screening.take(places), regressed, self.evidence.sizes[places % truth.shape[1]])
-        chances = np.where(labels, sampling.positive, sampling.implausible_negative)
-        return Examples(np.column_stack(features), labels, 1 / chances)
+def _implausible_examples(
+    query: Query, plausible: np.ndarray, truth: np.ndarray, sizes: np.ndarray, sampling: Sampling, rng: Generator
+) -> Examples:
+    """`plausible` and `truth` are the query's genes x terms of these `sizes`."""
+    positives = np.flatnonzero(truth > 0)
+    drawn = rng.integers(truth.size, size=rng.binomial(truth.size, sampling.implausible_negative))
+    positives = positives[rng.random(len(positives)) < sampling.positive]
+    places = np.concatenate([positives, drawn[truth.take(drawn) == 0]])
+    places = places[~plausible.take(places)]
+    labels, regressed = truth.take(places), [each.take(places) for each in query.regressed]
+    features = cheap_features(query.screening.take(places), regressed, sizes[places % len(sizes)])
+    chances = np.where(labels, sampling.positive, sampling.implausible_negative)
+    return Examples(np.column_stack(features), labels, 1 / chances)

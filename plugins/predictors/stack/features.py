@@ -11,19 +11,8 @@ from afpbench import numerics
 
 from .evidence import Evidence, Pairs, Query
 from .geometry import DEGREE
-from .loops import weight_within
-from .rows import (
-    TINY,
-    parts,
-    pruned,
-    row_maxima,
-    row_products,
-    single,
-    sums_and_maxima,
-    times_columns,
-    times_rows,
-    with_values,
-)
+from .loops import row_products, sums_and_maxima, weight_within
+from .rows import TINY, pruned, row_maxima, single, times_columns, times_rows, with_values
 
 Columns = Iterator[np.ndarray]
 _GUESSING_GENES, _GUESSED_TERMS = 24, 96
@@ -160,7 +149,5 @@ class Features:
 
 def _cohesion(weights: sparse.csr_array, members: sparse.csr_array) -> np.ndarray:
     """Per term: the share of its known genes' weight that stays among them."""
-    found = np.empty((2, members.shape[0]), np.float32)
-    weight_within(parts(weights), parts(members), found)
-    inside, total = found
+    inside, total = weight_within(weights, members)
     return inside / (total + 2 * weights.data.sum() / weights.shape[0] + TINY)

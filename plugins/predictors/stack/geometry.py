@@ -11,18 +11,17 @@ from scipy import sparse
 
 from afpbench import numerics
 
-from .loops import diffuse
+from .loops import diffuse, row_products
 from .rows import (
     ROW_BLOCK,
     TINY,
     among_largest,
     lengths,
     masked,
-    parts,
     row_maxima,
     row_numbers,
-    row_products,
     single,
+    stacked,
     times_columns,
     times_rows,
     unit_rows,
@@ -50,15 +49,14 @@ def _normalised(weights: Any) -> sparse.csr_array:
 
 def diffusion_of(network: sparse.csr_array, count: int) -> sparse.csr_array:
     """The `count` largest entries off the diagonal in each row of (I - DAMPING network)^-1."""
-    step, size = parts(DAMPING * network), network.shape[0]
+    step = DAMPING * network
 
     def work(rows: slice) -> sparse.csr_array:
-        dense = np.zeros((rows.stop - rows.start, size), np.float32)
-        diffuse(step, rows.start, _THRESHOLD_PER_EDGE, _ROUNDS, dense)
+        dense = diffuse(step, rows.start, rows.stop, _THRESHOLD_PER_EDGE, _ROUNDS)
         np.fill_diagonal(dense[:, rows], 0)
         return masked(dense, among_largest(dense, count))
 
-    return sparse.vstack(numerics.over_blocks(work, size, ROW_BLOCK), format="csr")
+    return stacked(work, network.shape[0])
 
 
 def profiles_of(closeness: sparse.csr_array) -> sparse.csr_array:
@@ -117,8 +115,7 @@ class Geometry:
         self.gene_features = np.column_stack(
             [np.log(self._closest + 1e-3), np.sqrt(network.sum(axis=1)), *map(np.log1p, counts)]
         ).astype(np.float32)
-        pattern = sparse.vstack(numerics.over_blocks(self._linked, network.shape[0], ROW_BLOCK), format="csr")
-        self.links = self.described(np.arange(network.shape[0]), pattern)
+        self.links = self.described(np.arange(network.shape[0]), stacked(self._linked, network.shape[0]))
 
     def described(self, genes: np.ndarray, pattern: sparse.csr_array) -> Links:
         """`pattern` is `genes` x all genes."""

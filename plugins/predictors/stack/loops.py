@@ -1,29 +1,47 @@
-"""Compiled loops over sparse rows. Each matrix is a `Parts` tuple."""
+"""Compiled loops over the rows of sparse float32 matrices."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 import numpy as np
+from scipy import sparse
 
 from afpbench import numerics
 
-#: A CSR matrix's indptr, indices and data.
-Parts = tuple[np.ndarray, np.ndarray, np.ndarray]
+#: A CSR matrix as a loop sees it: indptr, indices, data and the number of columns.
+Parts = tuple[np.ndarray, np.ndarray, np.ndarray, int]
 
 
-@numerics.jit(fastmath=True)
-def diffuse(step: Parts, first: int, threshold: float, rounds: int, out: np.ndarray) -> None:
-    """Add rows `first`... of (I - step)^-1 to `out`. What is below `threshold` per edge spreads no further."""
-    indptr, indices, data = step
-    pending = np.zeros(out.shape[1], np.float32)
-    limits = np.zeros(out.shape[1], np.float32)
-    for gene in range(len(limits)):
-        limits[gene] = threshold * (indptr[gene + 1] - indptr[gene])
-    active, masses = np.zeros(len(limits), np.uint32), np.zeros(len(limits), np.float32)
+def _compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
+    """Callers pass sparse matrices, and the loop gets their `Parts`."""
+    compiled = numerics.jit(loop, fastmath=True)
+    return lambda *arguments: compiled(*map(_of_fixed_type, arguments))
+
+
+def _of_fixed_type(value: Any) -> Any:
+    """So that each loop is compiled once. Unsigned positions need no test for wrapping."""
+    if sparse.issparse(value):
+        data = np.require(value.data, np.float32, ["C", "W"])
+        return _of_fixed_type(value.indptr), _of_fixed_type(value.indices), data, value.shape[1]
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.dtype.kind == "i":
+        return np.require(value, np.int32, ["C", "W"]).view(np.uint32)
+    return value
+
+
+@_compiled
+def diffuse(step: Parts, first: int, end: int, threshold: float, rounds: int) -> np.ndarray:
+    """The rows `first` to `end` of (I - step)^-1. What is below `threshold` per edge spreads no further."""
+    indptr, indices, data, size = step
+    out, pending = np.zeros((end - first, size), np.float32), np.zeros(size, np.float32)
+    limits = (threshold * (indptr[1:] - indptr[:-1])).astype(np.float32)
+    active, masses = np.zeros(size, np.uint32), np.zeros(size, np.float32)
     for row in range(len(out)):
         pending[first + row] = 1
         for _ in range(rounds):
             count = 0
-            for gene in range(len(limits)):
+            for gene in range(size):
                 if pending[gene] > limits[gene]:
                     active[count], masses[count] = gene, pending[gene]
                     out[row, gene] += pending[gene]
@@ -35,29 +53,31 @@ def diffuse(step: Parts, first: int, threshold: float, rounds: int, out: np.ndar
                 mass = masses[slot]
                 for at in range(indptr[active[slot]], indptr[active[slot] + 1]):
                     pending[indices[at]] += mass * data[at]
-        for gene in range(len(limits)):
-            out[row, gene] += pending[gene]
-            pending[gene] = 0
+        out[row] += pending
+        pending.fill(0)
+    return out
 
 
-@numerics.jit(fastmath=True)
-def dense_product(left: Parts, right: Parts, out: np.ndarray) -> None:
-    """Add left @ right to `out`."""
-    indptr, indices, data = left
-    right_indptr, right_indices, right_data = right
+@_compiled
+def dense_product(left: Parts, right: Parts) -> np.ndarray:
+    """left @ right."""
+    indptr, indices, data, _ = left
+    right_indptr, right_indices, right_data, width = right
+    out = np.zeros((len(indptr) - 1, width), np.float32)
     for row in range(len(out)):
         for at in range(indptr[row], indptr[row + 1]):
             weight = data[at]
             for inner in range(right_indptr[indices[at]], right_indptr[indices[at] + 1]):
                 out[row, right_indices[inner]] += weight * right_data[inner]
+    return out
 
 
-@numerics.jit(fastmath=True)
-def row_products(left: Parts, right: Parts, width: int, rows: np.ndarray, others: np.ndarray, out: np.ndarray) -> None:
-    """out[i] = left[rows[i]] . right[others[i]]; quickest if equal `rows` are adjacent."""
-    indptr, indices, data = left
-    other_indptr, other_indices, other_data = right
-    dense, pair = np.zeros(width, np.float32), 0
+@_compiled
+def row_products(left: Parts, right: Parts, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """(left @ right.T)[rows, others]; quickest if equal `rows` are adjacent."""
+    indptr, indices, data, _ = left
+    other_indptr, other_indices, other_data, width = right
+    out, dense, pair = np.empty(len(rows), np.float32), np.zeros(width, np.float32), 0
     while pair < len(rows):
         row = rows[pair]
         for at in range(indptr[row], indptr[row + 1]):
@@ -71,16 +91,15 @@ def row_products(left: Parts, right: Parts, width: int, rows: np.ndarray, others
             pair += 1
         for at in range(indptr[row], indptr[row + 1]):
             dense[indices[at]] = 0
+    return out
 
 
-@numerics.jit(fastmath=True)
-def sums_and_maxima(
-    left: Parts, right: Parts, width: int, rows: np.ndarray, columns: np.ndarray, out: np.ndarray
-) -> None:
-    """Over k, the sum and the two largest of left[rows[i], k] * right[k, columns[i]], as out[:, i]."""
-    indptr, indices, data = left
-    right_indptr, right_indices, right_data = right
-    found, pair = np.zeros((width, 4), np.float32), 0
+@_compiled
+def sums_and_maxima(left: Parts, right: Parts, rows: np.ndarray, columns: np.ndarray) -> np.ndarray:
+    """Three arrays: (left @ right)[rows, columns], and the two largest of each one's positive summands."""
+    indptr, indices, data, _ = left
+    right_indptr, right_indices, right_data, width = right
+    out, found, pair = np.empty((3, len(rows)), np.float32), np.zeros((width, 4), np.float32), 0
     while pair < len(rows):
         row = rows[pair]
         for at in range(indptr[row], indptr[row + 1]):
@@ -95,32 +114,34 @@ def sums_and_maxima(
                 out[kind, pair] = found[columns[pair], kind]
             pair += 1
         found.fill(0)
+    return out
 
 
-@numerics.jit(fastmath=True)
-def weight_within(weights: Parts, members: Parts, out: np.ndarray) -> None:
-    """For each term, as out[:, term]: the weight between its members, and all their weight."""
-    indptr, indices, data = weights
-    term_indptr, genes, _ = members
-    inside = np.zeros(len(indptr) - 1, np.float32)
+@_compiled
+def weight_within(weights: Parts, members: Parts) -> np.ndarray:
+    """Two arrays: for each term, the weight between its members, and all their weight."""
+    indptr, indices, data, _ = weights
+    term_indptr, genes, _, size = members
+    out, inside = np.empty((2, len(term_indptr) - 1), np.float32), np.zeros(size, np.float32)
     for term in range(len(term_indptr) - 1):
-        for member in range(term_indptr[term], term_indptr[term + 1]):
-            inside[genes[member]] = 1
+        own = genes[term_indptr[term] : term_indptr[term + 1]]
+        inside[own] = 1
         within = total = np.float32(0)
-        for member in range(term_indptr[term], term_indptr[term + 1]):
-            for at in range(indptr[genes[member]], indptr[genes[member] + 1]):
+        for gene in own:
+            for at in range(indptr[gene], indptr[gene + 1]):
                 within += data[at] * inside[indices[at]]
                 total += data[at]
         out[0, term], out[1, term] = within, total
-        for member in range(term_indptr[term], term_indptr[term + 1]):
-            inside[genes[member]] = 0
+        inside[own] = 0
+    return out
 
 
-@numerics.jit(fastmath=True)
-def gram_matrices(vectors: Parts, width: int, groups: np.ndarray, out: np.ndarray) -> None:
-    """Add to out[i] the dot products among the rows `groups[i]` of `vectors`; -1 stands for an empty row."""
-    indptr, indices, data = vectors
+@_compiled
+def gram_matrices(vectors: Parts, groups: np.ndarray) -> np.ndarray:
+    """For each row of `groups`, the dot products among those rows of `vectors`; -1 stands for an empty row."""
+    indptr, indices, data, width = vectors
     size = groups.shape[1]
+    out = np.zeros((len(groups), size, size), np.float32)
     table, products = np.zeros((width, size), np.float32), np.zeros(size, np.float32)
     for group in range(len(groups)):
         for slot in range(size):
@@ -140,6 +161,7 @@ def gram_matrices(vectors: Parts, width: int, groups: np.ndarray, out: np.ndarra
             if row >= 0:
                 for at in range(indptr[row], indptr[row + 1]):
                     table[indices[at], slot] = 0
+    return out
 
 
 @numerics.jit(fastmath=True)

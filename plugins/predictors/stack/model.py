@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy import sparse
 from scipy.special import expit
@@ -22,7 +20,6 @@ from .rows import single
 from .spaces import KernelRidge
 
 SMALLEST_TERM = 3
-_USUAL_LARGEST = 100
 
 
 class Model:
@@ -32,19 +29,24 @@ class Model:
     """
 
     def __init__(self, geometry: Geometry, labels: Labels, *, largest_term: int, informed: bool, trees: int, seed: int):
-        self._geometry, self._labels = geometry, labels
+        self._labels = labels
         self._branches: dict[int, tuple[Branch, Affinity]] = {}
         rng = np.random.default_rng(seed)
         terms = np.flatnonzero((labels.counts >= SMALLEST_TERM) & (labels.counts <= largest_term))
         ridges = [KernelRidge(space, labels.train, labels.groups) for space in geometry.spaces]
         numbers = list(range(len(labels.ontology.branch_names)))
-        found = [
-            examples
-            for group in ([[number] for number in numbers] if informed else [numbers])
-            for examples in self._learn(
-                group, labels.of_other_branches(group[0]) if informed else None, terms, ridges, rng
-            )
-        ]
+        sampling, found = Sampling.within_budget(labels.counts[terms], len(labels.train)), []
+        # Each branch has other knowledge, and so an affinity of its own. Without knowledge, all share one.
+        for group in [[number] for number in numbers] if informed else [numbers]:
+            knowledge = labels.of_other_branches(group[0]) if informed else None
+            affinity = Affinity(geometry, labels, terms, group, knowledge, rng)
+            similarities = affinity.similarities(labels.train, knowledge)
+            for number in group:
+                branch = Branch(number, geometry, labels, ridges, single(screen_of(similarities, number).T))
+                self._branches[number] = branch, affinity
+                if len(own := terms[labels.branches[terms] == number]):
+                    found += hidden_examples(branch, own, similarities, knowledge, sampling, rng)
+            del similarities
         self._classifier, self._cheap = None, _cheap_coefficients([each for _, each in found], len(ridges))
         if any(each.labels.any() for each, _ in found):
             plausible = Examples.joined([each for each, _ in found])
@@ -56,12 +58,13 @@ class Model:
         branch, affinity = self._branches[self._labels.branches[terms[0]]]
         evidence = Evidence(branch, terms, np.ones(len(self._labels.train), bool))
         features = Features(evidence)
-        regressions = [ridge.fitted(evidence.members) for ridge in branch.ridges]
+        fits = [(ridge.basis, ridge.coefficients(evidence.members)) for ridge in branch.ridges]
         scores = np.empty((len(genes), len(terms)), np.float32)
 
         def work(part: slice) -> None:
             own, known = genes[part], None if knowledge is None else knowledge[part]
-            query = evidence.query(own, affinity.similarities(own, known), known, [each(own) for each in regressions])
+            regressed = [basis[own] @ coefficients for basis, coefficients in fits]
+            query = evidence.query(own, affinity.similarities(own, known), known, regressed)
             columns = cheap_features(query.screening, query.regressed, evidence.sizes)
             logits = self._cheap[-1] + sum(slope * column for slope, column in zip(self._cheap, columns, strict=False))
             pairs = Pairs.where(evidence.plausible(query))
@@ -72,26 +75,6 @@ class Model:
         numerics.over_blocks(work, len(genes), QUERY_GENES)
         return scores
 
-    def _learn(
-        self,
-        group: list[int],
-        knowledge: sparse.csr_array | None,
-        terms: np.ndarray,
-        ridges: list[KernelRidge],
-        rng: np.random.Generator,
-    ) -> list[tuple[Examples, Examples]]:
-        """Fit one affinity for a group of branches, and return their examples."""
-        labels, found = self._labels, []
-        affinity = Affinity(self._geometry, labels, terms, group, knowledge, rng)
-        similarities = affinity.similarities(labels.train, knowledge)
-        sampling = Sampling.within_budget(labels.counts[terms], len(labels.train))
-        for number in group:
-            branch = Branch(number, self._geometry, labels, ridges, single(screen_of(similarities, number).T))
-            self._branches[number] = branch, affinity
-            if len(own := terms[labels.branches[terms] == number]):
-                found += hidden_examples(branch, own, similarities, knowledge, sampling, rng)
-        return found
-
 
 def _cheap_coefficients(parts: list[Examples], spaces: int) -> np.ndarray:
     """A logistic regression on `cheap_features`, the intercept last. Its prior is low, in the screening's order."""
@@ -100,28 +83,3 @@ def _cheap_coefficients(parts: list[Examples], spaces: int) -> np.ndarray:
         return np.append(slopes, -7).astype(np.float32)
     examples = Examples.joined(parts)
     return logistic_regression(examples.features, examples.labels, examples.weights, slopes).astype(np.float32)
-
-
-class Models:
-    """One fold's models, each trained when it is first needed. They are made of training labels alone."""
-
-    def __init__(self, geometry: Geometry, labels: Labels, trees: int, seed: int):
-        self._geometry, self._labels, self._trees, self._seed = geometry, labels, trees, seed
-        self._trained: dict[tuple[int, bool], Model] = {}
-
-    def probabilities(self, genes: np.ndarray, terms: np.ndarray, knowledge: Any) -> np.ndarray:
-        """`genes` x `terms`, for terms of one branch. `knowledge` is None, or has a row for each of `genes`."""
-        largest, informed = _USUAL_LARGEST, knowledge is not None and knowledge.nnz > 0
-        # In wide steps, so that the branches mostly share one model.
-        while largest < self._labels.counts[terms].max():
-            largest *= 4
-        if (largest, informed) not in self._trained:
-            self._trained[largest, informed] = Model(
-                self._geometry,
-                self._labels,
-                largest_term=largest,
-                informed=informed,
-                trees=self._trees,
-                seed=self._seed,
-            )
-        return self._trained[largest, informed].probabilities(genes, terms, single(knowledge) if informed else None)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from afpbench import numerics
-
-from . import loops
 
 TINY = np.float32(1e-9)
 #: Dense work is done on this many rows at a time.
@@ -21,14 +20,6 @@ def single(matrix: Any) -> sparse.csr_array:
     matrix = sparse.csr_array(matrix)
     arrays = matrix.data.astype(np.float32), matrix.indices.astype(np.int32), matrix.indptr.astype(np.int32)
     return sparse.csr_array(arrays, matrix.shape)
-
-
-def parts(matrix: sparse.csr_array) -> loops.Parts:
-    """Arrays of fixed types, so that each loop is compiled once. Unsigned indices need no test for wrapping."""
-    indptr, indices = (
-        np.require(array, np.int32, ["C", "W"]).view(np.uint32) for array in (matrix.indptr, matrix.indices)
-    )
-    return indptr, indices, np.require(matrix.data, np.float32, ["C", "W"])
 
 
 def with_values(matrix: sparse.csr_array, values: np.ndarray) -> sparse.csr_array:
@@ -95,41 +86,9 @@ def pruned(matrix: sparse.csr_array, count: int) -> sparse.csr_array:
         columns = rows.indices[rows.indptr[row_numbers(kept)] + kept.indices]
         return sparse.csr_array((kept.data, columns, kept.indptr), rows.shape)
 
-    return (
-        sparse.vstack(numerics.over_blocks(work, matrix.shape[0], ROW_BLOCK), format="csr")
-        if matrix.shape[0]
-        else matrix
-    )
+    return stacked(work, matrix.shape[0]) if matrix.shape[0] else matrix
 
 
-def dense_product(left: sparse.csr_array, right: sparse.csr_array) -> np.ndarray:
-    product = np.zeros((left.shape[0], right.shape[1]), np.float32)
-    loops.dense_product(parts(left), parts(right), product)
-    return product
-
-
-def row_products(left: sparse.csr_array, right: sparse.csr_array, rows: np.ndarray, others: np.ndarray) -> np.ndarray:
-    """(left @ right.T)[rows, others]."""
-    products = np.empty(len(rows), np.float32)
-    loops.row_products(parts(left), parts(right), left.shape[1], _positions(rows), _positions(others), products)
-    return products
-
-
-def sums_and_maxima(
-    left: sparse.csr_array, right: sparse.csr_array, rows: np.ndarray, columns: np.ndarray
-) -> np.ndarray:
-    """Three arrays: (left @ right)[rows, columns], and the two largest of each one's positive summands."""
-    found = np.empty((3, len(rows)), np.float32)
-    loops.sums_and_maxima(parts(left), parts(right), right.shape[1], _positions(rows), _positions(columns), found)
-    return found
-
-
-def gram_matrices(vectors: sparse.csr_array, groups: np.ndarray) -> np.ndarray:
-    """For each row of `groups`, the dot products among those rows of `vectors`; -1 stands for an empty row."""
-    grams = np.zeros((len(groups), groups.shape[1], groups.shape[1]), np.float32)
-    loops.gram_matrices(parts(vectors), vectors.shape[1], np.ascontiguousarray(groups, np.int32), grams)
-    return grams
-
-
-def _positions(values: np.ndarray) -> np.ndarray:
-    return np.require(values, np.int32, ["C", "W"]).view(np.uint32)
+def stacked(work: Callable[[slice], sparse.csr_array], rows: int) -> sparse.csr_array:
+    """The matrix of which `work` gives each block of rows."""
+    return sparse.vstack(numerics.over_blocks(work, rows, ROW_BLOCK), format="csr")

@@ -95,28 +95,16 @@ class KernelRidge:
             blocks = [np.linalg.inv(np.eye(len(each)) - projected[each] @ known[each].T) for each in members]
             self.inflation = single(sparse.block_diag(blocks, format="csr")[np.argsort(order)][:, np.argsort(order)])
 
-    def fitted(self, members: sparse.csr_array) -> Regression:
-        """`members` is terms x training genes."""
-        return Regression(self, members, members @ self.basis[self.train] @ self.precision)
+    def coefficients(self, members: sparse.csr_array) -> np.ndarray:
+        """Landmarks x terms, for `members` of terms x training genes. A gene's row of `basis` times them predicts."""
+        return (members @ self.basis[self.train] @ self.precision).T
 
-
-@dataclass(frozen=True)
-class Regression:
-    ridge: KernelRidge
-    members: sparse.csr_array
-    coefficients: np.ndarray
-
-    def __call__(self, genes: np.ndarray) -> np.ndarray:
-        """Genes x terms."""
-        return self.ridge.basis[genes] @ self.coefficients.T
-
-    def without_own(self, rows: np.ndarray, labels: np.ndarray) -> np.ndarray:
-        """For these training genes and their `labels`: each one's predictions by a fit without it and its group."""
-        ridge = self.ridge
-        if ridge.inflation is None:
-            leverages = ridge.leverages[rows, None]
-            return (self(ridge.train[rows]) - leverages * labels) / (1 - leverages)
-        inflation = ridge.inflation[rows]
+    def without_own(self, rows: np.ndarray, truth: sparse.csr_array, coefficients: np.ndarray) -> np.ndarray:
+        """For these rows of the training genes' `truth`: each one's predictions by a fit without it and its group."""
+        labels = truth[rows].toarray()
+        if self.inflation is None:
+            leverages = self.leverages[rows, None]
+            return (self.basis[self.train[rows]] @ coefficients - leverages * labels) / (1 - leverages)
+        inflation = self.inflation[rows]
         used = np.unique(inflation.indices)
-        fitted = inflation[:, used] @ ridge.basis[ridge.train[used]] @ self.coefficients.T
-        return labels + fitted - (self.members @ inflation.T).T.toarray()
+        return labels + inflation[:, used] @ self.basis[self.train[used]] @ coefficients - (inflation @ truth).toarray()
