@@ -49,9 +49,9 @@ class Answer:
     validation: ListValidation | None = None
     enriched: Sequence[EnrichedTerm] = ()
 
-    @cached_property
+    @property
     def positions(self) -> dict[str, int]:
-        return {gene: position for position, gene in enumerate(self.dataset.genes)}
+        return self.dataset.lookup.index
 
     @cached_property
     def candidates(self) -> list[SimilarGene]:
@@ -81,7 +81,7 @@ def answer(job: Job, options: PredictOptions, progress: Progress) -> Answer:
 
 def _with_support(job: Job) -> Job:
     """The job with the networks that explain its answer. What the method does not see cannot support it."""
-    dataset, needs = job.dataset, job.method.needs or ()
+    dataset, needs = job.dataset, {*(job.method.needs or ()), *["hits"] * job.method.needs_homology}
     if "hits" in needs and "networks" not in needs and dataset.homology:
         return replace(job, dataset=replace(dataset, weights={_HITS: dataset.homology.bitscores}), inputs=Inputs())
     if job.inputs == Inputs():

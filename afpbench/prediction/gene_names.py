@@ -133,8 +133,8 @@ class GeneIndex:
             return self._exact[name]
         if genes := self._caseless[0].get(without_case(name)):
             return genes
-        if name in self._dataset.aliases:
-            return (self._dataset.aliases[name],)
+        if (gene := self._dataset.lookup.position(name)) >= 0:
+            return (gene,)
         if genes := self._identifiers.get(without_case(name)):
             return genes
         if (decorated := _DECORATED.fullmatch(name)) and (bare := decorated[str(decorated.lastgroup)]) != name:

@@ -32,7 +32,6 @@ from ..report.predictions.sentences import sentences
 from ..report.tabular.tables import Table
 from ..report.text.words import counted
 from ..storage import write_json, write_text
-from .datasets import origin_of
 from .engine import Engine, Progress, silent
 from .exchange.cafa import cafa_table, cafa_text, writable
 from .run import Run, python_options
@@ -250,7 +249,7 @@ def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Pr
 def _lacks_unannotated(dataset: Dataset) -> bool:
     """Whether it was read from files in the way that a benchmark needs."""
     all_annotated = bool(dataset.annotations.sum(axis=1).all())
-    return bool(dataset.report.get("networks")) and all_annotated and not origin_of(dataset).keep_unannotated
+    return bool(dataset.report.get("files")) and all_annotated and not dataset.origin.keep_unannotated
 
 
 def _file_names(options: PredictOptions) -> list[str]:

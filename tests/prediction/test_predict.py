@@ -92,6 +92,29 @@ def test_the_default_method_depends_on_the_question(cli, data, words, method):
     assert json.loads(Path("out/predictions.json").read_text())["method"]["name"] == method
 
 
+@pytest.mark.parametrize("network", [[], ["organism.networks=net.tsv", "method=homology"]])
+@pytest.mark.parametrize("question", [[], ["predict.genes=g1"]])
+def test_a_gene_with_hits_and_no_edge_gets_its_homologs_terms(cli, network, question):
+    genes = range(2, 41)
+    Path("net.tsv").write_text("".join(f"g{gene}\tg{gene + 1}\n" for gene in genes[:-1]))
+    Path("labels.tsv").write_text("".join(f"g{gene}\t{'setA' if gene < 20 else 'setB'}\n" for gene in genes))
+    pairs = [
+        (1, 2),
+        (1, 3),
+        (1, 4),
+        *((gene, gene + 1) for gene in genes[:-1]),
+        *((gene, gene) for gene in range(1, 41)),
+    ]
+    Path("hits.m8").write_text("".join(f"g{a} g{b} 90 50 0 0 1 50 1 50 1e-30 99\n" for a, b in pairs))
+    cli("predict", "organism.annotations=labels.tsv", "organism.homology=hits.m8", *network, *question, "output=out")
+    (row,) = (row for row in read_tsv("out/predictions.tsv") if row["gene"] == "g1")
+    assert (row["term"], float(row["score"]), {*row["neighbours"].split("|")}) == (
+        "setA",
+        pytest.approx(1),
+        {"g2", "g3", "g4"},
+    )
+
+
 def test_genes_get_their_terms_in_the_terminal(cli, data):
     shown = cli("predict", data, "predict.genes=[NEW0,G003,7157]", "output=out").out
     assert [*dict.fromkeys(row["gene"] for row in read_tsv("out/predictions.tsv"))] == ["new0", "g003"]

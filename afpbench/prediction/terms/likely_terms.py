@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...data.dataset import Dataset, read_only
-from ...data.proteins.homology import Homology
+from ...data.dataset import Dataset
 from ...evaluation.job import Job
 from ..rounds import Progress, Rounds, RoundScores, annotated_genes, assign_rounds
 from ..rows import PredictedPair
@@ -43,7 +42,7 @@ def likely_terms(job: Job, genes: Sequence[int], per_gene: int, progress: Progre
     """
     takes_part = annotated_genes(job.dataset)
     takes_part[list(genes)] = True
-    job = replace(job, dataset=_only(job.dataset, np.flatnonzero(takes_part)))
+    job = replace(job, dataset=job.dataset.only(np.flatnonzero(takes_part)))
     dataset, order = job.dataset, (np.cumsum(takes_part) - 1)[list(genes)]
     annotated, asked = annotated_genes(dataset), np.isin(np.arange(len(dataset.genes)), order)
     rng = np.random.default_rng([job.seed, 5])
@@ -75,33 +74,6 @@ def likely_terms(job: Job, genes: Sequence[int], per_gene: int, progress: Progre
             known += compress(predicted, alike.is_known)
     places = {dataset.genes[gene]: place for place, gene in enumerate(order)}
     return [_ranked(pairs, places) for pairs in (new, known)]
-
-
-def _only(dataset: Dataset, genes: np.ndarray) -> Dataset:
-    if len(genes) == len(dataset.genes):
-        return dataset
-    features = {name: values[genes] for name, values in dataset.features.items()}
-    for values in features.values():
-        values.flags.writeable = False
-    return replace(
-        dataset,
-        genes=tuple(dataset.genes[gene] for gene in genes),
-        symbols=tuple(dataset.symbols[gene] for gene in genes),
-        weights={name: read_only(weights[genes][:, genes]) for name, weights in dataset.weights.items()},
-        dates=dataset.dates[genes],
-        studies=dataset.studies[genes],
-        features=features,
-        earlier=None,
-        aliases={},
-        homology=dataset.homology and _hits_among(dataset.homology, genes),
-    )
-
-
-def _hits_among(homology: Homology, genes: np.ndarray) -> Homology:
-    hits = homology.hits[np.isin(homology.hits["first"], genes) & np.isin(homology.hits["second"], genes)]
-    for end in ("first", "second"):
-        hits[end] = np.searchsorted(genes, hits[end])
-    return Homology(homology.has_sequence[genes], hits)
 
 
 def _plan(dataset: Dataset, asked: np.ndarray, rng: np.random.Generator) -> list[_Round]:

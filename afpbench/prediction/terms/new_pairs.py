@@ -72,8 +72,7 @@ def _pairs(job: Job, options: PredictOptions, blocks: dict[str, list[RoundScores
                 found = found._replace(evidence=quantile_normalised(fewer.evidence, found.evidence))
             trials = Pairs.joined(_would_be_chosen(job, block, scale, thresholds, options) for block in held_out)
             pairs += found.predicted(job.dataset, trials)
-    order = {gene: position for position, gene in enumerate(job.dataset.genes)}
-    pairs.sort(key=lambda pair: (-pair.score, order[pair.gene]))
+    pairs.sort(key=lambda pair: (-pair.score, job.dataset.lookup.index[pair.gene]))
     return [pair._replace(rank=rank) for rank, pair in enumerate(pairs, 1)]
 
 
