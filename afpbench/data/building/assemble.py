@@ -21,7 +21,7 @@ from ..formats.catalogue import (
     read_vectors,
     shared_option_warnings,
 )
-from ..formats.genes.known_names import KnownNames, NoNames
+from ..formats.genes.known_names import KnownNames, NamesNotYetKnown
 from ..formats.genes.mappings import Names
 from ..formats.genes.names import accession_of
 from ..formats.networks import Edges
@@ -60,20 +60,20 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     obo = read_obo(spec.ontology) if spec.ontology else None
     prefixes = obo.prefixes if obo else () if spec.flat else ("GO",)
     eco = read_eco(spec.eco) if spec.eco else {}
-    label_file = FirstLook(read_annotations, spec.annotations, NoNames(term_prefixes=prefixes, eco=eco))
-    mapping_files = [FirstLook(read_names, file, NoNames()) for file in spec.mappings]
+    label_file = FirstLook(read_annotations, spec.annotations, NamesNotYetKnown(term_prefixes=prefixes, eco=eco))
+    mapping_files = [FirstLook(read_names, file, NamesNotYetKnown()) for file in spec.mappings]
     named = [content for content in (label_file.content, *(file.content for file in mapping_files)) if content]
     known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
     networks = _read_networks(spec, known, logs, progress)
     typed_names = {gene for network in networks for gene in network.genes}
     if not networks:
-        rows = label_file.content or label_file.settled(KnownNames(dict, respell, prefixes, eco))
+        rows = label_file.content or label_file.read_with(KnownNames(dict, respell, prefixes, eco))
         typed_names = {respell(accession_of(name)) for name in rows.names[0].values if name}
     known = KnownNames(lambda: {name: name for name in typed_names}, respell)
-    mappings = [file.settled(known) for file in mapping_files]
+    mappings = [file.read_with(known) for file in mapping_files]
     matcher = _matcher(spec, networks, typed_names, mappings, label_file.content, logs)
     known = KnownNames(matcher.names, respell, prefixes, eco, matcher.spelling.links)
-    rows = _checked_rows(label_file.settled(known) if networks else rows, spec, logs)
+    rows = _checked_rows(label_file.read_with(known) if networks else rows, spec, logs)
     vocabulary = choose_vocabulary(rows, spec, obo, spec.annotations.name)
     if spec.annotations.name and not vocabulary.ontology.is_flat:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)

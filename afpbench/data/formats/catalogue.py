@@ -132,8 +132,6 @@ class FirstLook(Generic[File, Content]):
             return self._read(self._file, known)
         return self.content
 
-    settled = read_with
-
 
 def shared_option_warnings(logs: Sequence[ReadingLog]) -> list[str]:
     """An option that was set for many files must suit at least one of them."""

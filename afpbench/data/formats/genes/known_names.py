@@ -71,6 +71,3 @@ class NamesNotYetKnown(KnownNames):
     def would_differ(self, known: KnownNames) -> bool:
         """Whether these names would have given the reader another answer."""
         return self.has_counted or any(map(known.is_gene, self.asked))
-
-
-NoNames = NamesNotYetKnown
