@@ -10,6 +10,7 @@ from helpers import ROOT
 
 from afpbench.report.folders.run_folder import read_result
 from afpbench.tracking import Record, Store
+from afpbench.tracking.content import result_entries
 
 STORED_RUN = ROOT / "tests/stored/format1"
 
@@ -37,7 +38,7 @@ def statuses(database="mlflow.db"):
 def log_a_run(name="new", store=None):
     """Returns what `finish` says."""
     record = Record(store or Store(), name, "run")
-    record.log_result(read_result(STORED_RUN / "result.json"), STORED_RUN)
+    record.log(result_entries(read_result(STORED_RUN / "result.json"), STORED_RUN))
     return record.finish()
 
 

@@ -22,6 +22,7 @@ from ..storage import atomic_path
 from ..study.engine import Engine
 from ..study.execution import Executor, Outcome, PlannedRun
 from ..study.sweeping.planning import Choices
+from ..tracking import Record
 from . import terminal
 from .parsing.composer import Composer, hydra_errors
 from .parsing.overrides import as_word, quoted
@@ -56,7 +57,7 @@ def launcher_config(composer: Composer, choices: Choices, folder: Path) -> Any:
         return compose("launch", [*words, *composer.search_path], return_hydra_config=True)
 
 
-def launch(launcher: Any, engine: Engine, plans: Sequence[PlannedRun], parent: str | None) -> list[Outcome]:
+def launch(launcher: Any, engine: Engine, plans: Sequence[PlannedRun], parent: Record) -> list[Outcome]:
     if launcher is None:
         with Executor(engine, plans, parent) as executor:
             return [_shown(executor, number, len(plans)) for number in range(len(plans))]
@@ -65,7 +66,7 @@ def launch(launcher: Any, engine: Engine, plans: Sequence[PlannedRun], parent: s
     # A launcher returns nothing once one job is lost, so each job leaves its outcome in a file.
     with tempfile.TemporaryDirectory(prefix="outcomes-", dir=logs, ignore_cleanup_errors=True) as folder:
         files = [Path(folder, f"{number}.pickle") for number in range(len(plans))]
-        job = partial(_job, engine, [replace(planned, run=None) for planned in plans], parent, files)
+        job = partial(_job, engine, [replace(planned, run=None) for planned in plans], parent.id, files)
         lost = AfpbenchError(f"its job was lost; see {logs}. The same command continues with it. ")
         terminal.say(f"Launching {len(plans)} jobs.")
         earlier = set(logs.glob(_SUBMITTED))
@@ -75,7 +76,7 @@ def launch(launcher: Any, engine: Engine, plans: Sequence[PlannedRun], parent: s
             lost = AfpbenchError(f"{lost}The launcher said: {type(error).__name__}: {str(error).strip()[:500]}")
             _wait_for_slurm(launcher, set(logs.glob(_SUBMITTED)) - earlier)
         return [
-            pickle.loads(file.read_bytes()) if file.exists() else Outcome(planned.full_name, None, lost)
+            pickle.loads(file.read_bytes()) if file.exists() else Outcome(planned.full_name, None, lost, Record(None))
             for planned, file in zip(plans, files, strict=True)
         ]
 
@@ -90,13 +91,14 @@ def _shown(executor: Executor, number: int, count: int) -> Outcome:
         return outcome
     # The scores are in the run's folder. A sweep's together would fill the memory.
     branches = {name: replace(branch, scores=None) for name, branch in outcome.result.branches.items()}
-    return replace(outcome, result=replace(outcome.result, branches=branches))
+    return outcome._replace(result=replace(outcome.result, branches=branches))
 
 
-def _job(engine: Engine, plans: Sequence[PlannedRun], parent: str | None, files: Sequence[Path], config: Any) -> None:
+def _job(engine: Engine, plans: Sequence[PlannedRun], parent: str, files: Sequence[Path], config: Any) -> None:
     terminal.show_warnings()
     with Executor(engine, plans, parent) as executor:
         outcome = _shown(executor, config.job, len(plans))
+    outcome.record.finish()
     with atomic_path(files[config.job]) as scratch:
         scratch.write_bytes(pickle.dumps(outcome))
 

@@ -51,10 +51,11 @@ def run(dataset: Dataset | str, method: str | Predictor = "mtlp", **options: Any
     engine = Engine(as_list(options.get("plugin")))
     planned = single_run(engine, python_options(dataset, {"method": method, **options}), always_saved=False)
     outcome = execute_alone(engine, planned)
+    unlogged = outcome.record.finish()
     if outcome.result is None:
         raise outcome.error or AssertionError
-    if outcome.error:
-        log.warning("%s", outcome.error)
+    if unlogged:
+        log.warning("%s", unlogged)
     return outcome.result
 
 

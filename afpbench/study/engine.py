@@ -11,7 +11,10 @@ from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+import yaml
+
 from ..data.dataset import Dataset
+from ..data.options import DataOptions
 from ..data.spec import as_list
 from ..evaluation.crossval import cross_validate
 from ..evaluation.job import Job
@@ -19,12 +22,13 @@ from ..evaluation.make_job import make_job
 from ..evaluation.results.result import Result
 from ..memo import Memo
 from ..plugin_api.registry import KINDS, Registry
+from ..report.folders.run_folder import CONFIG
 from ..report.tabular.tables import slug
-from ..tracking import Store
+from ..tracking import Store, without_password
 from .datasets import Origin, dataset_from
 from .exchange.outside_scores import require_matching_export
 from .reuse import finished_result, keep_result
-from .run import Run, Tracking
+from .run import Run, Tracking, holds_arrays
 
 Progress = Callable[[str], None]
 
@@ -38,10 +42,11 @@ def output_folder(given: str | None, name: str) -> Path:
     return Path(given).expanduser() if given else default
 
 
-def _with_additions(dataset: Dataset, add: Any = None, homology: Any = None, sequences: Any = None) -> Dataset:
-    if add is not None:
-        dataset = dataset.with_networks(add if isinstance(add, dict) and "path" not in add else as_list(add))
-    return dataset.with_homology(homology, sequences=sequences) if homology or sequences else dataset
+def _with_additions(dataset: Dataset, added: DataOptions) -> Dataset:
+    if added.add is not None:
+        dataset = dataset.with_networks(added.add if holds_arrays(added.add) else as_list(added.add))
+    hits, sequences = added.homology, added.sequences
+    return dataset.with_homology(hits, sequences=sequences) if hits or sequences else dataset
 
 
 class Engine:
@@ -59,33 +64,22 @@ class Engine:
         return Engine, (self.plugin_files,)
 
     def dataset(self, run: Run, progress: Progress = silent, *, keep_unannotated: bool = False) -> Dataset:
-        origin = Origin(run.organism, run.source, run.mirror, run.split.before, keep_unannotated)
-        if (dataset := run.dataset) is None:
+        dataset, added = run.dataset, run.organism
+        if dataset is None:
             progress("loading the data")
+            origin = Origin(replace(added, add=None), run.source, run.mirror, run.split.before, keep_unannotated)
             dataset = self._datasets.get(repr(origin), lambda: dataset_from(origin, self.registry, progress))
-        if run.additions:
-            key = dataset, *((name, id(value)) for name, value in run.additions.items())
-            dataset = self._datasets.get(key, partial(_with_additions, dataset, **run.additions))
+            added = DataOptions(add=added.add)
+        key = dataset, repr(added), holds_arrays(added.add) and id(added.add)
+        dataset = self._datasets.get(key, partial(_with_additions, dataset, added))
         if run.shuffle_labels:
             dataset = self._datasets.get((dataset, run.seed), partial(dataset.with_shuffled_labels, run.seed))
         self._datasets.end_round()
         return dataset
 
     def job(self, run: Run, progress: Progress = silent, *, keep_unannotated: bool = False) -> Job:
-        return make_job(
-            self.dataset(run, progress, keep_unannotated=keep_unannotated),
-            run.method,
-            measure=run.measure,
-            metrics=[*run.metrics, *filter(None, [run.metric])],
-            branch=run.branch,
-            split=run.split,
-            tasks=run.tasks,
-            seed=run.seed,
-            tune=run.tune,
-            inputs=run.inputs,
-            label=run.label,
-            registry=self.registry,
-        )
+        dataset = self.dataset(run, progress, keep_unannotated=keep_unannotated)
+        return make_job(dataset, replace(run, metrics=(*run.metrics, *filter(None, [run.metric]))), self.registry)
 
     def store(self, tracking: Tracking) -> Store | None:
         place = tracking.uri, tracking.experiment
@@ -97,7 +91,9 @@ class Engine:
         require_matching_export(run, job)
         plain = run.baseline and self.job(replace(run, method=run.baseline, measure=None, tune={}, label=None))
         result = self._result(job, run.rerun, run.save_scores, progress)
-        return replace(result, baseline=self._result(plain, run.rerun, False, progress) if plain else None)
+        baseline = self._result(plain, run.rerun, False, progress) if plain else None
+        config = without_password(yaml.safe_dump(run.config(), sort_keys=False))
+        return replace(result, baseline=baseline, attachments={CONFIG: config})
 
     def _result(self, job: Job, rerun: bool, keep_scores: bool, progress: Progress) -> Result:
         # A forced rerun still computes each result only once per command.

@@ -5,16 +5,15 @@ from __future__ import annotations
 import os
 import traceback
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
-
-import yaml
+from typing import NamedTuple, Self
 
 from ..errors import AfpbenchError, InputError
 from ..evaluation.results.result import Result
-from ..report.folders.run_folder import CONFIG, require_run_folder, write_run
-from ..tracking import Record, without_password
+from ..report.folders.run_folder import require_run_folder, write_run
+from ..tracking import Parent, Record
+from ..tracking.content import options_entries, result_entries
 from .engine import Engine, Progress, output_folder, silent
 from .run import NetworkOptions, Run, Tracking
 from .sweeping.worker import Options, Worker, as_failure, can_isolate
@@ -39,22 +38,22 @@ class PlannedRun:
         return f"{self.name} {self.variant}".strip()
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """With a result, `error` can only say that MLflow did not get all of it."""
+class Outcome(NamedTuple):
+    """A result or an error. MLflow may still be at work on it, until the record's `finish` returns."""
 
     name: str
     result: Result | None
-    error: AfpbenchError | None = None
+    error: AfpbenchError | None
+    record: Record
 
 
 class Executor:
-    """Does runs under a parent's MLflow id. If `isolated`, a worker process computes them where it can."""
+    """Does runs under a parent in MLflow. If `isolated`, a worker process computes them where it can."""
 
-    def __init__(self, engine: Engine, plans: Sequence[PlannedRun], parent: str | None, *, isolated: bool = True):
+    def __init__(self, engine: Engine, plans: Sequence[PlannedRun], parent: Parent = None, *, isolated: bool = True):
         self._engine, self._plans, self._parent = engine, plans, parent
         options = [planned.options for planned in plans]
-        limited = any(planned.options.get("time_limit") for planned in plans)
+        limited = any(each.get("time_limit") for each in options)
         wanted = limited or (isolated and not os.environ.get("AFPBENCH_IN_PROCESS"))
         self._worker = Worker(engine, options) if wanted and can_isolate(options) else None
 
@@ -69,23 +68,20 @@ class Executor:
         planned = self._plans[number]
         with Record(self._engine.store(planned.tracking), planned.name, "run", self._parent) as record:
             try:
-                result = self._result(number, record, progress)
+                result, failure = self._result(number, record, progress), None
             except (Exception, SystemExit) as error:
-                failure = as_failure(error)
-                record.fail(str(failure))
+                result, failure = None, as_failure(error)
                 # Its frames hold the failed method's arrays.
                 traceback.clear_frames((failure.__cause__ or error).__traceback__)
-                return Outcome(planned.full_name, None, failure)
-            unlogged = record.finish()
-        return Outcome(planned.full_name, result, AfpbenchError(unlogged) if unlogged else None)
+            record.end(str(failure or ""))
+        return Outcome(planned.full_name, result, failure, record)
 
     def _result(self, number: int, record: Record, progress: Progress) -> Result:
         planned = self._plans[number]
         if planned.refusal:
             raise planned.refusal
         run = planned.run or Run.from_options(planned.options, self._engine.registry)
-        config = run.config()
-        record.log_options(config)
+        record.log(options_entries(run.config()))
         if planned.folder:
             require_run_folder(planned.folder, scores=run.save_scores)
         if self._worker:
@@ -94,10 +90,9 @@ class Executor:
             raise InputError("time_limit needs a worker process, which these objects cannot be given here. Drop it.")
         else:
             result = self._engine.result(run, progress)
-        result = replace(result, attachments={CONFIG: without_password(yaml.safe_dump(config, sort_keys=False))})
         if planned.folder:
             write_run(planned.folder, result)
-            record.log_result(result, planned.folder)
+            record.log(result_entries(result, planned.folder))
         return result
 
 
@@ -111,10 +106,10 @@ def single_run(engine: Engine, options: Options, *, always_saved: bool) -> Plann
 
 def execute_alone(engine: Engine, planned: PlannedRun, progress: Progress = silent) -> Outcome:
     """In this process, unless it has a time limit: there is no other run to protect."""
-    with Executor(engine, [planned], None, isolated=False) as executor:
+    with Executor(engine, [planned], isolated=False) as executor:
         return executor.execute(0, progress)
 
 
-def execute_in_turn(engine: Engine, plans: Sequence[PlannedRun], parent: str | None) -> list[Outcome]:
+def execute_in_turn(engine: Engine, plans: Sequence[PlannedRun], parent: Parent) -> list[Outcome]:
     with Executor(engine, plans, parent) as executor:
         return [executor.execute(number) for number in range(len(plans))]

@@ -6,7 +6,7 @@ import math
 import typing
 from collections.abc import Mapping, Sequence
 from contextlib import chdir
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from ..data.spec import as_list
 from ..errors import InputError, require_choice, unknown_choice
 from ..evaluation.inputs import Inputs
 from ..evaluation.job import label_of, measure_for
+from ..evaluation.setup import Setup
 from ..evaluation.splitting.splits import Split, split_named
 from ..evaluation.tasks import Tasks
 from ..evaluation.tuning import checked_grid
@@ -49,9 +50,9 @@ class NetworkOptions:
         require_choice("networks.by", self.by, ("name", "type"))
 
 
-@dataclass(frozen=True, kw_only=True)
-class Run:
-    """The fields are the keys of the command line and of config.yaml."""
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Run(Setup):
+    """A Setup with its data and its outputs. The fields are the keys of the command line and of config.yaml."""
 
     #: The method to cross-validate. `method.OPTION=VALUE` sets one of its options.
     method: Predictor
@@ -107,10 +108,8 @@ class Run:
     tracking: Tracking = field(default_factory=Tracking)
     #: The question of `afpbench predict`.
     predict: PredictOptions = field(default_factory=PredictOptions)
-    #: From Python: the data themselves, which `organism` then only describes.
+    #: From Python: the data themselves. `organism` then has only what is added to them.
     dataset: Dataset | None = None
-    #: From Python: those of `organism.add`, `homology` and `sequences` that apply once the data are loaded.
-    additions: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         require_margin(self.margin)
@@ -135,15 +134,25 @@ class Run:
         def stored(value: Any) -> Any:
             if isinstance(value, Plugin):
                 return {"name": value.name, **values_of(value)}
-            return asdict(value) if hasattr(value, "__dataclass_fields__") else value
+            return vars(value) if is_dataclass(value) else value
 
         def brief(plugin: Plugin | None) -> Any:
             return plugin and (stored(plugin) if changed_values(plugin) else plugin.name)
 
-        config = {key: stored(getattr(self, key)) for key in KEYS}
+        config = {key: stored(getattr(self, key)) for key in KEYS} | self._data_config()
         config |= {"metrics": list(map(brief, self.metrics)), "baseline": brief(self.baseline)}
         config["plugin"] = self.plugin[0] if len(self.plugin) == 1 else self.plugin or None
         return dict(plain(config | {"mirror": without_login(self.mirror)}))
+
+    def _data_config(self) -> dict[str, Any]:
+        """The files behind the data. Arrays have no place in a configuration."""
+        own = replace(self.organism, add=None) if holds_arrays(self.organism.add) else self.organism
+        if self.dataset is None:
+            return {"organism": vars(own)}
+        origin = origin_of(self.dataset)
+        added = {key: value for key in _ADDITIONS if (value := getattr(own, key))}
+        added |= {"add": [*as_list(origin.options.add), *as_list(own.add)]} if own.add else {}
+        return {"organism": vars(origin.options) | added, "source": origin.source}
 
     @classmethod
     def from_options(cls, options: Mapping[str, Any], registry: Registry) -> Run:
@@ -183,7 +192,7 @@ class Run:
 
 
 _HINTS = typing.get_type_hints(Run)
-KEYS = tuple(key for key in _HINTS if key not in ("dataset", "additions"))
+KEYS = tuple(key for key in _HINTS if key != "dataset")
 _RECORDS = ("organism", "inputs", "tasks", "split", "networks", "tracking", "predict")
 _SECTIONS = ("method", "measure", "metric", "baseline", "tune", *_RECORDS)
 _SCALARS = [key for key in KEYS if key not in (*_SECTIONS, "metrics", "plugin")]
@@ -264,20 +273,13 @@ def _data(given: Any, changes: dict[str, Any]) -> dict[str, Any]:
     if isinstance(given, Dataset):
         if changes.keys() - _ADDITIONS:
             raise InputError("a Dataset is already loaded, so it takes no organism options. Pass them to load_dataset.")
-        origin = origin_of(given)
-        # Files are named in config.yaml, so that it repeats the run.
-        files = {key: value for key, value in changes.items() if not _holds_arrays(value)}
-        if "add" in files:
-            files["add"] = [*as_list(origin.options.add), *as_list(files["add"])]
-        organism = replace(origin.options, **files)
-        return {"dataset": given, "additions": changes, "organism": organism, "source": origin.source}
+        return {"dataset": given, "organism": DataOptions(**changes)}
     if not isinstance(given, str | None):
         raise InputError(f"the dataset must be a Dataset or an organism's name, not {given!r:.80}.")
-    additions = {"add": changes.pop("add")} if _holds_arrays(changes.get("add")) else {}
     named = {"name": given} if given else {}
-    return {"organism": _record(DataOptions, "organism", None, named | changes), "additions": additions}
+    return {"organism": _record(DataOptions, "organism", None, named | changes)}
 
 
-def _holds_arrays(add: Any) -> bool:
+def holds_arrays(add: Any) -> bool:
     """Whether it maps names to networks. A file with its options is a mapping too."""
     return isinstance(add, Mapping) and "path" not in add

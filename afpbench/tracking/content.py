@@ -5,7 +5,6 @@ import math
 import re
 import textwrap
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -25,44 +24,16 @@ from ..report.text.verdicts import (
     overall_record,
     verdict_lines,
 )
-from .failures import without_password
+from .entries import LONGEST_KEY, OVERALL, Entries, as_text
 from .term_tables import term_artifacts
 
-ARTIFACTS = "mlartifacts"
-KIND_TAG = "afpbench.kind"
-PARENT_TAG = "mlflow.parentRunId"
-ERROR_TAG = "afpbench.error"
-PROCESS_TAG = "afpbench.process"
-# Without it the UI takes an experiment for one on language models.
-EXPERIMENT_TAGS = {"mlflow.experimentKind": "custom_model_development"}
-#: In a metric's name, it stands for all branches together.
-OVERALL = "overall"
-LONGEST_KEY = 250
 _RENAMED = {"p_value": "wilcoxon_p_value", "mean_difference": "wilcoxon_mean_difference"}
 _NOTE_TAG = "mlflow.note.content"
 _NOT_DECIDING = ("output", "tracking", "study", "predict", "rerun", "focus", "margin", "networks", "time_limit")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Entries:
-    """What is added to a run. `texts` are artifacts by name, and `dataset` holds the fields of MLflow's Dataset."""
-
-    params: dict[str, str] = field(default_factory=dict)
-    tags: dict[str, str] = field(default_factory=dict)
-    metrics: dict[str, float] = field(default_factory=dict)
-    files: list[Path] = field(default_factory=list)
-    texts: dict[str, str] = field(default_factory=dict)
-    dataset: dict[str, str] = field(default_factory=dict)
-
-
 def as_key(text: str) -> str:
     return re.sub(r"[^\w./ -]", "_", text)[:LONGEST_KEY]
-
-
-def as_text(value: Any, longest: int = 6000) -> str:
-    text = "null" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
-    # A path may hold bytes that are no text.
-    return without_password(text).encode(errors="replace").decode()[:longest]
 
 
 def _texts(values: Mapping[str, Any]) -> dict[str, str]:
@@ -77,14 +48,14 @@ def _flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def of_options(config: Mapping[str, Any]) -> Entries:
+def options_entries(config: Mapping[str, Any]) -> Entries:
     """The options that decide the result, under their names on the command line."""
     deciding = _flatten({key: value for key, value in config.items() if key not in _NOT_DECIDING})
     flat = {key.removesuffix(".name").replace("split.kind", "split"): value for key, value in deciding.items()}
     return Entries(params=_texts({key: value for key, value in flat.items() if value not in (None, [], {})}))
 
 
-def of_result(result: Result, folder: Path) -> Entries:
+def result_entries(result: Result, folder: Path) -> Entries:
     (figures, verdicts), artifacts = _tests(result), term_artifacts(result)
     tables = json.dumps([{"path": name, "type": "table"} for name in artifacts if name.endswith(".json")])
     figures |= _figures(result)
@@ -97,7 +68,7 @@ def of_result(result: Result, folder: Path) -> Entries:
     )
 
 
-def of_comparison(comparison: Comparison, files: Iterable[Path]) -> Entries:
+def comparison_entries(comparison: Comparison, files: Iterable[Path]) -> Entries:
     leaking = any(result.description.leaking for setting in comparison.settings for result in setting.runs.values())
     tags = {"leaking": leaking, "verdict": comparison.verdict.partition("\n")[0]}
     return Entries(tags=_texts(tags | {_NOTE_TAG: _note(comparison.verdict)}), files=list(files))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..data.ontology import in_branch_order
-from .content import KIND_TAG, OVERALL
+from .entries import KIND_TAG, OVERALL
 
 VIEW = "afpbench"
 _SECTION = "afpbench-overview"

@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import socket
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from pathlib import Path
 import psutil
 
 from ..errors import InputError
-from .content import EXPERIMENT_TAGS, KIND_TAG
+from .entries import EXPERIMENT_TAGS, KIND_TAG
 from .failures import TrackingError, without_password
 from .saved_view import VIEW, view_tags
 from .store import Store, mark_killed
@@ -27,7 +28,7 @@ _NOT_NEEDED = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_
 @contextmanager
 def serving(store: Store, port: int | None) -> Iterator[tuple[str, subprocess.Popen[bytes] | None]]:
     """The address of the table of runs, and the server on loopback, unless the store has a UI of its own."""
-    from . import database
+    from . import migration
 
     if store.uri.startswith("databricks"):
         raise InputError("Databricks has its own UI. Open the experiment in your workspace.")
@@ -37,10 +38,10 @@ def serving(store: Store, port: int | None) -> Iterator[tuple[str, subprocess.Po
         return
     port = free_port(port)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        if store.database and not database.is_writable(store.database):
+        if store.database and not migration.is_writable(store.database):
             log.warning("%s is read-only, so the UI shows a copy. Changes made in it are not kept.", store)
             with store.explained():
-                store = Store(f"sqlite:///{database.current_copy(store.database, Path(scratch))}", store.experiment)
+                store = Store(f"sqlite:///{migration.current_copy(store.database, Path(scratch))}", store.experiment)
         url, page = _save_view(store)
         with _server(url, port, Path(scratch, "server.log")) as server:
             yield f"http://{_LOOPBACK}:{port}{page}", server
@@ -53,6 +54,9 @@ def _save_view(store: Store) -> tuple[str, str]:
     if experiment is None:
         log.warning("%s has no experiment '%s'. Name yours with tracking.experiment=NAME.", store, store.experiment)
         return client.tracking_uri, "/#/experiments"
+    if (former := store.former_artifacts(client, experiment)) and not former.exists():
+        link = shlex.join(["ln", "-s", str(store.artifacts), str(former)])
+        log.warning("the store was moved, and MLflow's UI looks for its files in the old place. To see them: %s", link)
     page = f"/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning"
     try:
         with store.explained():

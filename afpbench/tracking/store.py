@@ -10,10 +10,11 @@ import socket
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.parse import unquote
+from urllib.parse import unquote, urlparse
 
 import platformdirs
 import psutil
@@ -21,7 +22,7 @@ import psutil
 from ..errors import InputError
 from ..evaluation.results.result import Result
 from ..report.folders.run_folder import RESULT, read_result
-from .content import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
+from .entries import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
 from .failures import TrackingError, Unreachable, diagnose, without_password
 
 if TYPE_CHECKING:
@@ -31,6 +32,9 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 # A ? starts options only if what follows looks like them; else it is part of a folder's name.
 _SQLITE = re.compile(r"sqlite(?:\+pysqlite)?:///(?P<path>.+?)(?P<options>\?\w+=[^/]*|)", re.DOTALL)
+_OURS = f"tags.`{KIND_TAG}` != ''"
+# In the name of an experiment that holds the runs from before the store was moved.
+_FORMER = " (moved "
 _DEFAULTS = {
     "MLFLOW_DISABLE_TELEMETRY": "true",
     "MLFLOW_MODEL_CATALOG_URI": "",
@@ -54,7 +58,7 @@ def set_mlflow_defaults() -> None:
 
 
 class Store:
-    """Making one opens nothing. `database` is the file of a SQLite store."""
+    """Making one opens nothing. A SQLite store has a `database` file, and `artifacts` beside it."""
 
     def __init__(self, uri: str | None = None, experiment: str | None = None):
         set_mlflow_defaults()
@@ -71,6 +75,7 @@ class Store:
             )
         elif not find_spec("psycopg"):  # SQLAlchemy 2.1 made that driver its default.
             self.uri = uri.replace("postgresql://", "postgresql+psycopg2://", 1)
+        self.artifacts = self.database and self.database.parent / ARTIFACTS
         self.experiment = experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or "afpbench"
         #: The last time that it was unreachable, and the error.
         self.outage: tuple[float, Unreachable] | None = None
@@ -92,19 +97,23 @@ class Store:
 
     def open(self, scratch: Path | None = None) -> MlflowClient:
         """A client for writing. With `scratch`, one for reading, which leaves a SQLite store as it is."""
-        from mlflow import MlflowClient
-
-        from . import database
+        from . import migration
 
         if self._is_database_server:
-            database.prepare_server(self.uri)
-        if not (file := self.database):
-            return MlflowClient(self.uri)
-        if not scratch:
-            database.prepare_file(file)
-        elif not database.is_current(file):
-            file = database.current_copy(file, scratch)
-        return MlflowClient(database.sqlite_url(file, self._options))
+            migration.prepare_server(self.uri)
+        elif self.database and not scratch:
+            migration.prepare_file(self.database)
+        elif self.database and scratch and not migration.is_current(self.database):
+            return Store(f"sqlite:///{migration.current_copy(self.database, scratch)}").client()
+        return self.client()
+
+    def client(self) -> MlflowClient:
+        """Of a store that has been opened."""
+        from mlflow import MlflowClient
+
+        from .migration import sqlite_url
+
+        return MlflowClient(sqlite_url(self.database, self._options) if self.database else self.uri)
 
     def require_existing(self) -> None:
         if self.database and not self.database.exists():
@@ -121,9 +130,13 @@ class Store:
         return experiment
 
     def experiment_id(self, client: MlflowClient) -> str:
-        """The experiment is created if it is new."""
+        """The experiment is created if it is new, or if its files would go to where the store no longer is."""
         if experiment := self.find_experiment(client):
-            return experiment.experiment_id
+            if not self.former_artifacts(client, experiment):
+                return experiment.experiment_id
+            name = f"{self.experiment}{_FORMER}{datetime.now():%Y-%m-%d %H:%M:%S})"
+            client.rename_experiment(experiment.experiment_id, name)
+            log.warning("%s was moved or copied. Its runs so far are now in the experiment '%s'.", self, name)
         try:
             return client.create_experiment(self.experiment, self._artifact_location(), EXPERIMENT_TAGS)
         except Exception:
@@ -131,9 +144,21 @@ class Store:
                 return experiment.experiment_id
             raise
 
+    def former_artifacts(self, client: MlflowClient, experiment: Experiment) -> Path | None:
+        """MLflow's path for the experiment's files, if they have come along from there. It cannot be changed."""
+        from urllib.request import url2pathname
+
+        address = urlparse(experiment.artifact_location)
+        former = Path(url2pathname(address.path))
+        if not (self.artifacts and address.scheme == "file") or former.resolve() == self.artifacts.resolve():
+            return None
+        runs = client.search_runs([experiment.experiment_id], _OURS, max_results=100)
+        is_gone = bool(runs) and former.name == ARTIFACTS and not os.path.isdir(former)  # noqa: PTH112 (never raises)
+        return former if is_gone or any((self.artifacts / run.info.run_id).is_dir() for run in runs) else None
+
     def _artifact_location(self) -> str | None:
-        if self.database:
-            return (self.database.parent / ARTIFACTS).as_uri()
+        if self.artifacts:
+            return self.artifacts.as_uri()
         if not self._is_database_server:
             return None
         # A database holds no files, and MLflow would put everyone's into ./mlruns of whoever ran first.
@@ -153,9 +178,12 @@ class Store:
         references, results = list(references), []
         with self.explained(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             client = self.open(Path(scratch))
-            experiments = _pages(client.search_experiments) if references else [self.find_experiment(client)]
-            ids, ours = [each.experiment_id for each in experiments if each], f"tags.`{KIND_TAG}` != ''"
-            runs = sorted(_pages(client.search_runs, ids, ours) if ids else [], key=lambda run: run.info.start_time)
+            if not references:
+                self.find_experiment(client)  # It says if that was deleted.
+            names = {each.experiment_id: each.name for each in _pages(client.search_experiments)}
+            own = [key for key, name in names.items() if self.experiment in (name, name.split(_FORMER)[0])]
+            ids = list(names) if references else own
+            runs = sorted(_pages(client.search_runs, ids, _OURS) if ids else [], key=lambda run: run.info.start_time)
             chosen = [run for reference in references for run in _referenced(runs, reference)]
             if not (chosen := chosen or list(filter(_is_result, runs))):
                 raise InputError(f"the experiment '{self.experiment}' at {self} has no finished run.")
@@ -173,7 +201,7 @@ class Store:
 
     def _result_file(self, client: MlflowClient, run: Run, scratch: str) -> Path:
         # In a store that was moved, MLflow still has the old path.
-        if self.database and (beside := self.database.parent / ARTIFACTS / run.info.run_id / "artifacts").is_dir():
+        if self.artifacts and (beside := self.artifacts / run.info.run_id / "artifacts").is_dir():
             return beside / RESULT
         try:
             return Path(client.download_artifacts(run.info.run_id, RESULT, tempfile.mkdtemp(dir=scratch)))

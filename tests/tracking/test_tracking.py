@@ -22,11 +22,6 @@ ZEROS = "return np.zeros((len(view.test), len(view.terms)))"
 FATAL = f"if Path('armed').exists():\n    Path('reached').touch()\n    time.sleep(600)\n{ZEROS}"
 
 
-@pytest.fixture(autouse=True)
-def _no_figures(monkeypatch):
-    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
-
-
 def logged(table):
     return dict(sql(f"SELECT key, value FROM {table}"))
 

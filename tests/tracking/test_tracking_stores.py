@@ -4,7 +4,6 @@ import os
 import re
 import shlex
 import shutil
-from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -18,11 +17,6 @@ from afpbench.tracking import Store, TrackingError
 OLD_REVISION = "d3e4f5a6b7c8"
 
 
-@pytest.fixture(autouse=True)
-def _no_figures(monkeypatch):
-    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
-
-
 def labels(*references, store=None):
     return [result.label for result in (store or Store()).results(references)]
 
@@ -32,7 +26,7 @@ def revision(database="mlflow.db"):
 
 
 def artifact_folders():
-    return [uri for (uri,) in sql("SELECT artifact_uri FROM runs")]
+    return [uri for (uri,) in sql("SELECT artifact_uri FROM runs ORDER BY start_time")]
 
 
 def test_a_store_of_release_0_1_is_read_whole_and_extended(cli, data):
@@ -48,7 +42,7 @@ def test_a_store_of_release_0_1_is_read_whole_and_extended(cli, data):
     assert labels() == ["mtlp-diss3", "gba", "voting"]
     assert all(rows <= set(sql(f"SELECT * FROM {table}")) for table, rows in before.items())
     assert artifacts.items() <= files_of("mlartifacts").items()
-    assert all(uri.startswith(Path("mlartifacts").absolute().as_uri()) for uri in artifact_folders())
+    assert artifact_folders()[-1].startswith(Path("mlartifacts").absolute().as_uri())
 
 
 def test_reading_leaves_an_older_store_alone_and_writing_keeps_a_backup(caplog):
@@ -109,8 +103,20 @@ def test_a_moved_or_copied_folder_keeps_to_itself(carry, monkeypatch):
     assert len(labels("first")) == 1
     assert log_a_run("second") is None
     assert len(list(Path("mlartifacts").glob("*/artifacts/result.json"))) == 2
-    assert all("/new/mlartifacts/" in uri for uri in artifact_folders())
+    assert log_a_run("third") is None
+    assert ["/new/mlartifacts/" in uri for uri in artifact_folders()] == [False, True, True]
+    assert len(labels()) == 3
+    assert len(sql("SELECT DISTINCT experiment_id FROM runs")) == 2
     assert files_of(old) == before
+
+
+def test_a_link_from_its_old_place_keeps_a_moved_store_in_one_experiment(monkeypatch):
+    assert log_a_run("first", Store("sqlite:///old/mlflow.db")) is None
+    Path("old").rename("new")
+    Path("old").symlink_to("new")
+    monkeypatch.chdir("new")
+    assert log_a_run("second") is None
+    assert len(sql("SELECT DISTINCT experiment_id FROM runs")) == 1
 
 
 def test_artifacts_that_are_kept_apart_stay_there():
@@ -187,15 +193,3 @@ def test_an_experiment_made_through_a_server_says_so():
     sql("UPDATE experiments SET artifact_location = 'mlflow-artifacts:/1' WHERE name = 'afpbench'")
     assert "Give that server as tracking.uri" in log_a_run()
     assert statuses()["new"] == "FAILED"
-
-
-def test_new_stores_are_copies_of_a_kept_one_unless_it_is_damaged(tmp_path, monkeypatch):
-    monkeypatch.delenv("AFPBENCH_BLANK_STORES", raising=False)
-    (blank := tmp_path / f"cache/mlflow/blank-{version('mlflow')}.db").parent.mkdir(parents=True)
-    blank.write_text("cut short")
-    assert log_a_run(store=Store("sqlite:///first.db")) is None
-    assert statuses(blank) == {}
-    sql("CREATE TABLE copied AS SELECT 1", database=blank)
-    assert log_a_run() is None
-    assert sql("SELECT * FROM copied") == [(1,)]
-    assert sql("SELECT DISTINCT artifact_location FROM experiments") == [(Path("mlartifacts").absolute().as_uri(),)]

@@ -39,18 +39,18 @@ class Served:
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
-    """A sweep whose oddly named folder was then moved."""
+    """A sweep in an oddly named folder."""
     home = tmp_path_factory.mktemp("ui")
     data = synthetic.write_folder(home / "data", names={2: MARKUP})
-    (home / "first").mkdir()
+    (folder := home / "what? 5%20").mkdir()
     with pytest.MonkeyPatch.context() as patch:
-        patch.chdir(home / "first")
+        patch.chdir(folder)
         patch.setenv("AFPBENCH_CACHE", str(home / "cache"))
         patch.delenv("MLFLOW_TRACKING_URI", raising=False)
         patch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
         patch.setattr("afpbench.cli.terminal.show_warnings", lambda: None)
         assert main(["-m", "method=degree,mtlp", f"organism.path={data}", "output=out"]) == 0
-        folder, port = (home / "first").rename(home / "what? 5%20"), free_port()
+        port = free_port()
         process = start("ui", f"port={port}", cwd=folder)
     with process:
         try:

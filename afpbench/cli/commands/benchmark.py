@@ -13,7 +13,7 @@ import yaml
 from omegaconf import OmegaConf
 
 from ...data.sources.mirrors import without_login
-from ...errors import InputError, require_choice
+from ...errors import AfpbenchError, InputError, require_choice
 from ...study.engine import output_folder
 from ...study.execution import PlannedRun, execute_alone, single_run
 from ...study.sweeping.planning import common_output, plan_sweep
@@ -99,8 +99,9 @@ def _single(asked: Request, planned: PlannedRun) -> None:
     if outcome.result:
         show_result(outcome.result)
         terminal.say(f"\nFiles: {planned.folder}")
-    if outcome.error:
-        raise outcome.error
+    unlogged = outcome.record.finish()
+    if outcome.error or unlogged:
+        raise outcome.error or AfpbenchError(unlogged)
     if store := asked.engine.store(planned.tracking):
         terminal.say(f"MLflow: {store} (`afpbench ui` opens it)")
 

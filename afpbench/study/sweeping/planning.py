@@ -16,7 +16,7 @@ from ...plugin_api.registry import KINDS, Registry
 from ...report.tabular.tables import slug
 from ..exchange.outside_scores import brings_scores
 from ..execution import PlannedRun
-from ..run import Run, Tracking
+from ..run import Run, Tracking, holds_arrays
 
 #: Each key's values; a run takes one of each.
 Grid = Mapping[str, Sequence[Any]]
@@ -123,7 +123,8 @@ def _same(one: PlannedRun, other: PlannedRun) -> bool:
 def _decisive(run: Run) -> tuple[Any, ...]:
     # From Python, an instance may hold more than its options.
     state = type(run.method), repr(getattr(run.method, "__dict__", ()))
-    return replace(run, output=None).config(), state, run.dataset, list(map(id, run.additions.values()))
+    arrays = holds_arrays(run.organism.add) and id(run.organism.add)
+    return replace(run, output=None).config(), state, run.dataset, arrays
 
 
 def _planned(choices: Choices, options_for: Callable[[Choices], Mapping[str, Any]], registry: Registry) -> PlannedRun:

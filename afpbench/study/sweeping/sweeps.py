@@ -14,6 +14,8 @@ from ...evaluation.results.result import Result
 from ...report.comparison import Comparison, compare
 from ...report.folders.comparison_folder import require_report_folder
 from ...tracking import Record
+from ...tracking.content import comparison_entries
+from ...tracking.entries import Entries
 from ..engine import Engine
 from ..execution import Outcome, PlannedRun
 from ..run import NetworkOptions, Run
@@ -21,8 +23,8 @@ from .networks import NetworkAssessment, assess_networks, network_runs
 from .planning import in_folder, plan_sweep
 from .sweep_folder import SweepFacts, SweepFolder, facts_of
 
-#: Runs the planned runs under a parent's MLflow id: here, or on other processes or machines.
-Launcher = Callable[[Engine, Sequence[PlannedRun], str | None], list[Outcome]]
+#: Runs the planned runs under the sweep's record: here, or on other processes or machines.
+Launcher = Callable[[Engine, Sequence[PlannedRun], Record], list[Outcome]]
 NETWORKS = "networks"
 log = logging.getLogger(__name__)
 
@@ -118,9 +120,9 @@ def run_sweep(
         plans = _network_plans(engine, plans[0], first)
     organisms = dict.fromkeys(planned.run.data_name for planned in plans if planned.run)
     with Record(engine.store(first.tracking), f"{study.name} {', '.join(organisms)}", "sweep") as record:
-        outcomes = launch(engine, in_folder(plans, folder), record.id)
+        outcomes = launch(engine, in_folder(plans, folder), record)
         results = [outcome.result for outcome in outcomes if outcome.result]
-        failures = [(outcome.name, outcome.error) for outcome in outcomes if outcome.error and not outcome.result]
+        failures = [(outcome.name, outcome.error) for outcome in outcomes if outcome.error]
         causes = [f"{name}: {error}" for name, error in failures]
         facts = facts_of({str(p.folder): o.result for p, o in zip(plans, outcomes, strict=True) if o.result})
         files = stored.write(facts) if stored and results else []
@@ -128,19 +130,17 @@ def run_sweep(
         if results and study.name == NETWORKS:
             try:
                 networks = assess_networks(engine.dataset(first), first, results)
-                record.log_files([*files, *(networks.save(folder, causes, study.figures) if folder else ())])
+                files += networks.save(folder, causes, study.figures) if folder else []
+                record.log(Entries(files=files))
             except InputError as error:
                 failures.append((study.name, error))
         elif results:
             comparison = _compared(results, first, study, causes)
             if folder:
                 files += comparison.save(folder, title=study.title, figure_format=study.figures, axes=study.axes)
-                record.log_comparison(comparison, files)
-        unlogged = [str(outcome.error) for outcome in outcomes if outcome.result and outcome.error]
-        if failures:
-            record.fail("\n".join(f"{name}: {error}" for name, error in failures))
-        elif problem := record.finish():
-            unlogged.append(problem)
+                record.log(comparison_entries(comparison, files))
+        record.end("\n".join(f"{name}: {error}" for name, error in failures))
+    unlogged = filter(None, [*(outcome.record.finish() for outcome in outcomes), record.finish()])
     return Sweep(results, comparison, failures, list(dict.fromkeys(unlogged)), folder, networks), facts
 
 
