@@ -17,12 +17,6 @@ from ..plugin_api.options import plain
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import OWN_ORGANISMS, Registry
 
-Origin = LoadOptions
-
-
-def origin_of(dataset: Dataset) -> LoadOptions:
-    return dataset.origin
-
 
 def load_dataset(
     organism: str = "custom",

@@ -14,7 +14,7 @@ from uuid import uuid4
 import yaml
 
 from ..data.dataset import Dataset
-from ..data.options import DataOptions
+from ..data.options import DataOptions, LoadOptions
 from ..data.spec import as_list
 from ..evaluation.crossval import cross_validate
 from ..evaluation.job import Job
@@ -25,7 +25,7 @@ from ..plugin_api.registry import KINDS, Registry
 from ..report.folders.run_folder import CONFIG
 from ..report.tabular.tables import slug
 from ..tracking import Store, without_password
-from .datasets import Origin, dataset_from
+from .datasets import dataset_from
 from .exchange.outside_scores import require_matching_export
 from .reuse import finished_result, keep_result
 from .run import Run, Tracking, holds_arrays
@@ -67,7 +67,7 @@ class Engine:
         dataset, added = run.dataset, run.organism
         if dataset is None:
             progress("loading the data")
-            origin = Origin(replace(added, add=None), run.source, run.mirror, run.split.before, keep_unannotated)
+            origin = LoadOptions(replace(added, add=None), run.source, run.mirror, run.split.before, keep_unannotated)
             dataset = self._datasets.get(repr(origin), lambda: dataset_from(origin, self.registry, progress))
             added = DataOptions(add=added.add)
         key = dataset, repr(added), holds_arrays(added.add) and id(added.add)

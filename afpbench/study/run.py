@@ -26,7 +26,6 @@ from ..plugin_api.options import changed_values, options_of, plain, typed, value
 from ..plugin_api.registry import Registry
 from ..prediction import PredictOptions
 from ..report.comparison import require_margin
-from .datasets import origin_of
 
 
 @dataclass
@@ -149,7 +148,7 @@ class Run(Setup):
         own = replace(self.organism, add=None) if holds_arrays(self.organism.add) else self.organism
         if self.dataset is None:
             return {"organism": vars(own)}
-        origin = origin_of(self.dataset)
+        origin = self.dataset.origin
         added = {key: value for key in _ADDITIONS if (value := getattr(own, key))}
         added |= {"add": [*as_list(origin.options.add), *as_list(own.add)]} if own.add else {}
         return {"organism": vars(origin.options) | added, "source": origin.source}

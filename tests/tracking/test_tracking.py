@@ -145,10 +145,13 @@ def test_a_killed_sweep_is_marked_by_the_next_command_and_resumes(cli, data):
     words = "-m", write_method("fatal", FATAL, "import os, time\nfrom pathlib import Path"), "method=gba,fatal"
     words += data, "branch=BP", "output=out"
     Path("armed").touch()
+    Store().open()
     with start(*words, start_new_session=True) as killed:
-        wait_until(lambda: Path("reached").exists() and len(statuses()) == 3)
-        assert log_a_run("meanwhile") is None
-        os.killpg(killed.pid, signal.SIGKILL)
+        try:
+            wait_until(lambda: Path("reached").exists() and len(statuses()) == 3)
+            assert log_a_run("meanwhile") is None
+        finally:
+            os.killpg(killed.pid, signal.SIGKILL)
     assert list(statuses().values()) == ["RUNNING", "FINISHED", "RUNNING", "FINISHED"]
     assert log_a_run() is None
     assert [name for name, status in statuses().items() if status == "KILLED"] == ["sweep custom", "fatal custom"]
