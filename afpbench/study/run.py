@@ -57,6 +57,8 @@ class Run(Setup):
     method: Predictor
     #: The task measure of a multitask method, if not its own default. Other methods ignore it.
     measure: TaskMatrix | None = None
+    #: What makes the embeddings, for a method that uses them. By default `esm2_8m`.
+    encoder: Any = None
     #: One more metric, which can take options: `metric=precision_at_k metric.k=20`.
     metric: Metric | None = None
     #: A list of metrics to compute besides the standard ones, or `all`.
@@ -174,6 +176,7 @@ class Run(Setup):
         return cls(
             method=method,
             measure=measure,
+            encoder=plugin("encoder", "encoder"),
             metric=plugin("metric", "metric"),
             metrics=tuple(_plugin(registry, "metric", *_section({"": each}, "")) for each in names),
             tune=checked_grid(method, _section(options, "tune")[1]),
@@ -193,7 +196,7 @@ class Run(Setup):
 _HINTS = typing.get_type_hints(Run)
 KEYS = tuple(key for key in _HINTS if key != "dataset")
 _RECORDS = ("organism", "inputs", "tasks", "split", "networks", "tracking", "predict")
-_SECTIONS = ("method", "measure", "metric", "baseline", "tune", *_RECORDS)
+_SECTIONS = ("method", "measure", "encoder", "metric", "baseline", "tune", *_RECORDS)
 _SCALARS = [key for key in KEYS if key not in (*_SECTIONS, "metrics", "plugin")]
 DOTTED_KEYS = tuple(f"{key}.{each.name}" for key in _RECORDS for each in fields(_HINTS[key]))
 _ADDITIONS = ("add", "homology", "sequences")

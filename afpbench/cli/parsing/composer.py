@@ -104,7 +104,7 @@ class Composer:
         if ("organism.path" in choices or "organism.annotations" in choices) and "organism" not in base:
             groups.setdefault("organism", "custom")
         for group, name in groups.items():
-            unset = name is None and group in ("measure", "metric", "experiment")
+            unset = name is None and group in ("measure", "encoder", "metric", "experiment")
             if unset or str(name) in group_files(group, self._folders):
                 continue
             if group in KINDS or (group == "organism" and name not in self.choices(group)):

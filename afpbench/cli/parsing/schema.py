@@ -6,11 +6,12 @@ import typing
 from dataclasses import field, fields, make_dataclass
 from typing import Any
 
+from ...plugin_api.registry import KINDS
 from ...study.run import KEYS, Run
 from ...study.sweeping.sweeps import Study
 
 # A Run holds plugins; a configuration holds their names and options.
-_NAMED: dict[str, Any] = {key: field(default=None) for key in ("method", "measure", "metric", "plugin", "baseline")}
+_NAMED: dict[str, Any] = {key: field(default=None) for key in (*KINDS, "encoder", "plugin", "baseline")}
 _NAMED["metrics"] = field(default_factory=list)
 _TYPES = typing.get_type_hints(Run)
 
