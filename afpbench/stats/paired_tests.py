@@ -18,8 +18,9 @@ from .sign_flips import LEVEL, SignFlips, draws_for
 MARGIN = 0.02
 #: With fewer, even signs that all agree come about by chance more often than the level.
 FEWEST_FAMILIES = 6
-# An edge enters the scores of both its genes, so they err together: the variance is about twice the bootstrap's.
-_GENE_DEPENDENCE = 2
+# A figure's variance over that of its bootstrap samples. An edge enters the scores of both its genes, so they err
+# together. Under CAFA's protocol, the proteins that do so are close homologs, which are drawn together.
+_DEPENDENCE = {"paper": 2, "cafa": 1}
 Verdict = Literal["better", "worse", "no difference shown", "too few families to tell", "not testable"]
 Key = TypeVar("Key", bound=Hashable)
 
@@ -122,7 +123,7 @@ def swapped(test: RobustTest) -> RobustTest:
     return replace(test, mean_difference=-difference, ci_low=-test.ci_high, ci_high=-test.ci_low, reference=first)
 
 
-def paired_test(first: BranchResult, second: BranchResult, *, metric: str = "auprc") -> RobustTest:
+def paired_test(first: BranchResult, second: BranchResult, *, metric: str | None = None) -> RobustTest:
     """Test one run against another on one branch.
 
     A per-term metric is tested by flipping the signs of families of terms, and Fmax by resampling the genes. The runs
@@ -131,7 +132,8 @@ def paired_test(first: BranchResult, second: BranchResult, *, metric: str = "aup
     Args:
         first: A branch of one run, such as `result.branches["BP"]`.
         second: The same branch of the other run.
-        metric: A per-term metric that both have, or one that was resampled, such as "fmax_rescaled".
+        metric: A per-term metric that both have, or one that was resampled, such as "fmax_rescaled". By default
+            "auprc", or "fmax_weighted" under CAFA's protocol.
 
     Returns:
         The difference, first minus second, with its interval, p and verdict.
@@ -149,16 +151,19 @@ def paired_test(first: BranchResult, second: BranchResult, *, metric: str = "aup
     """
     if not (isinstance(first, BranchResult) and isinstance(second, BranchResult)):
         raise InputError("paired_test takes two BranchResults, such as result.branches['BP'].")
+    run = first.description
+    metric = metric or "auprc"
     if reasons := branch_differences(first, second, metric):
         raise InputError(f"cannot pair these results: {'; '.join(reasons)}.")
     testable = [[*branch.per_term, *branch.resamples] for branch in (first, second)]
     require_choice("metric to test", metric, [name for name in testable[0] if name in testable[1]])
-    choice = first.description and first.description.metric(metric)
+    choice = run and run.metric(metric)
     higher = choice.higher_is_better if choice else True
     if metric not in first.per_term:
         figures = {side: each.summary[metric] or 0.0 for side, each in enumerate((first, second))}
         samples = {0: first.resamples[metric], 1: second.resamples[metric]}
-        return resampled_tests(figures, [(0, 1)], samples, higher_is_better=higher)[0]
+        protocol = "paper"
+        return resampled_tests(figures, [(0, 1)], samples, higher_is_better=higher, protocol=protocol)[0]
     families = second.families if first.families is None else first.families
     if families is None:
         raise InputError("these results were stored without their terms' families. Run one of them again.")
@@ -241,13 +246,14 @@ def resampled_tests(
     *,
     higher_is_better: bool = True,
     margin: float = MARGIN,
+    protocol: str = "paper",
 ) -> list[RobustTest]:
     """The same for a figure of a whole branch, from its bootstrap samples of the genes, with Holm's correction."""
     found = []
     for first, second in pairs:
         own, other = samples[first], samples[second]
         paired = own - other if own is not None and other is not None and len(own) == len(other) else None
-        found.append(resampled_estimate(round(figures[first] - figures[second], 12), paired))
+        found.append(resampled_estimate(round(figures[first] - figures[second], 12), paired, protocol))
     return [
         RobustTest(
             mean_difference=difference,
@@ -265,7 +271,7 @@ def resampled_tests(
     ]
 
 
-def resampled_estimate(value: float, samples: np.ndarray | None) -> tuple[Estimate, float]:
+def resampled_estimate(value: float, samples: np.ndarray | None, protocol: str = "paper") -> tuple[Estimate, float]:
     """Student's interval with the standard error of the samples, and the p against zero."""
     from scipy.special import stdtr, stdtrit
 
@@ -275,7 +281,7 @@ def resampled_estimate(value: float, samples: np.ndarray | None) -> tuple[Estima
     if not (value or samples.any()):
         return Estimate(value, value, value), 1.0
     # Samples are stored to seven decimals, so no smaller difference is real.
-    error, freedom = max(math.sqrt(_GENE_DEPENDENCE * samples.var(ddof=1)), 1e-7), len(samples) - 1
+    error, freedom = max(math.sqrt(_DEPENDENCE[protocol] * samples.var(ddof=1)), 1e-7), len(samples) - 1
     half = float(stdtrit(freedom, 1 - LEVEL / 2)) * error
     return Estimate(value, value - half, value + half), float(2 * stdtr(freedom, -abs(value) / error))
 

@@ -99,10 +99,12 @@ def rank_by_genes(
     *,
     focus: str | None,
     margin: float,
+    protocol: str = "paper",
 ) -> Ranking:
-    estimates = _in_order({name: resampled_estimate(own, samples[name])[0] for name, own in figures.items()}, metric)
+    estimates = {name: resampled_estimate(own, samples[name], protocol)[0] for name, own in figures.items()}
+    estimates, higher = _in_order(estimates, metric), metric.higher_is_better
     pairs = _pairs(list(estimates), focus)
-    tests = resampled_tests(figures, pairs, samples, higher_is_better=metric.higher_is_better, margin=margin)
+    tests = resampled_tests(figures, pairs, samples, higher_is_better=higher, margin=margin, protocol=protocol)
     return _ranking(metric, estimates, focus, tests)
 
 
