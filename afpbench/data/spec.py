@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from ..errors import InputError, unknown_choice
 from .formats.annotations import EXPERIMENTAL, AnnotationFile
 from .formats.features import FeatureFile
-from .formats.genes.gene_lists import gene_list_of
+from .formats.genes.names import gene_list_of
 from .formats.networks import NetworkFile
 from .text.text_table import TableFile
 

@@ -6,6 +6,7 @@ import pickle
 import subprocess
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,9 +16,11 @@ from ...errors import InputError, examples
 from ..text.characters import normalised
 from ..text.containers import ARRAYS, require_modest_size
 from ..text.headers import names_a_gene
+from ..text.lines import read_lines, require_decoded
 from ..text.sheets import library_errors
+from ..text.text_table import TableFile
 from .format import Opened
-from .genes.gene_lists import read_gene_list
+from .genes.names import gene_list_of
 
 _NUMBERS, _TEXT = "biuf", "US"
 #: A file of fewer arrays holds a matrix and what goes with it; one of more may hold an array for each gene.
@@ -140,3 +143,38 @@ def named_matrix(opened: Opened[Any], arrays: dict[str, Any], *, is_square: bool
     best = opened.known.clearly_best(listed, names[0], times=2) if len(names) > 1 else names[0]
     opened.log.roles[f"array {best}"] = "gene"
     return listed[best], matrix
+
+
+def read_gene_list(file: Any, sizes: tuple[int, ...], what: str = "a matrix") -> list[str]:
+    """Distinct names, as many as each of `sizes`."""
+    path = gene_list_of(file)
+    if not path.is_file():
+        raise InputError(
+            f"is {what}, whose row numbers are no genes. Give their names, one per line, in {path} or with the "
+            "option genes=FILE.",
+            file.path,
+        )
+    genes = _listed_names(path, file.encoding)
+    if len(genes) == sizes[0] + 1 and names_a_gene(genes[0]) and not names_a_gene(genes[-1]):
+        del genes[0]
+    if {*sizes} != {len(genes)} or len(set(genes)) != len(genes):
+        size = f"the shape {sizes}" if len(sizes) > 1 else f"{sizes[0]:,} rows"
+        raise InputError(
+            f"has {size}, but {path.name} lists {len(set(genes)):,} distinct genes among {len(genes):,} names. "
+            f"Give {'a square matrix and ' * (len(sizes) > 1)}one name per row.",
+            file.path,
+        )
+    return genes
+
+
+def _listed_names(path: Path, encoding: str | None) -> list[str]:
+    if holds_arrays(opened := Opened(TableFile(path=path))):
+        arrays = [np.squeeze(array) for array in read_arrays(opened).values()]
+        if len(arrays) != 1 or arrays[0].ndim != 1 or arrays[0].dtype.kind not in "USiu":
+            raise InputError("is not one array of names. Save them as numpy.array(names, dtype=str).", path)
+        return list(map(_text, arrays[0].tolist()))
+    names = []
+    for line, text in read_lines(path, encoding):
+        require_decoded(text, path, line)
+        names.append(text.strip().strip('"'))
+    return list(filter(None, names))

@@ -11,7 +11,18 @@ from ...errors import InputError, unknown_choice
 from ..text.characters import encoding_warnings
 from ..text.errors import OptionNeeded, Remedy
 from ..text.text_table import TableFile
-from .annotations import AnnotationFile, Annotations, exports, gene_terms, gmt, go_files, label_matrix, term_rows, tools
+from .annotations import (
+    AnnotationFile,
+    Annotations,
+    exports,
+    gene_terms,
+    gmt,
+    go_files,
+    label_matrix,
+    swiss_prot,
+    term_rows,
+    tools,
+)
 from .arrays import holds_arrays
 from .features import FeatureFile, Vectors, vector_table, vectors
 from .format import DIALECT, Content, File, Format, Opened
@@ -64,6 +75,7 @@ NETWORKS: Sequence[Format[list[Edges]]] = (
 )
 ANNOTATIONS: Sequence[Format[Annotations]] = (
     Format("kofamscan", "KofamScan", tools.read_kofamscan, tools.is_kofamscan, ("columns",)),
+    Format("swissprot", "UniProt's flat file", swiss_prot.read, swiss_prot.recognises, ("taxon",)),
     Format("gaf", "GAF", go_files.read_gaf, go_files.is_gaf, (*_FIXED, "taxon")),
     Format("gpad", "GPAD", go_files.read_gpad, go_files.is_gpad, _FIXED),
     Format("interproscan", "InterProScan", tools.read_interproscan, tools.is_interproscan, _FIXED),
@@ -96,7 +108,7 @@ FEATURES: Sequence[Format[Vectors]] = (
     Format("table", "a table of vectors", vector_table.read, None, (*_TABLE, "ignore", *_FEATURES)),
 )
 # Their content says what it is, so nothing else can be read as one of them.
-_SELF_DESCRIBING = ("npz", "graphml", "cx", "gml", "pajek")
+_SELF_DESCRIBING = ("npz", "graphml", "cx", "gml", "pajek", "swissprot")
 # They ask for tolerance or give names, and so hold for any file.
 _ALWAYS = ("format", "encoding", "bad_rows", "bad_weights", "name", "type")
 

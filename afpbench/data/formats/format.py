@@ -22,6 +22,8 @@ File = TypeVar("File", bound=TableFile)
 Content = TypeVar("Content")
 #: How a table is written. They say nothing about what it means.
 DIALECT = ("header", "delimiter", "decimal", "sheet")
+#: As the option taxon, it keeps every organism.
+ALL_TAXA = "all"
 
 
 class Opened(Generic[File]):
@@ -67,9 +69,10 @@ class Opened(Generic[File]):
         return f".{extension}" in map(str.lower, self.path.suffixes[-2:])
 
     def given(self) -> list[str]:
-        """The options that differ from their defaults."""
+        """The options that differ from their defaults. To ask for all taxa is to choose none."""
         fields = [field for field in dataclasses.fields(self.file) if field.name not in ("path", "shared")]
-        return [field.name for field in fields if getattr(self.file, field.name) != field.default]
+        given = [field.name for field in fields if getattr(self.file, field.name) != field.default]
+        return [name for name in given if name != "taxon" or ALL_TAXA not in getattr(self.file, name)]
 
     def cannot_honour(self, option: str, reason: str) -> None:
         """Refuse the option if it was set for this file. One that was set for many is checked once all are read."""

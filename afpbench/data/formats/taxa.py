@@ -1,4 +1,4 @@
-"""Keeping one organism's rows."""
+"""Keeping the rows of the chosen organisms, or of the commonest."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ..text.errors import OptionNeeded, Remedy
 from ..text.lines import readable
 from ..text.numbers import is_missing
 from ..text.text_table import TextTable
-from .format import Opened
+from .format import ALL_TAXA, Opened
 
 OTHER_TAXON, RARE_TAXON = "another organism", "not the commonest taxon"
 _NUMBER = re.compile(r"(?:[A-Za-z_]+:)?(-?\d+)(?:\.0)?(?:$|[|(\s])")
@@ -62,14 +62,21 @@ def _holds_taxa(cells: set[str], name: str) -> bool:
     return bool(cells) and (is_marked or (not name and (are_species or cells <= _MUCH_STUDIED)))
 
 
-def wanted_taxa(opened: Opened[Any]) -> set[str]:
+def taxon_number(cell: str) -> str:
+    """NCBI's number; empty where the cell gives none."""
+    return taxon if (taxon := taxon_of(cell)).isdecimal() else ""
+
+
+def _wanted_taxa(opened: Opened[Any]) -> set[str]:
     return {taxon_of(str(taxon)) for taxon in opened.file.taxon}
 
 
 def other_taxa(opened: Opened[Any], columns: Sequence[Column]) -> dict[str, np.ndarray]:
     """The rows to drop: those with a partner outside the chosen taxa, or else outside the commonest one."""
+    if ALL_TAXA in opened.file.taxon:
+        return {}
     counts = _counts(columns)
-    wanted = wanted_taxa(opened) or {taxon for taxon, _ in counts.most_common(1)}
+    wanted = _wanted_taxa(opened) or {taxon for taxon, _ in counts.most_common(1)}
     _require_rows(opened, wanted, counts)
     if not counts:
         return {}
@@ -82,9 +89,11 @@ def other_taxa(opened: Opened[Any], columns: Sequence[Column]) -> dict[str, np.n
     return {OTHER_TAXON: rows}
 
 
-def of_one_taxon(opened: Opened[Any], blocks: Iterable[Body], position: int, dropped: Counter[str]) -> Body:
+def of_chosen_taxa(opened: Opened[Any], blocks: Iterable[Body], position: int, dropped: Counter[str]) -> Body:
     """The rows of the chosen taxa. They are picked block by block, since a file may hold every organism."""
-    wanted, parts = wanted_taxa(opened), []
+    if ALL_TAXA in opened.file.taxon:
+        return Body.joined(list(blocks))
+    wanted, parts = _wanted_taxa(opened), []
     counts: Counter[str] = Counter()
     for block in blocks:
         counts += _counts([block.text[position]])
@@ -127,7 +136,7 @@ def _commonest(opened: Opened[Any], counts: Counter[str]) -> str:
 def _ask_for_taxon(opened: Opened[Any], problem: str, counts: Counter[str]) -> OptionNeeded:
     taxa = [int(taxon) if taxon.isdecimal() else taxon for taxon, _ in counts.most_common(3)]
     remedies = [Remedy({"taxon": (taxon,)}, "to read that one") for taxon in taxa]
-    otherwise = "give the taxa to read as the option taxon; organism.taxon sets it for all files"
+    otherwise = "give the taxa to read as the option taxon, or taxon=all; organism.taxon sets it for all files"
     return OptionNeeded(problem, opened.path, remedies=remedies, otherwise=otherwise)
 
 

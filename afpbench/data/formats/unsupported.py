@@ -44,11 +44,7 @@ _SIGNATURES = (
     Signature(r'\{[\s\S]{0,5000}?"elements"\s*:', "Cytoscape.js JSON", remedy=_TO_GRAPHML),
     Signature(r'\{\s*"|\[\s*[\[{"]', "JSON other than CX", remedy="Save its content as a table."),
     Signature(r"(strict )?(di)?graph( \S+)?\s*\{", "a Graphviz network", remedy=_TO_GRAPHML),
-    Signature(
-        r">.*\n[A-Za-z*-]{10,}\n",
-        "FASTA",
-        remedy="Give DIAMOND's hits among the sequences as a network, or their embeddings as features.",
-    ),
+    Signature(r">.*\n[A-Za-z*-]{10,}\n", "FASTA", role="sequences"),
     Signature(r"##gff-version", "a GFF file", remedy="Export a table of genes and terms."),
     Signature(r'"?!\s*gpi-version', "a GPI file", remedy="Give its columns of identifiers and symbols as mappings."),
     Signature(

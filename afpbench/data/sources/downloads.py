@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import logging
 import os
+import tempfile
 import time
 from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from ...errors import AfpbenchError, InputError
 from ...storage import atomic_path, cache_folder, file_digest, write_text
-from ..text.lines import read_lines
+from ..text.lines import read_blocks
 from .mirrors import Server, TransferFailed, server_of, transfer
 
 TIMEOUT_SECONDS = 30.0
@@ -24,7 +26,11 @@ _NOT_THERE = (404, 410)
 log = logging.getLogger(__name__)
 
 
-class NotOnServer(AfpbenchError):
+class DownloadError(AfpbenchError):
+    """A file could not be downloaded."""
+
+
+class NotOnServer(DownloadError):
     """The server answered, and lacks the file."""
 
 
@@ -72,7 +78,7 @@ class Downloader:
             f"Get the file another way, put it in {path.parent}{stale}; "
             "or run `afpbench fetch` on a machine with a network, or set mirror=URL."
         )
-        raise (NotOnServer if status in _NOT_THERE else AfpbenchError)("\n".join([*failures, remedy]))
+        raise (NotOnServer if status in _NOT_THERE else DownloadError)("\n".join([*failures, remedy]))
 
     def fetch_if_there(self, address: str) -> Path | None:
         """None if the server lacks the file. That is noted, so that a node without a network gets the same data."""
@@ -85,11 +91,14 @@ class Downloader:
         except NotOnServer:
             if path.exists():
                 raise
-        write_text(note, "The server lacked this file. Remove this note to ask again.\n")
+        try:
+            write_text(note, "The server lacked this file. Remove this note to ask again.\n")
+        except AfpbenchError as error:
+            log.warning("%s", error)
         return None
 
     def _download(self, server: Server, address: str) -> Path:
-        path = _local_path(address)
+        path = _writable_path(address)
         with atomic_path(path) as scratch:
             for pause in (*RETRY_PAUSES, None):
                 try:
@@ -115,7 +124,7 @@ class Downloader:
                     raise TransferFailed("the reply gives no length, and was cut short.")
                 log.warning("the server gave no length for %s. Two downloads agree, so it is taken as whole.", name)
         try:
-            deque(read_lines(scratch), maxlen=0)
+            deque(read_blocks(scratch), maxlen=0)
         except InputError as error:
             raise TransferFailed(str(error).replace(str(scratch), name)) from None
 
@@ -124,6 +133,23 @@ def _local_path(address: str) -> Path:
     if {"", ".", ".."} & set(address.split("/")) or "\\" in address:
         raise InputError(f"'{address}' is not a file's address. Check the options that name a release.")
     return cache_folder() / "downloads" / address
+
+
+def _writable_path(address: str) -> Path:
+    """Where the cache is read-only, the file goes to a folder that ends with the process."""
+    path = _local_path(address)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        log.warning("%s is not kept: cannot write to %s (%s).", path.name, path.parent, error.strerror)
+        return Path(_spare_folder().name, address)
+    return path
+
+
+@cache
+def _spare_folder() -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="afpbench-")
 
 
 def _is_intact(path: Path) -> bool:
@@ -136,8 +162,9 @@ def _is_intact(path: Path) -> bool:
     # Tells `afpbench cache prune` that the file is in use.
     with suppress(OSError):
         os.utime(checksum)
-    if checksum.read_text(errors="replace").split()[:1] == [file_digest(path)]:
-        return True
+    with suppress(OSError):
+        if checksum.read_text(errors="replace").split()[:1] == [file_digest(path)]:
+            return True
     log.warning("%s differs from its recorded checksum; downloading it again.", path)
     return False
 

@@ -28,7 +28,7 @@ _NETWORK = rf"networks?\.(tsv|csv|npz|xlsx|parquet|sif|graphml|gml|net|cx2?|mita
 _ONTOLOGY = rf"(?!eco\.).*\.obo{_PACKED}"
 _JSON_ONTOLOGY = rf"(go|go-basic|hp|ontology)\.json{_PACKED}"
 _MAPPINGS = rf"(identifier_mappings\.({_TABLES})|.*\.protein\.(aliases|info)\..*txt){_PACKED}"
-_NO_DATA = r"readme.*|.*\.md|.*\.genes\.txt|thumbs\.db|desktop\.ini|.*~|~\$.*"
+_NO_DATA = r"readme.*|.*\.md|.*\.genes\.txt|.*_ids\.npy|thumbs\.db|desktop\.ini|.*~|~\$.*"
 
 
 def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:

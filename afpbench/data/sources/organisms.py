@@ -6,6 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 
 SNAPSHOTS = Path(__file__).parents[1] / "snapshots"
+#: By NCBI's taxon: the seven species of `swissprot`, then the other organisms.
+SPECIES_NAMES = {
+    9606: "human",
+    10090: "mouse",
+    10116: "rat",
+    3702: "Arabidopsis",
+    7227: "fly",
+    6239: "worm",
+    7955: "zebrafish",
+    **dict.fromkeys((4932, 559292), "yeast"),
+    **dict.fromkeys((83333, 511145), "E. coli"),
+}
+
+
+def species_name(taxon: int) -> str:
+    return SPECIES_NAMES.get(taxon, f"taxon {taxon}") if taxon else "unknown species"
 
 
 @dataclass(frozen=True)
@@ -21,15 +37,22 @@ class Wanted:
 class Organism:
     name: str
     species: str
-    taxon: int
+    #: STRING's; 0 for several species.
+    taxon: int = 0
     # GO's name for its annotation file, before and since June 2026.
-    gaf: str
-    gaf_2026: str
-    genemania: tuple[Wanted, ...]
+    gaf: str = ""
+    gaf_2026: str = ""
+    genemania: tuple[Wanted, ...] = ()
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The default comes first."""
+        bundled = ("snapshot",) if (SNAPSHOTS / self.name).is_dir() else ()
+        return (*bundled, *(("genemania", "string") if self.taxon else ()), "uniprot")
 
     @property
     def default_source(self) -> str:
-        return "snapshot" if (SNAPSHOTS / self.name).is_dir() else "genemania"
+        return self.sources[0]
 
 
 def _studies(group: str, *studies: str) -> list[Wanted]:
@@ -85,7 +108,8 @@ _YEAST = (
 ORGANISMS = {
     organism.name: organism
     for organism in (
-        Organism("bacteria", "Escherichia_coli", 511145, "ecocyc", "ECOLI-mod", _BACTERIA),
+        # ECOLI-mod has no b-numbers, by which the networks know the genes.
+        Organism("bacteria", "Escherichia_coli", 511145, "ecocyc", "ECOLI-uniprot", _BACTERIA),
         Organism("fly", "Drosophila_melanogaster", 7227, "fb", "DROME-mod", _FLY),
         Organism("human", "Homo_sapiens", 9606, "goa_human", "HUMAN-uniprot", _HUMAN),
         Organism("yeast", "Saccharomyces_cerevisiae", 4932, "sgd", "YEAST-mod", _YEAST),

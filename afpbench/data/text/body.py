@@ -12,7 +12,7 @@ from ...errors import InputError, examples
 from . import limits
 from .columns import Body, Column
 from .dialect import is_comment, split_row, used_width
-from .errors import SKIP_ROWS, DamagedFile, OptionNeeded
+from .errors import SKIP_ROWS, CutRow, OptionNeeded
 from .lines import Block, lines_of, read_blocks, readable
 from .numbers import NumberReader
 
@@ -144,8 +144,8 @@ class BodyReader:
         problem = f"has {used_width(cells)} columns where the table has {self.width} ({shown})."
         later = (text for block in self._blocks() for number, text in lines_of(block) if number > line)
         if len(cells) < self.width and not any(map(str.strip, later)):
-            remedy = "The file may be cut short: get it again, complete the row, or set the option bad_rows=skip."
-            return DamagedFile(f"{problem} {remedy}", self.path, line)
+            problem, otherwise = f"{problem} The file may be cut short.", "get it again, or complete the row"
+            return CutRow(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
         otherwise = "complete the row, or quote the names that hold the delimiter"
         return OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
 

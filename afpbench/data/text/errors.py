@@ -1,4 +1,4 @@
-"""The two errors that callers of a reader tell apart."""
+"""The errors that callers of a reader tell apart."""
 
 from __future__ import annotations
 
@@ -53,7 +53,11 @@ class OptionNeeded(InputError):
         super().__init__(" ".join(sentences), path, line)
 
     def with_only(self, remedies: Iterable[Remedy]) -> OptionNeeded:
-        return OptionNeeded(self.problem, self.path, self.line, remedies=remedies, otherwise=self.otherwise)
+        return type(self)(self.problem, self.path, self.line, remedies=remedies, otherwise=self.otherwise)
+
+
+class CutRow(OptionNeeded, DamagedFile):
+    """A table ends in a row that is too short."""
 
 
 def _written(value: Any) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 from ...errors import InputError
@@ -19,6 +20,9 @@ from .sheets import parquet_text, workbook_text
 Block = tuple[int, str]
 _MARKUP = re.compile(r"\s*<(\?xml|!--|!doctype|[a-z][\w:.-]*(>|\s+[\w:]+=))", re.IGNORECASE)
 _FIRST_ELEMENT = re.compile(r"<(?:[\w.-]+:)?([A-Za-z][\w.-]*)")
+_SUBMISSION = re.compile(r'^"?AUTHOR[ \t,;].*\n\s*"?(MODEL|KEYWORDS)[ \t,;]', re.MULTILINE)
+_PREAMBLE = re.compile(r'^"?(AUTHOR|MODEL|KEYWORDS|ACCURACY)[ \t,;].*', re.MULTILINE)
+_END = re.compile(r'^"?END[ \t,;"]*$', re.MULTILINE)
 _PAGE_ELEMENTS = ("html", "head", "body", "h1", "title", "meta", "script", "div", "p", "error", "")
 
 
@@ -38,7 +42,31 @@ def lines_of(block: Block) -> Iterator[tuple[int, str]]:
 
 
 def read_blocks(path: Path, encoding: str | None = None, sheet: str | int | None = None) -> Iterator[Block]:
-    """Yield (the first line's number, whole lines), a few hundred kilobytes at a time."""
+    """Yield (the first line's number, whole lines), a few hundred kilobytes at a time.
+
+    The lines that frame a submission to CAFA's rounds 1 to 4 are left blank, so that it is a plain table.
+    """
+    blocks = _blocks(path, encoding, sheet)
+    first, text = next(blocks)
+    if _SUBMISSION.search(text, 0, 2000):
+        yield from _until_end(chain([(first, _PREAMBLE.sub("", text))], blocks), path)
+    else:
+        yield from chain([(first, text)], blocks)
+
+
+def _until_end(blocks: Iterator[Block], path: Path) -> Iterator[Block]:
+    for first, text in blocks:
+        if "END" in text and (end := _END.search(text)):
+            if any(rest.strip(" \t\n,;") for rest in chain([text[end.end() :]], (later for _, later in blocks))):
+                line = first + text.count("\n", 0, end.start())
+                raise InputError("goes on after END. Give each model as a file of its own.", path, line)
+            yield first, text[: end.start()] + "\n"
+            return
+        yield first, text
+    raise DamagedFile("is a CAFA submission without its END line. Get it again if it is cut short, or add END.", path)
+
+
+def _blocks(path: Path, encoding: str | None, sheet: str | int | None) -> Iterator[Block]:
     number, rest, empty = 1, "", True
     for chunk in read_chunks(path, encoding, sheet):
         if empty and (root := xml_root(chunk)):

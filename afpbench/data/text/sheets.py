@@ -71,7 +71,7 @@ def _chosen_sheet(sheets: Sequence[Any], wanted: str | int | None, path: Path) -
             return (filled or sheets)[0]
         remedies = [Remedy({"sheet": sheet.title}, "to read it") for sheet in filled[:8]]
         problem = f"has several sheets ({examples(titles, 20)})."
-        raise OptionNeeded(problem, path, remedies=remedies, otherwise="name the one to read in the option sheet")
+        raise OptionNeeded(problem, path, remedies=remedies, otherwise="save the one to read on its own")
     if str(wanted) in titles:
         return sheets[titles.index(str(wanted))]
     if isinstance(wanted, int) and 1 <= wanted <= len(sheets):

@@ -132,6 +132,8 @@ class TextTable:
         """For a format with fixed columns: their names, how many a row must have, and the first data rows."""
         self.header, self.width, self.sample = list(names), len(names), rows
         self.fewest, self.is_open_ended, self.offset = shortest, True, 0
+        if len(rows) == len(self.start.rows):
+            self.skipped.clear()
 
     def include_blank_columns(self) -> None:
         """Count the last columns in, though the first rows leave them empty."""

@@ -1,6 +1,6 @@
 """Formats of labels. Each gives `Annotations`."""
 
-from .evidence import EVIDENCE_CODES, EXPERIMENTAL
+from .evidence import CAFA_EVIDENCE, EVIDENCE_CODES, EXPERIMENTAL
 from .rows import AnnotationFile, Annotations
 
-__all__ = ["EVIDENCE_CODES", "EXPERIMENTAL", "AnnotationFile", "Annotations"]
+__all__ = ["CAFA_EVIDENCE", "EVIDENCE_CODES", "EXPERIMENTAL", "AnnotationFile", "Annotations"]

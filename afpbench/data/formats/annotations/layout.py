@@ -17,7 +17,7 @@ from ...text.text_table import TextTable
 from ..format import Opened
 from ..genes.names import require_decoded_cells, split_genes, unnamed_rows, without_float_endings
 from ..negations import NEGATED, extra_columns, is_negation, may_negate, negative_rows
-from ..taxa import of_one_taxon, taxon_columns
+from ..taxa import of_chosen_taxa, taxon_columns, taxon_number
 from .evidence import UNKNOWN, evidence_codes
 from .rows import AnnotationFile, Annotations
 from .term_cells import NEGATED_MARK, listed_terms
@@ -111,7 +111,7 @@ def with_chosen_columns(table: TextTable, layout: Layout) -> Layout:
 
 
 def read_body(opened: Opened[AnnotationFile], layout: Layout) -> Body:
-    """The layout's columns, in the rows of one taxon."""
+    """The layout's columns, in the rows of the chosen taxa."""
     table = opened.table
 
     def checked(block: Body) -> Body:
@@ -129,7 +129,7 @@ def read_body(opened: Opened[AnnotationFile], layout: Layout) -> Body:
     opened.use(table, layout.roles() | {"score": layout.score})
     blocks = map(checked, table.blocks(sorted({*layout.used(), *layout.others}), layout.score))
     if layout.taxon:
-        return of_one_taxon(opened, blocks, layout.taxon[0], table.skipped)
+        return of_chosen_taxa(opened, blocks, layout.taxon[0], table.skipped)
     opened.cannot_honour("taxon", "no column holds the genes' taxon")
     return Body.joined(list(blocks))
 
@@ -190,6 +190,7 @@ def annotations_of(opened: Opened[AnnotationFile], layout: Layout, body: Body) -
         synonyms=first(layout.synonyms),
         references=first(layout.reference),
         dates=first(layout.date),
+        taxa=body.text[layout.taxon[0]].map(taxon_number)[rows] if layout.taxon else None,
         term_names=by_term(layout.term_name),
         term_branches=by_term(layout.branch),
         skipped=+skipped,

@@ -41,6 +41,8 @@ class Annotations:
     synonyms: Column | None = None
     references: Column | None = None
     dates: Column | None = None
+    #: NCBI's numbers; empty where a row gives none.
+    taxa: Column | None = None
     #: What the file says about its terms, for when there is no ontology.
     term_names: dict[str, str] = field(default_factory=dict)
     term_branches: dict[str, str] = field(default_factory=dict)

@@ -51,13 +51,21 @@ def read_genemania(opened: Opened[TableFile]) -> Names:
     return Names(text[0], text[1], text[2], opened.log, table.skipped)
 
 
+def _is_string_11_aliases(opened: Opened[TableFile]) -> bool:
+    """Up to version 11.0, the header is a comment with ## between the names."""
+    return any(comment.startswith("string_protein_id ## alias") for comment in opened.start.comments)
+
+
 def is_string(opened: Opened[TableFile]) -> bool:
     table = opened.table
-    return table.find("stringproteinid") == [0] and (table.find("preferredname") == [1] or table.width == 3)
+    is_named = table.find("stringproteinid|proteinexternalid") == [0]
+    return _is_string_11_aliases(opened) or (is_named and (table.find("preferredname") == [1] or table.width == 3))
 
 
 def read_string(opened: Opened[TableFile]) -> Names:
     table = opened.table
+    if _is_string_11_aliases(opened):
+        table.set_columns(["string_protein_id", "alias", "source"], 3, opened.start.rows)
     if not is_string(opened) or table.chosen_columns([2], _COLUMN_ROLES) not in ([], [0, 1]):
         raise InputError("STRING's names are a protein and its name, below a header. Remove the options.", opened.path)
     is_info = table.find("preferredname") == [1]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,13 @@ _FASTA_NAME = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl)\|([^|]+)(?
 _LIST_MARK = re.compile(r"[|;]|///")
 _ANY_MARK = re.compile(r"[|;,/\s\[{]")
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
+
+
+def gene_list_of(file: Any) -> Path:
+    """The names of a matrix's rows: the option `genes`, Kaggle's NAME_ids.npy, or NAME.genes.txt beside NAME.npz."""
+    unpacked = file.path.with_suffix("") if file.path.suffix in (".gz", ".zip") else file.path
+    kaggles = file.path.with_name(re.sub(r"_embed\w*\.npy$", "", file.path.name) + "_ids.npy")
+    return file.genes or (kaggles if kaggles.is_file() else unpacked.with_name(f"{unpacked.stem}.genes.txt"))
 
 
 def accession_of(name: str) -> str:

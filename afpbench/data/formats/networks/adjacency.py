@@ -10,8 +10,9 @@ from ...text.dialect import used_width
 from ...text.headers import names_a_gene
 from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
+from ..arrays import read_gene_list
 from ..format import Opened
-from ..genes.gene_lists import gene_list_of, read_gene_list
+from ..genes.names import gene_list_of
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
 from .weights import require_similarity

@@ -11,9 +11,8 @@ from ....errors import InputError
 from ...text.errors import DamagedFile, OptionNeeded, Remedy
 from ...text.lines import read_lines
 from ...text.sheets import library_errors
-from ..arrays import named_matrix, read_arrays
+from ..arrays import named_matrix, read_arrays, read_gene_list
 from ..format import Opened
-from ..genes.gene_lists import read_gene_list
 from .edges import Edges, NetworkFile
 from .pairs import network_of_entries
 

@@ -39,6 +39,8 @@ class OboContent:
     parents: dict[str, tuple[str, ...]] = field(default_factory=dict)
     #: Alternative and replaced identifiers, with the live term that each stands for.
     aliases: dict[str, str] = field(default_factory=dict)
+    #: The aliases that are obsolete terms with a replacement, and no alternative identifiers.
+    replaced: set[str] = field(default_factory=set)
     obsolete: set[str] = field(default_factory=set)
     release: str = ""
     is_slim: bool = False
@@ -89,6 +91,7 @@ def read_obo(path: Path) -> OboContent:
         raise InputError("holds no [Term]. Give an OBO file such as go-basic.obo.", path)
     _require_whole(path, obo.parents, numbers, alt_ids)
     obo.aliases = _aliases(alt_ids, replacements, namespaces)
+    obo.replaced = obo.aliases.keys() - alt_ids.keys()
     if not obo.aliases.keys().isdisjoint(itertools.chain.from_iterable(obo.parents.values())):
         obo.parents = {term: tuple(obo.aliases.get(p, p) for p in links) for term, links in obo.parents.items()}
     obo.branches = _branches(namespaces, obo.parents, "".join(header["default-namespace"][:1]))

@@ -70,6 +70,8 @@ def _channels(opened: Opened[NetworkFile], table: TextTable, chosen: list[int]) 
     if chosen:
         opened.cannot_honour("channels", "the option columns names a score already")
     wanted = [table.name(position) for position in chosen] or opened.file.channels
+    if not wanted and (others := [name for name in names if not name.endswith("score")]):
+        opened.log.notes.append(f"other channels: {', '.join(others)}")
     for channel in wanted:
         if channel not in names:
             raise InputError(str(unknown_choice("channel", channel, names)), table.path)

@@ -1,0 +1,55 @@
+"""UniProt's flat file, such as uniprot_sprot.dat. Each entry lists its GO terms with their evidence, but no dates."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...text import limits
+from ...text.columns import Body, Column
+from ...text.errors import DamagedFile
+from ...text.lines import read_blocks
+from ..format import Opened
+from ..taxa import of_chosen_taxa
+from .evidence import evidence_codes
+from .rows import AnnotationFile, Annotations
+
+# The first accession, the gene's symbol and the taxon.
+_FIELDS = [re.compile(start + r"([^\s;]+)") for start in ("\nAC   ", "\nGN   Name=", "\nOX   NCBI_TaxID=")]
+_TERM = re.compile(r"\nDR   GO; (GO:\d+);.*; (\w+)[:.]")
+
+
+def recognises(opened: Opened[AnnotationFile]) -> bool:
+    return bool(re.match(r"ID   \S+ +(Reviewed|Unreviewed);", opened.text))
+
+
+def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
+    rest = ""
+    for line, text in read_blocks(opened.path, opened.file.encoding):
+        *entries, rest = (rest + text).split("\n//\n")
+        if len(rest) > limits.LINE_CHARACTERS:
+            break
+        rows = []
+        for entry in entries:
+            protein = [found[1] if (found := field.search(entry)) else "" for field in _FIELDS]
+            rows += [(*protein, *term) for term in _TERM.findall(entry)]
+        columns = {position: Column.of(row[position] for row in rows) for position in range(5)}
+        yield Body(np.full(len(rows), line), columns, np.empty((len(rows), 0)))
+    if rest.strip():
+        raise DamagedFile("an entry does not end with //. It may be cut short: get it again.", opened.path)
+
+
+def read(opened: Opened[AnnotationFile]) -> Annotations:
+    accessions, symbols, taxa, terms, codes = of_chosen_taxa(opened, _blocks(opened), 2, opened.skipped).text.values()
+    opened.log.roles.update({"AC": "gene", "GN": "symbol", "OX": "taxon", "DR GO": "term and evidence"})
+    return Annotations(
+        path=opened.path,
+        log=opened.log,
+        names=(accessions, symbols),
+        terms=terms,
+        evidence=codes.map(evidence_codes),
+        taxa=taxa,
+        skipped=+opened.skipped,
+    )
