@@ -28,7 +28,7 @@ from afpbench import load_dataset
 from afpbench.data.formats.annotations import EXPERIMENTAL
 from afpbench.data.formats.catalogue import read_networks
 from afpbench.data.formats.networks import Edges, NetworkFile
-from afpbench.data.proteins.sequences import search
+from afpbench.data.proteins.diamond import search
 from afpbench.data.sources.organisms import SNAPSHOTS
 
 GENE_DATABASE = "r-bioc-org.hs.eg.db=3.16.0-1"

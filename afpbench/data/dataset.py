@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -17,19 +18,21 @@ from ..storage import fingerprint
 from .building.additions import aligned_network, files_and_arrays, read_added
 from .building.arrays import align
 from .building.labels import UNDATED as UNDATED
-from .building.proteins import aligned_hits, searched_hits
-from .formats.networks.blast import read_hits
-from .matrices import frozen
+from .building.proteins import HitsFile, SequenceFile, aligned_sequences, first_known_taxa
+from .matrices import enlarged, frozen
 from .matrices import normalise as normalise
 from .matrices import read_only as read_only
 from .names.identifiers import Spelling
 from .names.lookup import Lookup
 from .ontology import Ontology
 from .options import LoadOptions
+from .proteins.diamond import all_against_all, sequences_key, with_new_genes
+from .proteins.fasta import Protein
 from .proteins.homology import Homology
-from .proteins.sequences import read_proteins
 from .spec import as_list, optional_path
 
+# DIAMOND takes a few minutes for these.
+_QUICKLY_SEARCHED = 30_000
 log = logging.getLogger(__name__)
 
 
@@ -42,7 +45,7 @@ def _warn(warnings: Iterable[str]) -> None:
 class Dataset:
     """What a benchmark runs on. Make one with `load_dataset` or `Dataset.from_arrays`.
 
-    It is a list of genes with labels. Networks, features and hits are optional, and follow that list.
+    It is a list of genes with labels. Networks, sequences, taxa, hits and features are optional, and follow that list.
     A dataset never changes: `with_networks` and `with_homology` return a new one.
 
     Attributes:
@@ -51,8 +54,10 @@ class Dataset:
         genes: The identifiers, in the order of every matrix's rows.
         symbols: The genes' symbols, where the files give them; else their identifiers.
         ontology: The terms, in the order of the columns of `annotations`.
+        sequences: Each gene's protein in upper case, or "". Empty if the dataset has no sequences.
+        taxa: Each gene's NCBI taxon, or 0. None if no gene has one.
         features: By name, read-only genes x dimensions arrays.
-        homology: The similarity hits among the genes, or None if there are none.
+        homology: The similarity hits among the genes, or None if there are neither hits nor sequences.
         added: The names of the networks that came by `organism.add` or `with_networks`.
 
     Examples:
@@ -81,6 +86,15 @@ class Dataset:
     added: tuple[str, ...] = ()
     #: How to load it again, so that a run on it from Python can be repeated from its config.yaml.
     origin: LoadOptions = field(default_factory=LoadOptions)
+    sequences: tuple[str, ...] = ()
+    taxa: np.ndarray | None = None
+    #: The positions of the genes that a challenge asks about; only if loaded with `keep_unannotated`.
+    targets: np.ndarray | None = None
+    #: Each term's information, if a file gives it.
+    information: np.ndarray | None = None
+    #: The protocol, and the last day of a temporal split's training, unless a run says otherwise.
+    protocol: str = ""
+    cutoff: str = ""
 
     def __repr__(self) -> str:
         sizes = f"{len(self.genes):,} genes, {len(self.weights)} networks, {self.dates.nnz:,} annotations"
@@ -136,6 +150,26 @@ class Dataset:
         """A hash of the content but for hits and added networks, whatever the files' names, formats and row order."""
         return fingerprint(self.fingerprints)
 
+    @cached_property
+    def sequences_key(self) -> str:
+        """A hash of the sequences and the taxa, which are not in `fingerprint`."""
+        return fingerprint(sequences_key(self.sequences), self.taxa)
+
+    @property
+    def has_hits(self) -> bool:
+        return self.homology is not None
+
+    @property
+    def hits_key(self) -> str:
+        return self.homology.fingerprint if self.homology else ""
+
+    @property
+    def hits_at_hand(self) -> bool:
+        """Whether the hits were given, or DIAMOND is there and would soon find them."""
+        if self.homology is None or self.homology.unsearched > _QUICKLY_SEARCHED:
+            return False
+        return not self.homology.unsearched or bool(shutil.which("diamond"))
+
     def propagate(self, direct: sparse.csr_array) -> sparse.csr_array:
         return read_only(direct.astype(bool) @ self.ontology.ancestors)
 
@@ -187,18 +221,17 @@ class Dataset:
     def with_homology(
         self, hits: str | os.PathLike[str] | None = None, *, sequences: str | os.PathLike[str] | None = None
     ) -> Dataset:
-        """The same data with other similarity hits, as `organism.homology` and `organism.sequences` give them.
+        """The same data with other hits or sequences, as `organism.homology` and `organism.sequences` give them.
 
         Args:
             hits: A file of all-against-all hits in the 12 columns of BLAST, DIAMOND and MMseqs2.
-            sequences: In its place, a FASTA file of proteins. DIAMOND compares them once, and its hits are cached.
+            sequences: A FASTA file of proteins. Without `hits`, DIAMOND compares them when hits are first needed.
 
         Returns:
             A new dataset. With neither argument, it has no hits.
 
         Raises:
-            InputError: If both are given, the file is of another kind, or its names are not the dataset's.
-            AfpbenchError: If DIAMOND is missing or fails.
+            InputError: If a file is of another kind, or its names are not the dataset's.
 
         Examples:
             >>> import afpbench, pathlib, tempfile
@@ -209,16 +242,58 @@ class Dataset:
             ...     dataset.with_homology(f"{folder}/hits.m8").homology
             <Homology: 2 proteins, 1 similar pairs>
         """
-        homology, warnings = None, list[str]()
-        if hits and sequences:
-            raise InputError("organism.homology and organism.sequences both give the hits. Drop one.")
-        if path := optional_path(hits):
-            homology, warnings = aligned_hits(read_hits(path), self.lookup, path)
-        elif path := optional_path(sequences):
-            homology, warnings = searched_hits(read_proteins(path), self.lookup, path, log.info)
-        _warn(warnings)
-        origin = self.origin.changed(homology=hits or (None if sequences else "none"), sequences=sequences)
-        return replace(self, homology=homology, origin=origin)
+        dataset, logs = replace(self, homology=None), []
+        if path := optional_path(sequences):
+            fasta = SequenceFile(path, self.lookup)
+            own, taxa = aligned_sequences([fasta], self.lookup)
+            aliases = fasta.with_identifiers(self.lookup).aliases
+            dataset = replace(dataset, sequences=own, taxa=first_known_taxa(self.taxa, taxa), aliases=aliases)
+            logs.append(fasta.log)
+        elif sequences:
+            dataset = replace(self, sequences=(), homology=None if hits else self.homology)
+        if hits_path := optional_path(hits):
+            file = HitsFile(hits_path)
+            dataset = replace(dataset, homology=file.homology(dataset.lookup, dataset.sequences))
+            logs.append(file.log)
+        elif path and not hits:
+            dataset = replace(dataset, homology=all_against_all(dataset.sequences))
+        _warn(warning for each in logs for warning in each.warnings)
+        origin = self.origin.changed(homology=str(hits or "none"))
+        if sequences:
+            origin = origin.changed(sequences=str(sequences), homology=str(hits) if hits else None)
+        return replace(dataset, origin=origin)
+
+    def with_proteins(self, proteins: Sequence[Protein], taxon: int = 0, search: bool = True) -> Dataset:
+        """With these as further genes without labels, at the end. `taxon` is for those whose header gives none.
+
+        A name that is taken gets an ending, and stays the new gene's symbol. With `search`, the new genes have
+        their hits on the dataset's sequences.
+        """
+        if not self.sequences:
+            raise InputError(
+                f"{self.name} has no sequences to compare new proteins with. Give organism.sequences=FASTA."
+            )
+        genes, count = dict.fromkeys(self.genes), len(proteins)
+        for protein in proteins:
+            name = protein.name
+            while name in genes:
+                name += "_new"
+            genes[name] = None
+        sequences = (*self.sequences, *(protein.sequence for protein in proteins))
+        taxa = np.zeros(len(self.genes), np.int64) if self.taxa is None else self.taxa
+        return replace(
+            self,
+            genes=tuple(genes),
+            symbols=(*self.symbols, *(protein.name for protein in proteins)),
+            weights={name: enlarged(weights, count, count) for name, weights in self.weights.items()},
+            dates=enlarged(self.dates, count),
+            earlier=None if self.earlier is None else enlarged(self.earlier, count),
+            studies=np.pad(self.studies, (0, count)),
+            features={name: frozen(np.pad(each, [(0, count), (0, 0)], "mean")) for name, each in self.features.items()},
+            sequences=sequences,
+            taxa=first_known_taxa(np.array([*taxa, *(protein.taxon or taxon for protein in proteins)])),
+            homology=self.homology and with_new_genes(self.homology, sequences, search),
+        )
 
     def only(self, genes: np.ndarray) -> Dataset:
         """The data of the genes at these ascending positions."""
@@ -231,6 +306,9 @@ class Dataset:
             studies=self.studies[genes],
             features={name: frozen(vectors[genes]) for name, vectors in self.features.items()},
             homology=self.homology and self.homology.only(genes),
+            sequences=self.sequences and tuple(self.sequences[gene] for gene in genes),
+            taxa=None if self.taxa is None else frozen(self.taxa[genes]),
+            targets=None if self.targets is None else np.flatnonzero(np.isin(genes, self.targets)),
             aliases={},
             earlier=None,
         )
@@ -257,6 +335,8 @@ class Dataset:
         branch: str = "BP",
         name: str = "in-memory",
         features: Mapping[str, Any] | None = None,
+        sequences: Any = None,
+        taxa: Any = None,
     ) -> Dataset:
         """A dataset from arrays, sparse matrices, pandas DataFrames or networkx graphs. All are copied.
 
@@ -270,6 +350,7 @@ class Dataset:
         `labels` is a genes x terms matrix or DataFrame of 0 and 1, or a DataFrame of two columns, gene and term.
         Each of `features` is a genes x dimensions array or DataFrame of finite numbers. `parents` maps a term to its
         direct parents. `branch` is what results call the terms: letters, digits, `_` and `-`.
+        `sequences` (proteins) and `taxa` (NCBI's numbers) are lists, or dicts or Series by gene. One taxon serves all.
 
         Inputs without names (matrices, and DataFrames with the default index 0, 1, 2, ...) go by position: rows keep
         their order, every gene takes part, and `genes` and `terms` name the rows and the columns.
@@ -297,6 +378,7 @@ class Dataset:
             >>> afpbench.Dataset.from_arrays({"path": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]}, [[1], [1], [0]])
             <Dataset 'in-memory': 3 genes, 1 networks, 2 annotations>
         """
-        parts = align(networks, labels, features, genes, terms, parents, branch)
+        parts = align(networks, labels, features, genes, terms, parents, branch, sequences, taxa)
         _warn(parts["report"]["warnings"])
-        return cls(name=name, description="Arrays.", **parts)
+        homology = all_against_all(parts["sequences"]) if parts["sequences"] else None
+        return cls(name=name, description="Arrays.", homology=homology, **parts)

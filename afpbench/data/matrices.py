@@ -24,6 +24,12 @@ def read_only(matrix: Any) -> sparse.csr_array:
     return matrix
 
 
+def enlarged(matrix: sparse.csr_array, rows: int, columns: int = 0) -> sparse.csr_array:
+    """With this many empty rows and columns at its end."""
+    shape = matrix.shape[0] + rows, matrix.shape[1] + columns
+    return read_only(sparse.csr_array((matrix.data, matrix.indices, np.pad(matrix.indptr, (0, rows), "edge")), shape))
+
+
 def normalise(weights: sparse.csr_array) -> sparse.csr_array:
     """D^-1/2 W D^-1/2; an isolated gene keeps its empty row."""
     degrees = weights.sum(axis=1)

@@ -13,6 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from ..errors import InputError
+from .matrices import frozen
 
 BRANCHES = ("BP", "MF", "CC")
 # GO has under 20 levels. The table of ancestors grows with the square of the depth.
@@ -84,6 +85,28 @@ class Ontology:
             frontier = frontier @ self.parents
             reach = reach + frontier
         return reach
+
+    @cached_property
+    def roots(self) -> np.ndarray:
+        """For each term, whether it has children and no parent."""
+        return frozen((np.diff(self.parents.indptr) == 0) & (self.parents.sum(axis=0) > 0))
+
+    def information(self, annotations: sparse.csr_array) -> np.ndarray:
+        """Each term's information accretion: log2((genes with all its parents + 1) / (genes with it + 1)).
+
+        Args:
+            annotations: Genes x all terms, propagated, such as those of a fold's training genes.
+
+        Returns:
+            The bits of each term. A root has none.
+        """
+        parents = self.parents.astype(np.int32)
+        needed = np.diff(parents.indptr)
+        with_parents = np.where(needed, 0, annotations.shape[0])
+        for start in range(0, annotations.shape[0], 4096):
+            held = annotations[start : start + 4096].astype(np.int32) @ parents.T
+            with_parents += np.bincount(held.indices[held.data == needed[held.indices]], minlength=len(needed))
+        return np.where(self.roots, 0, np.log2((with_parents + 1) / (annotations.sum(axis=0) + 1)))
 
 
 def build_ontology(

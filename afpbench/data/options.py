@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ..errors import require_choice
-from .formats.annotations import EVIDENCE_CODES, EXPERIMENTAL
+from ..errors import InputError, require_choice
+from .formats.annotations import CAFA_EVIDENCE, EVIDENCE_CODES, EXPERIMENTAL
 from .names.identifiers import DIFFERENCES
 from .spec import as_list
 
@@ -33,9 +33,9 @@ class DataOptions:
     include: Any = None
     #: Build the dataset without these networks. This can change its genes; `inputs.without` does not.
     exclude: Any = None
-    #: The evidence codes of the labels to keep: a list, `experimental` or `all`.
+    #: The evidence codes of the labels to keep: a list, `experimental`, `cafa` or `all`.
     evidence: Any = "experimental"
-    #: The NCBI taxon to keep, from files that hold several.
+    #: The NCBI taxon to keep, from files that hold several. It is also that of genes for which no file gives one.
     taxon: int | None = None
     #: A date in GeneMANIA's archive, or `current`.
     genemania_release: str = "archive/2014-10-15"
@@ -49,15 +49,27 @@ class DataOptions:
     add: Any = None
     #: A file of all-against-all hits from BLAST, DIAMOND or MMseqs2, or `none` to go without the bundled ones.
     homology: str | None = None
-    #: A FASTA file of the proteins, from which DIAMOND computes the hits.
+    #: A FASTA file of the proteins, for sequences and embeddings. Without `homology`, DIAMOND computes the hits.
     sequences: str | None = None
     #: The version of STRING, for `source=string`.
     string_release: Any = "12.0"
     #: A file of the Evidence and Conclusion Ontology (ECO), or of its mapping to evidence codes.
     eco: str | None = None
+    #: Several NCBI taxa to keep, or to download with `source=uniprot`: a list, or `all`.
+    taxa: Any = None
+    #: The same as the key `source`.
+    source: str | None = None
 
     def patterns(self, option: str) -> tuple[str, ...]:
         return tuple(map(str, as_list(getattr(self, option))))
+
+    def chosen_taxa(self) -> tuple[int | str, ...]:
+        if self.taxon and self.taxa:
+            raise InputError("organism.taxon and organism.taxa both choose the species. Drop one.")
+        words = self.patterns("taxa") or self.patterns("taxon")
+        if words != ("all",) and not all(map(str.isdecimal, words)):
+            raise InputError(f"organism.taxa takes NCBI's numbers, as in [9606,10090], or all; not {', '.join(words)}.")
+        return tuple(int(word) if word.isdecimal() else word for word in words)
 
     def disregarded(self) -> tuple[str, ...]:
         for difference in self.patterns("disregard"):
@@ -65,7 +77,7 @@ class DataOptions:
         return tuple(sorted(self.patterns("disregard")))
 
     def evidence_codes(self) -> tuple[str, ...]:
-        sets = {"experimental": EXPERIMENTAL, "all": EVIDENCE_CODES}
+        sets = {"experimental": EXPERIMENTAL, "cafa": CAFA_EVIDENCE, "all": EVIDENCE_CODES}
         codes: set[str] = set()
         for word in self.patterns("evidence"):
             require_choice("evidence", word if word in sets else word.upper(), [*sets, *EVIDENCE_CODES])

@@ -32,9 +32,20 @@ class DataSpec:
     flat: bool = False
     features: tuple[FeatureFile, ...] = ()
     mappings: tuple[TableFile, ...] = ()
-    #: Similarity hits, or the proteins from which to compute them.
+    #: Similarity hits.
     homology: Path | None = None
     sequences: Path | None = None
+    #: A table of `gene` and `record`, which picks the dataset's sequences from a file that holds others too.
+    sequence_names: Path | None = None
+    #: A table of genes and their taxa; and the taxon of the genes for which no file gives one.
+    taxa: Path | None = None
+    taxon: int | None = None
+    #: The proteins that a challenge asks about, and its table of the terms' information.
+    targets: Path | None = None
+    information: Path | None = None
+    #: How the dataset is evaluated unless the user says otherwise: a protocol, and the last day of training.
+    protocol: str | None = None
+    cutoff: str | None = None
     eco: Path | None = None
     earlier: AnnotationFile | None = None
     evidence: tuple[str, ...] = EXPERIMENTAL
@@ -48,7 +59,8 @@ class DataSpec:
         tables = [*self.networks, self.annotations, *self.mappings, *self.features, self.earlier]
         gene_lists = [gene_list_of(file) for file in (*self.networks, *self.features)]
         paths = [file.path for file in tables if file] + [path for path in gene_lists if path.is_file()]
-        return [*paths, self.ontology or BUNDLED_ONTOLOGY, *filter(None, [self.homology, self.sequences, self.eco])]
+        others = (value for value in vars(self).values() if isinstance(value, Path))
+        return [*paths, *others, *[BUNDLED_ONTOLOGY] * (not self.ontology)]
 
 
 def as_list(value: Any) -> list[Any]:

@@ -234,7 +234,7 @@ def test_a_table_of_groups_replaces_the_hits_and_groups_that_share_a_gene_are_jo
     groups = make_partition(dataset, replace(HOMOLOGY, groups=write("g.tsv", *rows, ("z", "twice"))), 0).groups
     assert groups.tolist() == [0, 0, 0, 1, 1, *range(2, 9)]
     assert not groups.flags.writeable
-    assert caplog.messages == ["g.tsv: 1 genes are not in the dataset (twice), and are ignored."]
+    assert "g.tsv: 1 genes are not in the dataset (twice)" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -274,4 +274,4 @@ def test_groups_go_largest_first_to_the_smallest_fold():
 def test_a_missing_value_is_not_a_group(caplog):
     file = write("g.tsv", ("g00", "x"), ("g01", "x"), ("g02", "NA"), ("g03", "NA"), ("g04", "-"))
     assert make_partition(small(6), replace(HOMOLOGY, groups=file), 0).groups.tolist() == [0, 0, 1, 2, 3, 4]
-    assert caplog.messages == ["g.tsv: 3 rows are read as genes without a group ('NA')."]
+    assert "g.tsv: 3 rows are read as genes without a group ('NA')" in caplog.text

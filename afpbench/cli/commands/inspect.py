@@ -16,6 +16,8 @@ def inspect_command(words: Sequence[str]) -> int:
     """
     with request(words) as asked, terminal.progress() as progress:
         dataset = asked.engine.dataset(asked.run(), progress)
+        if dataset.homology and dataset.hits_at_hand:
+            dataset.homology.find(progress)
     for part in inspection(dataset):
         if isinstance(part, str):
             terminal.say(part)

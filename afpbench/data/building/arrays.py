@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import chain
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,10 @@ from ...errors import InputError, examples
 from ..matrices import frozen, read_only
 from ..names.matching import LOWEST_MATCH_RATE
 from ..ontology import build_ontology
-from .frames import NamedMatrix, Names, features_of, labels_of, network_of, require_distinct, require_weights
+from ..proteins.fasta import residues, spells_nucleotides
+from .frames import NamedMatrix, Names, column_of, features_of, labels_of, network_of, require_distinct, require_weights
 from .labels import UNDATED
+from .proteins import first_known_taxa
 
 log = logging.getLogger(__name__)
 
@@ -30,6 +33,8 @@ def align(
     terms: Iterable[object] | None,
     parents: Mapping[str, Sequence[str]] | None,
     branch: str,
+    sequences: Any,
+    taxa: Any,
 ) -> dict[str, Any]:
     """The fields of the Dataset. None shares memory with the caller's inputs."""
     # It becomes part of file names and metric keys, and `branch=all` means every branch.
@@ -43,9 +48,11 @@ def align(
         raise InputError(f"labels must hold only 0 and 1.{remedy}")
     links = {name: network_of(name, given) for name, given in _as_dict("networks", networks).items()}
     vectors = {name: features_of(name, given) for name, given in _as_dict("features", features).items()}
-    inputs = [table, *links.values(), *vectors.values()]
+    by_gene = {"sequences": sequences, "taxa": None if isinstance(taxa, Integral) else taxa}
+    lists = {what: column_of(what, given) for what, given in by_gene.items() if given is not None}
+    inputs = [table, *links.values(), *vectors.values(), *lists.values()]
     warnings = [warning for given in inputs for warning in given.warnings]
-    if genes is None and links and not vectors:
+    if genes is None and links and not vectors and not lists:
         genes = _names_for_positions(inputs, [labels, *networks.values()], warnings)
     gene_names = _genes_of(table, list(links.values()), inputs) if genes is None else _listed("genes", genes, inputs)
     rows = _Rows(gene_names, "labels" if genes is None else "genes", warnings)
@@ -65,6 +72,8 @@ def align(
         "studies": np.diff(dates.indptr),
         "weights": {name: read_only(_weights_of(network, rows)) for name, network in links.items()},
         "features": {name: _vectors_of(given, rows) for name, given in vectors.items()},
+        "sequences": _sequences_of(lists["sequences"], rows) if "sequences" in lists else (),
+        "taxa": _taxa_of(rows.values(lists["taxa"]) if "taxa" in lists else [taxa] * len(gene_names)),
         "report": {"warnings": warnings},
     }
 
@@ -172,6 +181,13 @@ class _Rows:
         pairs = np.array([(row, position[gene]) for row, gene in enumerate(self.genes) if gene in position])
         return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, len(position)))
 
+    def values(self, given: NamedMatrix) -> np.ndarray:
+        """None for a gene that the input lacks."""
+        selection = self.selection(given, "have none", "are not in the dataset")
+        values = np.full(len(self.genes), None)
+        values[np.diff(selection.indptr) > 0] = given.matrix[selection.indices]
+        return values
+
     def wrong_shape(self, given: NamedMatrix) -> InputError:
         count = f"{len(self.genes)} {'rows' if self.origin == 'labels' else 'names'}"
         return InputError(f"{given.what} has the shape {given.matrix.shape}, but {self.origin} has {count}.")
@@ -220,6 +236,21 @@ def _weights_of(network: NamedMatrix, rows: _Rows) -> sparse.csr_array:
         raise InputError(f"{network.what} is not symmetric. Pass the larger of W and its transpose.")
     upper = sparse.triu(weights if network.genes is None else selection @ weights @ selection.T, 1, format="csr")
     return upper + upper.T
+
+
+def _sequences_of(given: NamedMatrix, rows: _Rows) -> tuple[str, ...]:
+    texts = ("" if value is None else str(value) for value in rows.values(given))
+    sequences = tuple(residues(text, f"the sequence of {gene}") for gene, text in zip(rows.genes, texts, strict=True))
+    if 2 * sum(map(len, filter(spells_nucleotides, sequences))) > sum(map(len, sequences)):
+        raise InputError("sequences holds nucleotides, not amino acids. Give the proteins' sequences.")
+    return sequences if any(sequences) else ()
+
+
+def _taxa_of(values: Iterable[Any]) -> np.ndarray | None:
+    numbers = [value or 0 for value in values]
+    if odd := [value for value in numbers if not isinstance(value, Real) or value < 0 or value % 1]:
+        raise InputError(f"taxa must hold NCBI's numbers, such as 9606, not {examples(map(repr, odd))}.")
+    return first_known_taxa(np.array(numbers, np.int64))
 
 
 def _vectors_of(features: NamedMatrix, rows: _Rows) -> np.ndarray:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
@@ -25,21 +25,19 @@ from ..formats.genes.known_names import KnownNames, NamesNotYetKnown
 from ..formats.genes.mappings import Names
 from ..formats.genes.names import accession_of
 from ..formats.networks import Edges
-from ..formats.networks.blast import read_hits
 from ..formats.ontologies.obo import read_obo
 from ..formats.reading_log import ReadingLog, loss_warnings
-from ..matrices import read_only
+from ..matrices import frozen, read_only
 from ..names.identifiers import Mappings, bare, near_misses, respelling, spreadsheet_dates
 from ..names.lookup import Lookup
 from ..names.matching import Matcher, matcher_of, plain_identifier
-from ..proteins.sequences import read_proteins
 from ..spec import DataSpec
 from ..text.columns import Column
 from .features import aligned_features, feature_name, neighbour_network
 from .labels import Labels, labels_of
 from .network_checks import network_row, network_warnings
-from .proteins import aligned_hits, searched_hits
-from .terms import choose_vocabulary
+from .proteins import HitsFile, SequenceFile, aligned_sequences, first_known_taxa, read_taxa
+from .terms import choose_vocabulary, read_information
 
 
 def matches(patterns: Iterable[str], name: str, kind: str) -> bool:
@@ -80,21 +78,23 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     labels = labels_of(rows, spec.evidence, vocabulary, matcher)
     _require_distinct([feature_name(file) for file in spec.features], "feature files")
     progress("reading the features, sequences and hits")
-    all_known = KnownNames(lambda: _lookup(matcher.genes, labels, matcher).names(), respell)
-    vectors = [read_vectors(file, all_known) for file in spec.features]
-    proteins = read_proteins(spec.sequences) if spec.sequences else []
-    hits = read_hits(spec.homology) if spec.homology else None
+    everyone = _lookup(matcher.genes, labels, matcher)
+    fastas = [SequenceFile(spec.sequences, everyone, spec.sequence_names)] if spec.sequences else []
+    targets = SequenceFile(spec.targets, everyone) if spec.targets and spec.keep_unannotated else None
+    fastas += [targets] if targets else []
+    vectors = [read_vectors(file, KnownNames(everyone.names, respell)) for file in spec.features]
+    hits = HitsFile(spec.homology) if spec.homology else None
     if spec.keep_unannotated:
-        everyone = _lookup(matcher.genes, labels, matcher)
-        names = [p.names[0] for p in proteins if all(everyone.position(name) < 0 for name in p.names)]
-        names += [hits.names[query] for query in np.unique(hits.proteins[0])] if hits else []
-        names += [name for each in vectors for name in each.genes if not networks]
-        further = (respell(plain_identifier(name)) for name in everyone(names).missed)
-        matcher = replace(matcher, genes={*matcher.genes, *(matcher.mappings.gene(name) or name for name in further)})
+        names = [*(hits.queries() if hits else ()), *(name for each in vectors for name in each.genes if not networks)]
+        matcher = replace(
+            matcher, genes={*matcher.genes, *_further_genes(fastas, names, everyone, matcher, spec.annotations.taxon)}
+        )
         if labels.unmatched and len(matcher.genes) > len(everyone.genes):
             labels = labels_of(rows, spec.evidence, vocabulary, matcher)
     annotated = set(labels.genes.values)
     lookup = _lookup(matcher.genes if spec.keep_unannotated else annotated, labels, matcher)
+    for fasta in fastas:
+        lookup = fasta.with_identifiers(lookup)
     index = {gene: position for position, gene in enumerate(lookup.genes)}
     weights = {network.name: read_only(network.matrix(index)) for network in networks}
     network_rows = [network_row(network, annotated, weights[network.name].nnz // 2) for network in networks]
@@ -111,14 +111,21 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         features[feature_name(file)], row = aligned_features(file, each, lookup)
         feature_rows.append(row)
         logs.append(each.log)
-    homology, hit_warnings = None, list[str]()
-    if hits and spec.homology:
-        homology, hit_warnings = aligned_hits(hits, lookup, spec.homology)
-    elif spec.sequences:
-        homology, hit_warnings = searched_hits(proteins, lookup, spec.sequences, progress)
+    sequences, taxa_in_headers = aligned_sequences(fastas, lookup)
+    homology = hits.homology(lookup, sequences) if hits else None
+    taxa = first_known_taxa(
+        read_taxa(spec.taxa, lookup) if spec.taxa else None,
+        np.array([labels.taxa.get(gene, 0) for gene in index]),
+        taxa_in_headers,
+        np.full(len(index), spec.taxon or 0),
+    )
+    logs += [file.log for file in (*fastas, hits) if file]
+    if taxa is not None and np.all(taxa == spec.taxon):
+        for log in logs:  # organism.taxon has served, even if no file had rows of other taxa to drop.
+            log.shared.pop("taxon", None)
     warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
     warnings += _date_warnings(typed_names | set(labels.unmatched))
-    warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated) + hit_warnings
+    warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated)
     dates = labels.matrix(index, terms)
     studies = np.array([labels.studies.get(gene, 0) for gene in index])
     return Dataset(
@@ -134,6 +141,12 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         aliases=lookup.aliases,
         disregard=spec.disregard,
         homology=homology,
+        sequences=sequences,
+        taxa=taxa,
+        targets=frozen(np.setdiff1d(lookup(targets.names).positions, [-1])) if targets else None,
+        information=read_information(spec.information, vocabulary.ontology) if spec.information else None,
+        protocol=spec.protocol or "",
+        cutoff=spec.cutoff or "",
         report={
             "files": [log.row() for log in logs],
             "networks": network_rows,
@@ -143,6 +156,21 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
             "warnings": warnings,
         },
     )
+
+
+def _further_genes(
+    fastas: Sequence[SequenceFile], names: list[str], known: Lookup, matcher: Matcher, taxa: Sequence[int | str]
+) -> Iterator[str]:
+    """Those that only the sequences of these taxa name, or the other files' `names`."""
+    proteins = {accession_of(identifier) for fasta in fastas for identifier in fasta.identifiers}
+    others = [name for name in names if accession_of(name) not in proteins]
+    wanted = {0, *(taxon for taxon in taxa if isinstance(taxon, int))}
+    for fasta in fastas:
+        pairs = zip(fasta.names, fasta.proteins, strict=True)
+        others += [name for name, protein in pairs if len(wanted) == 1 or protein.taxon in wanted]
+    for missed in known(others).missed:
+        name = matcher.spelling.respell(plain_identifier(missed))
+        yield matcher.mappings.gene(name) or name
 
 
 def _read_networks(

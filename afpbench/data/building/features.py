@@ -30,7 +30,7 @@ def aligned_features(file: FeatureFile, vectors: Vectors, lookup: Lookup) -> tup
     """Genes x dimensions, and a row of the report. Several vectors of one gene, such as isoforms', are averaged."""
     (positions, unused), size = lookup(vectors.genes, file.path), len(lookup.genes)
     counts = np.bincount(positions[positions >= 0], minlength=size)
-    missing = [lookup.genes[gene] for gene in np.flatnonzero(counts == 0)]
+    missing = [lookup.genes[gene] for gene in np.flatnonzero(counts == 0).tolist()]
     found = size - len(missing)
     if missing and file.missing == "error":
         raise InputError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
@@ -88,6 +88,17 @@ def features_of(name: str, given: Any) -> NamedMatrix:
             f"({examples(genes[row] if genes else row for row in bad)}). Fill them in, or drop them with dropna()."
         )
     return NamedMatrix(what, values, genes)
+
+
+def column_of(what: str, given: Any) -> NamedMatrix:
+    """One value for each gene: a dict or a Series by name, or a list. A missing one is None."""
+    if isinstance(given, str) or not np.iterable(given) or hasattr(given, "columns"):
+        raise InputError(f"{what} must be a list, a dict or a Series by gene, not a {type(given).__name__}.")
+    genes = _axis(f"the index of {what}", given.index) if _is_pandas(given, "Series") else None
+    if isinstance(given, Mapping):
+        genes, given = require_distinct(what, _names(f"the keys of {what}", given)), given.values()
+    values = [None if str(value) in ("nan", "<NA>") and not isinstance(value, str) else value for value in given]
+    return NamedMatrix(what, np.fromiter(values, object), genes)
 
 
 def require_distinct(what: str, names: Names) -> Names:

@@ -15,7 +15,7 @@ from scipy import sparse
 from ...errors import InputError, examples
 from ..formats.annotations import EVIDENCE_CODES, EXPERIMENTAL, Annotations
 from ..formats.annotations.evidence import UNKNOWN
-from ..formats.reading_log import RowFilter, loss_warnings
+from ..formats.reading_log import ReadingLog, RowFilter, loss_warnings
 from ..names.matching import ABSENT, AMBIGUOUS, LOW_MATCH_RATE, LOWEST_MATCH_RATE, Entry, Matcher, Matches
 from ..text.columns import Column
 from ..text.lines import readable
@@ -34,6 +34,7 @@ class Labels:
     dates: np.ndarray
     studies: dict[str, int]
     symbols: dict[str, str]
+    taxa: dict[str, int]
     #: The other names that the file gives the genes; none that it gives to several.
     aliases: dict[str, str]
     unmatched: list[str]
@@ -91,6 +92,7 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
         dates=np.full(len(kept), UNDATED, np.int32) if rows.dates is None else rows.dates[kept].each(_day, np.int32),
         studies={} if rows.references is None else _studies(genes, rows.references[kept], rows.path),
         symbols=_symbols(matches),
+        taxa={} if rows.taxa is None else _taxa(genes, rows.taxa[kept], rows.log),
         aliases=_aliases(entries, matches, synonyms),
         unmatched=names,
         report={**counts, "remapped": remapped, "match_rate": match_rate},
@@ -204,6 +206,15 @@ def _studies(genes: Column, references: Column, path: Path) -> dict[str, int]:
         (np.ones(len(papers), bool), (genes.codes[rows], papers.codes)), (len(genes.values), len(papers.values) + 1)
     )
     return dict(zip(genes.values, np.diff(cites.indptr).tolist(), strict=True))
+
+
+def _taxa(genes: Column, taxa: Column, log: ReadingLog) -> dict[str, int]:
+    of_rows = taxa.each(lambda cell: int(cell) if cell.isdecimal() else 0, np.int64)
+    numbers = np.zeros(len(genes.values), np.int64)
+    np.maximum.at(numbers, genes.codes, of_rows)
+    if mixed := genes[(of_rows > 0) & (of_rows != numbers[genes.codes])].values:
+        log.warn(f"{len(mixed):,} genes have labels of several taxa ({examples(mixed)}). organism.taxon keeps one.")
+    return dict(zip(genes.values, numbers.tolist(), strict=True))
 
 
 def _symbols(matches: Matches) -> dict[str, str]:

@@ -1,61 +1,172 @@
-"""Similarity hits and sequences, put on a dataset's genes."""
+"""Sequences, taxa and similarity hits, put on a dataset's genes."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from ...errors import examples
-from ..formats.networks.blast import Hits, read_hits
+from ...errors import InputError, examples
+from ..formats.genes.names import accession_of
+from ..formats.networks.blast import read_hits
+from ..formats.reading_log import ReadingLog
+from ..matrices import frozen
 from ..names.lookup import Lookup
+from ..proteins.fasta import Protein, read_fasta
+from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
-from ..proteins.sequences import Protein, cached_hits
+from ..text.columns import Column
+from ..text.errors import OptionNeeded
+from ..text.records import read_table
+from ..text.text_table import TableFile, TextTable
 
 # The share of genes that may lack a sequence without a warning: a dataset has some that code for no protein.
 _MOST_LACKING = 0.2
 
 
-def aligned_hits(hits: Hits, lookup: Lookup, path: Path) -> tuple[Homology, list[str]]:
-    gene_of = lookup(hits.names, path).positions
-    has_sequence = np.isin(np.arange(len(lookup.genes)), gene_of)
-    warnings = _lacking(has_sequence, lookup, path)
-    query, subject = hits.proteins
-    if 2 * len(np.unique(query[query == subject])) < len(hits.names):
-        warnings.append(
-            f"{path.name}: most proteins have no hit on themselves, which is what gives their lengths. So coverage is "
-            "overestimated, and too many pairs count as close. Search all against all with self hits, or use "
-            "organism.sequences."
+class SequenceFile:
+    """A FASTA file, and for each of its proteins the part of the header that names the gene.
+
+    `chosen` is a table of genes and their records, for a file that several datasets share.
+    """
+
+    def __init__(self, path: Path, lookup: Lookup, chosen: Path | None = None):
+        self.path, self.log = path, ReadingLog(path.name, "FASTA")
+        self.proteins = read_fasta(path, self.log)
+        if chosen:
+            by_name = {protein.name: protein for protein in self.proteins}
+            rows = [row for _, row in read_table(chosen, text=["gene", "record"]) if row["record"] in by_name]
+            self.proteins = [by_name[row["record"]]._replace(name=row["gene"]) for row in rows]
+        self.identifiers = [p.name if chosen else p.header.split(maxsplit=1)[0] for p in self.proteins]
+        self.names = self.identifiers if chosen else self._gene_names(lookup)
+
+    def _gene_names(self, lookup: Lookup) -> list[str]:
+        """The identifier if it is known, else a known tag, else the one other part that fits far more genes."""
+        names = list(self.identifiers)
+        genes = lookup(names).positions
+        # Among several species, a symbol would lead to another species' protein.
+        if len({self.proteins[row].taxon for row in np.flatnonzero(genes >= 0)} - {0}) > 1:
+            return names
+        for parts_of, are_gene_names in ((gene_tags, True), (other_parts, False)):
+            rows, found = np.flatnonzero(genes < 0).tolist(), _count(genes)
+            if not are_gene_names and 2 * found >= min(len(names), len(lookup.genes)):
+                break
+            parts: defaultdict[str, dict[int, str]] = defaultdict(dict)
+            for row in rows:
+                for part, name in parts_of(self.proteins[row].header).items():
+                    parts[part][row] = name
+            counts = {part: _count(lookup(column.values()).positions) for part, column in parts.items()}
+            best = sorted(filter(counts.get, counts), key=counts.__getitem__, reverse=True)
+            for part in best if are_gene_names else [part for part in best[:1] if counts[part] > 2 * found]:
+                fitting = [row for row, name in parts[part].items() if genes[row] < 0 <= lookup.position(name)]
+                # Where this part names most genes, it also names those that the dataset lacks.
+                for row in [r for r in parts[part] if genes[r] < 0] if len(fitting) > np.sum(genes >= 0) else fitting:
+                    names[row], genes[row] = parts[part][row], lookup.position(parts[part][row])
+                if fitting:
+                    note = f"{len(fitting):,} proteins' genes are taken from '{part}', such as {names[fitting[0]]}"
+                    self.log.notes.append(note) if are_gene_names else self.log.warn(f"{note}.")
+        return names
+
+    def with_identifiers(self, lookup: Lookup) -> Lookup:
+        """So that hits, clusters and vectors that were made from this file find their genes."""
+        pairs = zip(self.identifiers, self.names, strict=True)
+        genes = {lookup.spelling.respell(accession_of(own)): lookup.position(n) for own, n in pairs if own != n}
+        aliases = {name: gene for name, gene in genes.items() if gene >= 0}
+        return replace(lookup, aliases={**aliases, **lookup.aliases}) if aliases else lookup
+
+    def by_gene(self, lookup: Lookup) -> dict[int, Protein]:
+        """Each gene's longest protein. One that is known by its identifier outranks one that only bears a symbol."""
+        genes = lookup(self.names, self.path).positions.tolist()
+        rows = [row for row, gene in enumerate(genes) if gene >= 0]
+        sequences = [protein.sequence for protein in self.proteins]
+        rows.sort(key=lambda row: (self.names[row] == self.identifiers[row], len(sequences[row]), sequences[row]))
+        if len({(self.identifiers[row], sequences[row]) for row in rows}) > len({self.identifiers[r] for r in rows}):
+            repeated = [name for name, count in Column.of(self.identifiers).counts().items() if count > 1]
+            self.log.warn(f"names stand for several sequences, of which the longest is used: {examples(repeated)}.")
+        return {genes[row]: self.proteins[row] for row in rows}
+
+
+class HitsFile:
+    def __init__(self, path: Path):
+        self.path, self.log, self.hits = path, ReadingLog(path.name, "similarity hits"), read_hits(path)
+
+    def queries(self) -> list[str]:
+        return [self.hits.names[query] for query in np.unique(self.hits.proteins[0])]
+
+    def homology(self, lookup: Lookup, sequences: Sequence[str]) -> Homology:
+        # With -parse_seqids, BLAST writes one protein as sp|P04637|P53_HUMAN and as P04637.
+        accessions = Column.of(map(accession_of, self.hits.names))
+        gene_of = np.full(len(accessions.values), -1, np.int32)
+        np.maximum.at(gene_of, accessions.codes, lookup(self.hits.names, self.path).positions)
+        hits = replace(self.hits, names=accessions.values, proteins=accessions.codes[self.hits.proteins])
+        proteins_of_gene = np.bincount(gene_of[gene_of >= 0], minlength=len(lookup.genes))
+        # The table has no lengths. A gene's sequence gives that of its only protein; else a self hit nearly does.
+        is_only = (gene_of >= 0) & (proteins_of_gene[gene_of] == 1)
+        lengths = is_only * (np.array([*map(len, sequences)], np.int32)[gene_of] if sequences else np.int32(0))
+        query, subject = hits.proteins
+        is_measured = (lengths > 0) | np.isin(np.arange(len(lengths)), query[query == subject])
+        np.maximum.at(lengths, hits.proteins.ravel(), hits.ends.ravel())
+        if 2 * np.sum(is_measured[gene_of >= 0]) < np.sum(gene_of >= 0):
+            self.log.warn(
+                "most proteins have no hit on themselves, which is what gives their lengths. So coverage is "
+                "overestimated, and too many pairs count as close. Keep self hits, or add organism.sequences=FASTA."
+            )
+        warn_of_lacking(proteins_of_gene > 0, lookup, self.log, "count as having no paralog")
+        return Homology(proteins_of_gene > 0, between_genes(hits, gene_of, lengths))
+
+
+def _count(genes: np.ndarray) -> int:
+    return len(np.unique(genes[genes >= 0]))
+
+
+def warn_of_lacking(is_present: np.ndarray, lookup: Lookup, log: ReadingLog, effect: str) -> None:
+    lacking = [lookup.genes[gene] for gene in np.flatnonzero(~is_present).tolist()]
+    if len(lacking) > _MOST_LACKING * len(is_present):
+        log.warn(
+            f"{len(lacking):,} of the {len(is_present):,} genes are not in it ({examples(lacking)}), and {effect}."
         )
-    # The table has no lengths. A protein's hit on itself ends at its length, and no other ends later.
-    lengths = np.zeros(len(hits.names))
-    np.maximum.at(lengths, hits.proteins.ravel(), hits.ends.ravel())
-    return Homology(has_sequence, between_genes(hits, gene_of, lengths)), warnings
 
 
-def searched_hits(
-    proteins: Sequence[Protein], lookup: Lookup, path: Path, progress: Callable[[str], None]
-) -> tuple[Homology, list[str]]:
-    """Only each gene's longest protein is searched, so that isoforms do not use up its hits."""
-    lookup([name for protein in proteins for name in protein.names], path)
-    candidates = defaultdict(list)
-    for protein in proteins:
-        if name := next((name for name in protein.names if lookup.position(name) >= 0), None):
-            # A protein that is known by its identifier outranks one that only bears the gene's symbol.
-            rank = name == protein.names[0], len(protein.sequence), protein.sequence
-            candidates[lookup.position(name)].append(rank)
-    sequences = {str(gene): max(candidates[gene])[-1] for gene in sorted(candidates)}
-    hits = read_hits(cached_hits(sequences, progress))
-    lengths = np.array([len(sequences[name]) for name in hits.names])
-    has_sequence = np.isin(np.arange(len(lookup.genes)), list(candidates))
-    homology = Homology(has_sequence, between_genes(hits, np.array(hits.names, int), lengths))
-    return homology, _lacking(has_sequence, lookup, path)
+def aligned_sequences(files: Sequence[SequenceFile], lookup: Lookup) -> tuple[tuple[str, ...], np.ndarray]:
+    """Each gene's sequence and taxon, from the first file that has them."""
+    sequences, taxa = [""] * len(lookup.genes), np.zeros(len(lookup.genes), np.int64)
+    for file in files:
+        for gene, protein in file.by_gene(lookup).items():
+            sequences[gene], taxa[gene] = sequences[gene] or protein.sequence, taxa[gene] or protein.taxon
+    for file in files[:1]:
+        warn_of_lacking(np.array([*map(bool, sequences)]), lookup, file.log, "have no sequence")
+    return tuple(sequences) if files else (), taxa
 
 
-def _lacking(has_sequence: np.ndarray, lookup: Lookup, path: Path) -> list[str]:
-    lacking = [lookup.genes[gene] for gene in np.flatnonzero(~has_sequence)]
-    count = f"{len(lacking):,} of the {len(lookup.genes):,} genes"
-    warning = f"{path.name}: {count} are not in it ({examples(lacking)}), and count as having no paralog."
-    return [warning] if len(lacking) > _MOST_LACKING * len(lookup.genes) else []
+def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
+    """For each gene, the first that is not 0. None if no gene has one."""
+    taxa = np.zeros(1, np.int64)
+    for each in candidates:
+        taxa = taxa if each is None else np.where(taxa, taxa, each)
+    return frozen(taxa) if taxa.any() else None
+
+
+def read_taxa(path: Path, lookup: Lookup) -> np.ndarray:
+    names, numbers = read_numbers(path, "a gene and its NCBI taxon", whole=True)
+    genes, taxa = lookup(names, path).positions, np.zeros(len(lookup.genes), np.int64)
+    taxa[genes[genes >= 0]] = numbers[genes >= 0]
+    for row in np.flatnonzero((genes >= 0) & (taxa[genes] != numbers)):
+        raise InputError(f"gives {names[row]} two taxa. Keep one row per gene.", path)
+    return taxa
+
+
+def read_numbers(path: Path, columns: str, *, whole: bool = False) -> tuple[list[str], np.ndarray]:
+    """A table of names and numbers from 0 up, with any header or none."""
+    try:
+        if (table := TextTable(TableFile(path=path))).width != 2:
+            raise InputError(f"has {table.width} columns. Give two: {columns}.", path, table.sample[0][0])
+        body = table.read([0], [1])
+    except OptionNeeded as error:  # Such a table takes no file options.
+        raise error.with_only([]) from None
+    numbers = body.numbers[:, 0]
+    for row in np.flatnonzero(~(np.isfinite(numbers) & (numbers >= 0)) | (whole & (np.floor(numbers) != numbers))):
+        raise InputError(f"{numbers[row]:g} is out of range. Give {columns}.", path, int(body.lines[row]))
+    return body.text[0].cells(), numbers

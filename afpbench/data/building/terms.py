@@ -7,14 +7,18 @@ from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import numpy as np
+
 from ...errors import InputError, examples
 from ..formats.annotations import Annotations
 from ..formats.annotations.term_cells import term_ids
 from ..formats.ontologies.obo import OboContent, read_obo
+from ..matrices import frozen
 from ..names.identifiers import bare
 from ..ontology import Ontology, branch_name, build_ontology
 from ..spec import BUNDLED_ONTOLOGY, DataSpec
 from ..text import limits
+from .proteins import read_numbers
 
 OBSOLETE, UNKNOWN_TERM, OTHER_VOCABULARY = "obsolete term", "term not in the ontology", "term of another vocabulary"
 _SETS = "sets"
@@ -77,6 +81,15 @@ def choose_vocabulary(rows: Annotations, spec: DataSpec, obo: OboContent | None,
             f"sets whose names differ only in case, spaces or marks are kept apart: {examples(map(repr, alike), 4)}."
         )
     return Vocabulary(_flat_ontology(rows, branch), warnings=warnings)
+
+
+def read_information(path: Path, ontology: Ontology) -> np.ndarray:
+    """Each term's information, from a table of terms and values. A term that it lacks has none."""
+    terms, values = read_numbers(path, "a term and its information")
+    given = dict(zip(terms, values.tolist(), strict=True))
+    if given.keys().isdisjoint(ontology.index):
+        raise InputError(f"none of its terms ({examples(terms, 3)}) is in the ontology. Give that one's file.", path)
+    return frozen(np.array([given.get(term, 0.0) for term in ontology.terms]))
 
 
 def _prefixes(term: str, description: str) -> set[str]:

@@ -16,10 +16,15 @@ Entry = tuple[str, ...]
 LOWEST_MATCH_RATE, LOW_MATCH_RATE = 0.02, 0.5
 AMBIGUOUS, ABSENT = "ambiguous name", "gene not in the networks"
 _STRING_TAXON = re.compile(r"^\d+\.(?=\D)")
+_STRUCTURE = re.compile(
+    r"(?:AF-(\w+(?:-\d+)?)-F\d+-model_v\d+|(.+?)(?=\.(?:pdb|cif)))(?:\.(?:pdb|cif)(?:\.gz)?)?(?:_\w+)?"
+)
 
 
 def plain_identifier(name: str) -> str:
-    """Without what a file's format adds to an identifier: FASTA's sp|...| and STRING's 9606."""
+    """Without what a format adds to an identifier: FASTA's sp|...|, STRING's 9606., or a structure's file name."""
+    if structure := _STRUCTURE.fullmatch(name):
+        return structure[1] or structure[2]
     return _STRING_TAXON.sub("", accession_of(name))
 
 

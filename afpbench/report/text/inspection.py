@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...data.dataset import Dataset
-from ...data.proteins.homology import Homology
+from ...errors import examples
 from ..tabular.tables import Table
 
 _CIRCULAR_EVIDENCE = ("IPI", "IGI", "HGI")
@@ -23,7 +24,7 @@ def inspection(dataset: Dataset) -> Iterator[Table | str]:
     if files := report.get("files"):
         yield Table(["file", "read as", "columns"], [_file_row(file) for file in files], "Files")
     yield from _as_read(dataset) if "evidence" in report else _as_given(dataset)
-    yield _homology_text(dataset.homology)
+    yield from _proteins(dataset)
     yield _terms_by_size(dataset)
 
 
@@ -56,14 +57,24 @@ def _as_read(dataset: Dataset) -> Iterator[Table | str]:
         yield f"{report['remapped']:,} rows name an alt_id or a replaced term, and were mapped."
 
 
-def _homology_text(homology: Homology | None) -> str:
+def _proteins(dataset: Dataset) -> Iterator[str]:
+    genes, homology = len(dataset.genes), dataset.homology
+    if lengths := [len(sequence) for sequence in dataset.sequences if sequence]:
+        yield f"Sequences: {len(lengths):,} of the {genes:,} genes, with {min(lengths):,} to {max(lengths):,} residues."
+    if dataset.taxa is not None:
+        counts = Counter(taxon or "unknown" for taxon in dataset.taxa.tolist()).most_common()
+        yield f"Genes by taxon: {examples((f'{taxon} ({count:,})' for taxon, count in counts), 8)}."
     if homology is None:
-        return "No similarity hits. organism.homology=FILE or organism.sequences=FASTA gives them."
-    with_paralog = np.count_nonzero(np.diff(homology.close_pairs().indptr))
-    return (
-        f"Similarity hits: {homology.has_sequence.sum():,} of the {len(homology.has_sequence):,} genes have a "
-        f"sequence, and {with_paralog:,} have a close paralog (30% identity over half of both proteins)."
-    )
+        yield "No similarity hits. organism.homology=FILE or organism.sequences=FASTA gives them."
+    elif not dataset.hits_at_hand:
+        yield "No similarity hits yet. The program DIAMOND searches the sequences when a run needs them."
+    else:
+        close = homology.close_pairs()
+        yield (
+            f"Similarity hits: {homology.has_sequence.sum():,} of the {genes:,} genes have a sequence, and "
+            f"{np.count_nonzero(np.diff(close.indptr)):,} have a close paralog ({close.nnz // 2:,} pairs with 30% "
+            "identity over half of both proteins)."
+        )
 
 
 def circularity_warning(dataset: Dataset) -> str | None:

@@ -11,7 +11,7 @@ import pytest
 from synthetic import NAMESPACES, gaf_row, go, obo_term
 
 from afpbench import InputError, load_dataset
-from afpbench.data import cache
+from afpbench.data.building.assemble import assemble
 from afpbench.data.sources.organisms import SNAPSHOTS
 from afpbench.data.text import limits
 
@@ -208,8 +208,8 @@ def test_the_fingerprint_ignores_the_order_of_rows(folder):
 
 
 def test_the_cache_is_used_and_follows_content_and_options(folder, monkeypatch):
-    parsed, assemble = [], cache.assemble
-    monkeypatch.setattr(cache, "assemble", lambda *arguments: parsed.append(1) or assemble(*arguments))
+    parsed = []
+    monkeypatch.setattr("afpbench.data.load.assemble", lambda *arguments: parsed.append(1) or assemble(*arguments))
     first, second = (load_dataset(path=str(folder)) for _ in range(2))
     assert (len(parsed), first.fingerprint, first.symbols) == (1, second.fingerprint, second.symbols)
     path = folder / "networks/Physical.a.txt"

@@ -2,15 +2,18 @@
 
 import gzip
 import itertools
+import pickle
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import SHARED
 
 from afpbench import AfpbenchError, Dataset, InputError, load_dataset
 from afpbench.data.formats.networks.blast import COLUMNS
+from afpbench.data.proteins import diamond, read_proteins
 
 GENES = ["a", "b", "c", "d", "e"]
 LENGTHS = {"a": 100, "b": 100, "c": 300, "d": 100}
@@ -139,13 +142,15 @@ def test_sequences_are_searched_once_and_the_hits_then_need_no_program(small, mo
     assert set(pairs(homology.close_pairs(0.75, 0.9))) == set(pairs(homology.bitscores)) == {"ab"}
     assert homology.has_sequence.tolist() == [True, True, True, False, False]
     monkeypatch.setenv("PATH", "")
-    assert small.with_homology(sequences="proteins.faa").homology.fingerprint == homology.fingerprint
+    assert small.with_homology(sequences="proteins.faa").homology.hits.tolist() == homology.hits.tolist()
 
 
 def test_without_diamond_the_error_says_how_to_get_it(cli, quick, monkeypatch):
     write_proteins(["g001", "g002", "g003", "g004"])
     monkeypatch.setenv("PATH", "")
-    assert "apt install diamond-aligner" in cli(*quick, "organism.sequences=proteins.faa", code=1).err
+    words = *quick, "organism.sequences=proteins.faa"
+    assert "DIAMOND" in cli("inspect", *words).out
+    assert "apt install diamond-aligner" in cli(*words, "method=homology", code=1).err
 
 
 def test_a_failure_of_diamond_is_told_and_not_cached(small, tmp_path, monkeypatch):
@@ -154,8 +159,8 @@ def test_a_failure_of_diamond_is_told_and_not_cached(small, tmp_path, monkeypatc
     (tmp_path / "diamond").chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(AfpbenchError, match="Error: no space"):
-        small.with_homology(sequences="proteins.faa")
-    assert not list((tmp_path / "cache" / "homology").iterdir())
+        small.with_homology(sequences="proteins.faa").homology.close_pairs()
+    assert not (tmp_path / "cache" / "homology").exists()
 
 
 @pytest.mark.parametrize(
@@ -173,12 +178,91 @@ def test_sequences_that_cannot_be_used_are_refused(small, text, message):
         small.with_homology(sequences="proteins.faa")
 
 
-def test_the_wrong_file_or_both_files_are_refused(small):
+def test_a_fasta_file_is_not_taken_for_hits(small):
     write_proteins("abcd")
     with pytest.raises(InputError, match=r"organism\.sequences"):
         small.with_homology("proteins.faa")
-    with pytest.raises(InputError, match="Drop one"):
-        small.with_homology("hits.m8", sequences="proteins.faa")
+
+
+def test_rows_of_blast_and_of_mmseqs_may_be_joined(small):
+    joined = with_text(small, "".join(rows()[:6] + rows(scale=100)[6:])).homology
+    assert pairs(joined.identities) == pytest.approx({"ab": 0.3, "ac": 0.9, "bd": 0.8})
+
+
+@pytest.mark.parametrize("name", ["AF-{}-F1-model_v4.cif.gz", "AF-{}-F1-model_v6", "{}.pdb", "{}.pdb.gz_A"])
+def test_foldseeks_names_are_those_of_the_proteins(small, name):
+    assert set(pairs(with_text(small, "".join(rows(100, name.format))).homology.close_pairs())) == {"ab"}
+
+
+def test_a_self_hit_may_spell_its_protein_in_two_ways(small, caplog):
+    found = [hit(f"sp|{gene}|X_HUMAN", gene, 100, 100, 500) for gene in "abcd"] + [hit("sp|c|X_HUMAN", "b", 90, 40, 70)]
+    assert with_text(small, "".join(found)).homology.hits["coverage"].tolist() == pytest.approx([0.4])
+    assert "no hit on themselves" not in caplog.text
+
+
+def test_the_length_of_a_known_sequence_outranks_a_short_self_hit(small, caplog):
+    Path("proteins.faa").write_text("".join(f">{gene}\n{'L' * 200}\n" for gene in GENES))
+    Path("hits.m8").write_text("".join(rows()[4:]))
+    homology = small.with_homology("hits.m8", sequences="proteins.faa").homology
+    assert homology.hits["coverage"].tolist() == pytest.approx([0.25, 0.25, 0.5, 0.5, 0.1])
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (COLUMNS.replace(" ", "\t") + "\n", r"hits\.m8: .*header but no rows"),
+        ("".join(rows())[:-20], r"hits\.m8, line 10: "),
+        ("".join([*rows()[:5], "a\tb\t50\n", *rows()[5:]]), r"hits\.m8, line 6: "),
+    ],
+)
+def test_a_table_that_is_cut_is_refused_without_advising_an_option(small, text, message):
+    with pytest.raises(InputError, match=message) as refusal:
+        with_text(small, text)
+    assert "bad_rows" not in str(refusal.value)
+
+
+def test_too_many_hits_are_refused(small, monkeypatch):
+    monkeypatch.setattr("afpbench.data.formats.networks.blast.MOST_HITS", 9)
+    with pytest.raises(InputError, match=r"hits\.m8: .*limit of 9 .*--max-target-seqs"):
+        with_text(small, "".join(rows()))
+
+
+@needs_diamond
+def test_a_damaged_or_unwritable_cache_of_hits_costs_only_a_search(small, tmp_path, caplog, monkeypatch):
+    write_proteins("abcd")
+    searches = []
+    first = small.with_homology(sequences="proteins.faa").homology.hits
+    (path,) = (tmp_path / "cache" / "homology").iterdir()
+    whole = path.read_bytes()
+    table = hit(0, 1, 80, 200, 300)
+    monkeypatch.setattr(diamond, "search", lambda queries, target, *_: searches.append(target.write_text(table)))
+    at = whole.index(first.tobytes())
+    for damaged in b"", whole[:-30], whole[:at] + b"\x03" + whole[at + 1 :]:
+        path.write_bytes(damaged)
+        assert pairs(small.with_homology(sequences="proteins.faa").homology.bitscores) == {"ab": 300}
+    monkeypatch.setenv("AFPBENCH_CACHE", "proteins.faa")
+    assert pairs(small.with_homology(sequences="proteins.faa").homology.bitscores) == {"ab": 300}
+    assert (len(searches), caplog.text.count("is damaged"), caplog.text.count("not cached")) == (4, 3, 1)
+
+
+@needs_diamond
+def test_new_proteins_get_hits_on_the_reference_and_no_labels():
+    write_proteins(["a", "b", "a2", "c"])
+    a, b, _, c = read_proteins("proteins.faa")
+    sequences = {"peptide": "GATCGGACTAGC", "a": a.sequence, "c": c.sequence}
+    labels = pd.DataFrame({"gene": list(sequences), "term": ["x", "y", "z"]})
+    reference = Dataset.from_arrays({}, labels, genes=list(sequences), sequences=sequences, taxa=9606)
+    new = [b._replace(name="c"), b._replace(taxon=7955)]
+    dataset = pickle.loads(pickle.dumps(reference.with_proteins(new, taxon=3702)))
+    assert (dataset.genes[3:], dataset.symbols[3:], dataset.taxa[2:].tolist()) == (
+        ("c_new", "b"),
+        ("c", "b"),
+        [9606, 3702, 7955],
+    )
+    assert dataset.annotations.sum(axis=1).tolist() == [1, 1, 1, 0, 0]
+    assert set(pairs(dataset.homology.close_pairs(), dataset.genes)) == {"ac_new", "ab"}
+    assert dataset.hits_key not in (reference.hits_key, reference.with_proteins(new, search=False).hits_key)
 
 
 @pytest.mark.skipif(not (SHARED / "data/homology").is_dir(), reason="needs the reference data")

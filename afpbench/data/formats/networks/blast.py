@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ....errors import InputError
-from ...text.columns import Column
+from ...text.columns import Body
+from ...text.errors import OptionNeeded
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
 from ...text.text_table import TableFile, TableStart, TextTable
@@ -21,6 +22,9 @@ from .weights import WEIGHT_OPTIONS
 
 COLUMNS = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
 _QUERY, _SUBJECT = r"q(seqid|acc(ver)?)|query(id|acc(ver)?|seqid)", r"s(seqid|acc(ver)?)|subject(id|acc(ver)?|seqid)"
+#: A million proteins with 100 hits each.
+MOST_HITS = 100_000_000
+_FEWER = "Search again with fewer hits for each protein, such as DIAMOND's --max-target-seqs 25."
 _REMEDY = (
     f"Hits need the 12 default columns ({COLUMNS}), as from `blastp -outfmt 6`, `diamond blastp` or "
     "`mmseqs easy-search`. A FASTA file goes to organism.sequences."
@@ -99,20 +103,42 @@ class Hits:
 
 def read_hits(path: Path) -> Hits:
     """Columns after the twelfth are passed over."""
-    table = TextTable(TableFile(path=path), lambda cells: bool(re.fullmatch(f"{_QUERY}|query", plain_name(cells[0]))))
+    try:
+        return _hits_in(TextTable(TableFile(path=path), _is_header))
+    except OptionNeeded as error:  # Hits take no file options.
+        raise error.with_only([]) from None
+    except MemoryError:
+        raise InputError(f"has too many hits for the memory at hand. {_FEWER}", path) from None
+
+
+def _is_header(cells: list[str]) -> bool:
+    return bool(re.fullmatch(f"{_QUERY}|query", plain_name(cells[0])))
+
+
+def _hits_in(table: TextTable) -> Hits:
     _name_columns(table)
     line, cells = table.sample[0]
     if len(cells) < 12 or not all(map(looks_numeric, cells[2:12])):
         problem = f"has {len(cells)} of the 12 columns" if len(cells) < 12 else "has words among its columns 3 to 12"
-        raise InputError(f"{problem}. {_REMEDY}", path, line)
-    body = table.read([0, 1], range(2, 12))
+        raise InputError(f"{problem}. {_REMEDY}", table.path, line)
+    names: dict[str, int] = {}
+    parts, count = [], 0
+    for body in filter(len, table.blocks([0, 1], range(2, 12))):
+        if (count := count + len(body)) > MOST_HITS:
+            raise InputError(f"has more than the limit of {MOST_HITS:,} hits. {_FEWER}", table.path)
+        proteins = [body.text[side].each(lambda name: names.setdefault(name, len(names)), np.int32) for side in (0, 1)]
+        parts.append((np.array(proteins), *_alignments(body, table.path)))
+    return Hits(list(names), *(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
+
+
+def _alignments(body: Body, path: Path) -> tuple[np.ndarray, ...]:
     identity, length, _, _, query_start, query_end, subject_start, subject_end, evalue, bitscore = body.numbers.T
     starts, ends = np.array([query_start, subject_start]), np.array([query_end, subject_end])
     # Any other twelve columns, or these in another order, break one of these rules.
     rules = {
         "column 3 is not an identity from 0 to 100": (identity >= 0) & (identity <= 100),
         "columns 7 to 10 are not the starts and ends of a protein alignment as long as column 4 says": (
-            (starts >= 1) & (starts <= ends) & (ends - starts < length) & (ends % 1 == 0)
+            (starts >= 1) & (starts <= ends) & (ends - starts < length) & (ends % 1 == 0) & (ends < 2**31)
         ).all(axis=0),
         "columns 11 and 12 are not an E-value and a bit score": (
             (evalue >= 0) & (bitscore > 0) & np.isfinite(bitscore) & (np.median(evalue) < np.median(bitscore))
@@ -121,7 +147,6 @@ def read_hits(path: Path) -> Hits:
     for problem, holds in rules.items():
         if not holds.all():
             raise InputError(f"{problem}. {_REMEDY}", path, int(body.lines[holds.argmin()]))
-    names = Column.joined([body.text[0], body.text[1]])
-    # MMseqs2 gives the identity as a share, the others in percent.
-    shares = identity / 100 if identity.max() > 1 else identity
-    return Hits(names.values, names.codes.reshape(2, -1), starts, ends, shares, bitscore)
+    # MMseqs2 gives a share and BLAST a percentage, and their rows may be joined. No alignment has under 1%.
+    shares = np.where(identity > 1, identity / 100, identity)
+    return starts.astype(np.int32), ends.astype(np.int32), shares.astype(np.float32), bitscore.astype(np.float32)

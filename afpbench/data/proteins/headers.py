@@ -1,0 +1,53 @@
+"""The parts of a FASTA header that may name its gene, each under the words that tell a user which it is."""
+
+from __future__ import annotations
+
+import re
+
+# In this order, they name a new protein's gene: NCBI, gffread, Ensembl, WormBase, Phytozome, FlyBase and TransDecoder.
+_GENE_TAGS = ("locus_tag=", "gene_id=", "gene=", "gene:", "locus=", "parent=", "the word before ~~")
+_SYMBOL_TAGS = ("GN=", "GeneID=", "gene_symbol:", "gene_name=")
+_TAG = re.compile(r'(?<!\w)([A-Za-z]\w*[=:])"?([^\s\];,"]+)')
+_BEFORE_TILDES = re.compile(r"\s(?:GENE\.)?(\S+?)~~")
+_ENSEMBL_VERSION = re.compile(r"(?<=\d{11})\.\d+$")
+# What gene callers add for an isoform: Trinity and TransDecoder, AUGUSTUS and BRAKER, MAKER, funannotate, and maize's.
+_ISOFORM = re.compile(r"(?<=\d)((_i\d+)?\.p\d+|_i\d+|\.t\d+|-[RP][A-Z]|-mRNA-\d+|-T\d+|(?<=\d{5})_[PT]\d{3})$")
+_NUMBERED = re.compile(r"[._]\d+(\.p)?$")
+# UniProt's and UniRef's; CAFA's targets have an accession and a taxon.
+_TAXON = re.compile(r"\b(?:OX|TaxID)=(\d{1,9})\b|^[A-Z][A-Z\d]{5,9}\s+(\d{1,9})$")
+
+
+def taxon_in(header: str) -> int:
+    found = _TAXON.search(header)
+    return int(found[1] or found[2]) if found else 0
+
+
+def gene_in(header: str, identifier: str) -> str:
+    """The gene, where there is no dataset to try the parts on."""
+    tags = gene_tags(header)
+    gene = next((tags[tag] for tag in _GENE_TAGS if tag in tags), identifier)
+    return _ISOFORM.sub("", _ENSEMBL_VERSION.sub("", gene) if gene != identifier else gene)
+
+
+def gene_tags(header: str) -> dict[str, str]:
+    """The parts that are known to be a gene's names."""
+    tags = dict(_TAG.findall(header))
+    if found := _BEFORE_TILDES.search(header):
+        tags["the word before ~~"] = found[1]
+    known = {tag: tags[tag] for tag in (*_GENE_TAGS, *_SYMBOL_TAGS) if tag in tags}
+    if "gene:" in known:
+        known["gene: without its version"] = _ENSEMBL_VERSION.sub("", known["gene:"])
+    return known
+
+
+def other_parts(header: str) -> dict[str, str]:
+    """The parts that only a match with a dataset can show to be names. A number would match Entrez's by chance."""
+    identifier, *words = header.split() or [""]
+    parts = {
+        "the identifier without its isoform": _ISOFORM.sub("", identifier),
+        "the identifier without its last number": _NUMBERED.sub("", identifier),
+        **{f"piece {number} between | marks": piece.strip() for number, piece in enumerate(header.split("|"), 1)},
+        **{f"word {number}": word.strip("()[],;") for number, word in enumerate(words[:3], 2)},
+        **dict(_TAG.findall(header)),
+    }
+    return {part: name for part, name in parts.items() if name and not name.isdigit()}
