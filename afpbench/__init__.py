@@ -17,6 +17,7 @@ from .evaluation.tasks import Tasks
 from .numerics.label_propagation import propagate_labels
 from .numerics.random_walks import random_walk
 from .plugin_api.contracts import DatasetProvider, Metric, Predictor, TaskMatrix
+from .plugin_api.encoder import Encoder
 from .plugin_api.hookspecs import hookimpl
 from .plugin_api.registry import get_measure, get_method, get_metric
 from .plugin_api.views import Evaluation, InnerFold, TaskView, TrainingView
@@ -40,6 +41,7 @@ __all__ = [
     "Comparison",
     "Dataset",
     "DatasetProvider",
+    "Encoder",
     "Evaluation",
     "Homology",
     "InnerFold",

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 import pluggy
 
 from .contracts import DatasetProvider, Metric, Predictor, TaskMatrix
+from .encoder import Encoder
 
 PROJECT = "afpbench"
 hookspec = pluggy.HookspecMarker(PROJECT)
@@ -27,6 +28,11 @@ def afpbench_task_matrices() -> Iterable[type[TaskMatrix]]:
 @hookspec
 def afpbench_metrics() -> Iterable[type[Metric]]:
     """Return the Metric classes to offer as `metric=NAME`."""
+
+
+@hookspec
+def afpbench_encoders() -> Iterable[type[Encoder]]:
+    """Return the Encoder classes to offer as `encoder=NAME`."""
 
 
 @hookspec

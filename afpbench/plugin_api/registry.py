@@ -16,6 +16,7 @@ from ..data.sources.organisms import ORGANISMS
 from ..errors import InputError, PluginError, unknown_choice
 from . import hookspecs
 from .contracts import DatasetProvider, Metric, Plugin, Predictor, TaskMatrix
+from .encoder import Encoder
 from .options import build, options_of
 from .plugin_errors import describe
 
@@ -30,6 +31,7 @@ KINDS = {
     "method": Kind(Predictor, "afpbench_predictors", "predict"),
     "measure": Kind(TaskMatrix, "afpbench_task_matrices", "compute"),
     "metric": Kind(Metric, "afpbench_metrics", "compute"),
+    "encoder": Kind(Encoder, "afpbench_encoders", "encode"),
 }
 #: A provider brings data, so unlike the kinds above it is no part of a job and has no conformance checks.
 ALL_KINDS = KINDS | {"organism": Kind(DatasetProvider, "afpbench_datasets", "load")}
@@ -152,7 +154,7 @@ def _offered(source: Any) -> list[tuple[str, Any]]:
             returned = [each for each in defined if issubclass(each, kind.base) and "name" in vars(each)]
         offered += [(name, plugin) for each in returned for plugin in ([each] if inspect.isclass(each) else each)]
     if not offered and not manager.get_hookcallers(source):
-        raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix or Metric with a `name`")
+        raise PluginError("it has no hook, and no subclass of Predictor, TaskMatrix, Metric or Encoder with a `name`")
     return offered
 
 
@@ -252,3 +254,25 @@ def get_metric(name: str, /, **options: Any) -> Metric:
         5
     """
     return Registry().create("metric", name, options)
+
+
+def get_encoder(name: str, /, **options: Any) -> Encoder:
+    """An installed encoder, with its options.
+
+    Args:
+        name: As `afpbench list` shows it.
+        **options: Those that differ from the defaults.
+
+    Returns:
+        An instance, to pass to `evaluate`, `run` or `embed`.
+
+    Raises:
+        InputError: If the name or an option is unknown, or a value is not valid.
+        PluginError: If the plugin is broken.
+
+    Examples:
+        >>> import afpbench
+        >>> afpbench.get_encoder("kmers", k=1).encode(["MKV", "MAAL"]).shape
+        (2, 20)
+    """
+    return Registry().create("encoder", name, options)

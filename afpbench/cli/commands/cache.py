@@ -18,7 +18,7 @@ def cache_command(words: Sequence[str]) -> int:
     """afpbench cache
     afpbench cache prune [PART ...] [days=N] [--dry-run]
 
-    Show the cache by part, or remove from it. Without a PART, every part but downloads is pruned.
+    Show the cache by part, or remove from it. Without a PART, downloads and embeddings stay.
     days=N removes only what has not been used for N days. --dry-run shows what would go.
     Only files that afpbench wrote are counted or removed; running jobs make again what they miss.
     """
@@ -55,7 +55,7 @@ def _show() -> None:
         everything += items
     terminal.say(f"Cache: {cache_folder()} ({_size(everything)})")
     terminal.show(Table(["part", "items", "size", "oldest use", "content"], rows))
-    terminal.say("\n`afpbench cache prune days=30` removes what has not been used for 30 days, except downloads.")
+    terminal.say("\n`afpbench cache prune days=30` removes what was unused for 30 days, but no download or embedding.")
 
 
 def _prune(names: Sequence[str], unused_for: float | None, dry_run: bool) -> None:
