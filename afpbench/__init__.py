@@ -7,6 +7,7 @@ from .data.dataset import Dataset
 from .data.ontology import Ontology
 from .data.proteins.homology import Homology
 from .data.text.records import read_table
+from .embeddings.fasta import embed
 from .errors import AfpbenchError, InputError, PluginError
 from .evaluation.conformance import check_plugin
 from .evaluation.inputs import Inputs
@@ -19,7 +20,7 @@ from .numerics.random_walks import random_walk
 from .plugin_api.contracts import DatasetProvider, Metric, Predictor, TaskMatrix
 from .plugin_api.encoder import Encoder
 from .plugin_api.hookspecs import hookimpl
-from .plugin_api.registry import get_measure, get_method, get_metric
+from .plugin_api.registry import get_encoder, get_measure, get_method, get_metric
 from .plugin_api.views import Evaluation, InnerFold, TaskView, TrainingView
 from .prediction.similar_genes import ListValidation
 from .report.comparison import Comparison
@@ -69,7 +70,9 @@ __all__ = [
     "check_plugin",
     "compare",
     "compare_networks",
+    "embed",
     "evaluate",
+    "get_encoder",
     "get_measure",
     "get_method",
     "get_metric",

@@ -78,7 +78,7 @@ PARTS = {
     "datasets": CachePart("parsed datasets", rf"{_KEY}\.npz"),
     "results": CachePart("finished results, for reuse", rf"{_KEY}\.(json|npz)"),
     "kept": CachePart("what methods keep between commands", rf"{_KEY}\.npz"),
-    "homology": CachePart("hits that DIAMOND computed", rf"{_KEY}\.m8"),
+    "homology": CachePart("hits that DIAMOND computed", rf"{_KEY}\.(npz|m8)"),
     "embeddings": CachePart("vectors that encoders made", rf"{_KEY}-{_KEY}\.npz", slow_to_make=True),
     "numba": CachePart("compiled code of a read-only install", _machine_code),
     "mlflow": CachePart("an empty store, to start new ones from", r"blank-\d[\w.+]*\.db"),

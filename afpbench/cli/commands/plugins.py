@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import resources
 from pathlib import Path
 from string import Template
+from typing import Any
 
 from ...data.sources.organisms import ORGANISMS
 from ...errors import InputError, require_choice
@@ -31,7 +32,7 @@ _DATA_CREDITS = {
 def list_command(words: Sequence[str]) -> int:
     """afpbench list [plugin=FILE.py]
 
-    List the methods, measures, metrics and organisms, each with its package, options and citation.
+    List the methods, measures, metrics, encoders and organisms, each with its package, options and citation.
     """
     with request(words) as asked:
         asked.config()
@@ -46,8 +47,7 @@ def list_command(words: Sequence[str]) -> int:
                     terminal.say(f"      {title}: {text}")
     rows = []
     for organism in ORGANISMS.values():
-        sources = dict.fromkeys([organism.default_source, "genemania", "string"])
-        credit = _DATA_CREDITS[organism.default_source]
+        sources, credit = organism.sources, _DATA_CREDITS[organism.default_source]
         rows.append([organism.name, "afpbench", organism.species.replace("_", " "), "|".join(sources), credit])
     for name, entry in sorted(registry.organisms.items()):
         about = (inspect.getdoc(entry.plugin) or "").partition("\n")[0]
@@ -60,13 +60,13 @@ def list_command(words: Sequence[str]) -> int:
 def check_command(words: Sequence[str]) -> int:
     """afpbench check [NAME | FILE.py ...] [plugin=FILE.py] [method.OPTION=VALUE]
 
-    Run the conformance checks on the named methods, measures and metrics, or on all that a file defines.
-    With no name, every plugin is checked.
+    Run the conformance checks on the named methods, measures, metrics and encoders, or on all that a file defines.
+    With no name, every plugin is checked but the built-in encoders, which would download their models.
     """
     names = [word for word in words if "=" not in word and not word.endswith(".py")]
     files = [word.removeprefix("plugin=") for word in words if word not in names and not _is_setting(word)]
-    settings = [word.partition("=") for word in words if _is_setting(word)]
-    for key, _, _ in settings:
+    settings = list(filter(_is_setting, words))
+    for key in (word.partition("=")[0] for word in settings):
         require_choice("option", key.partition(".")[0] if "." in key else key, [*KINDS, "plugin=FILE.py"])
     registry = Registry(files)
     own = {str(Path(file).expanduser()) for file in files}
@@ -81,14 +81,20 @@ def check_command(words: Sequence[str]) -> int:
         require_choice("plugin", name, sorted({known for entries in registry.entries.values() for known in entries}))
     failed = bool(problems)
     for kind, entries in registry.entries.items():
-        options = {key.partition(".")[2]: value_of(text) for key, _, text in settings if key.startswith(f"{kind}.")}
+        options = plugin_options(kind, settings)
         for name, entry in entries.items():
-            if wanted(name, entry.package):
+            if wanted(name, entry.package) and (names or kind != "encoder" or not entry.built_in):
                 outcomes = run_checks(build(entry.plugin, options) if options else entry.plugin, registry)
                 terminal.say(f"{kind} {name}")
                 _show_checks(outcomes)
                 failed = failed or any(outcomes.values())
     return int(failed)
+
+
+def plugin_options(kind: str, settings: Sequence[str]) -> dict[str, Any]:
+    """The values of the words `KIND.OPTION=VALUE`."""
+    parts = [word.removeprefix(f"{kind}.").partition("=") for word in settings if word.startswith(f"{kind}.")]
+    return {option: value_of(text) for option, _, text in parts}
 
 
 def _is_setting(word: str) -> bool:
@@ -104,7 +110,7 @@ def _show_checks(outcomes: dict[str, str | None]) -> None:
 
 
 def new_plugin_command(words: Sequence[str]) -> int:
-    """afpbench new-plugin NAME [kind=method|measure|metric]
+    """afpbench new-plugin NAME [kind=method|measure|metric|encoder]
 
     Write ./afpbench-NAME/, an installable package with a working plugin, typed options, a test and a README.
     """
@@ -119,7 +125,9 @@ def new_plugin_command(words: Sequence[str]) -> int:
     if folder.exists():
         raise InputError("exists already. Remove it or choose another name.", folder)
     module = "afpbench_" + name.replace("-", "_")
-    fields = {"name": name, "kind": kind, "module": module}
+    reader = "method=embedding_knn " if kind == "encoder" else ""
+    command = f"afpbench {reader}{kind}={name} {kind}.exponent=2 organism=bacteria"
+    fields = {"name": name, "kind": kind, "module": module, "command": command}
     fields["cls"] = "".join(part.capitalize() for part in [*re.split("[_-]", name), kind])
     templates = {
         "pyproject.toml": "pyproject.toml",
@@ -130,6 +138,5 @@ def new_plugin_command(words: Sequence[str]) -> int:
     for target, template in templates.items():
         text = resources.files("afpbench.cli").joinpath("scaffold", f"{template}.in").read_text(encoding="utf-8")
         write_text(folder / target, Template(text).substitute(fields))
-    terminal.say(f"Wrote {folder}/. Next:\n  pip install -e ./{folder}\n  afpbench check {name}")
-    terminal.say(f"  afpbench {kind}={name} {kind}.exponent=2 organism=bacteria")
+    terminal.say(f"Wrote {folder}/. Next:\n  pip install -e ./{folder}\n  afpbench check {name}\n  {command}")
     return 0
