@@ -103,3 +103,21 @@ def test_runs_of_release_0_2_pair_with_new_ones_from_folders_and_from_mlflow(cli
     cli(*quick, "method=degree", "output=new")
     for stored in ("sweep/gba-custom", "gba custom"):
         assert {"gba", "degree (control)"} <= set(afpbench.compare([stored, "new"]).ranking["run"])
+
+
+def test_a_program_of_release_0_3_gives_what_it_gave(folder, capsys):
+    runpy.run_path(STORED / "program_of_release_0_3.py")["main"](str(folder))
+    now, then = json.loads(capsys.readouterr().out), json.loads((STORED / "program_of_release_0_3.json").read_text())
+    assert now["words"] == then["words"]
+    assert now["numbers"] == pytest.approx(then["numbers"])
+    assert {key: lost for key, names in then["names"].items() if (lost := set(names) - set(now["names"][key]))} == {}
+
+
+def test_a_sweep_of_release_0_3_is_repeated_by_its_config_and_pairs_with_new_runs(cli, quick):
+    """mtlp and homology with hits and an added network, written in /former/study. Pages and figures are left out."""
+    shutil.unpack_archive(STORED / "study_of_release_0_3.tar.xz", filter="data")
+    cli("--config-path", "sweep/homology-custom", "--config-name", "config", *quick, "output=again")
+    assert_keeps(summary("again")["branches"]["BP"], summary("sweep/homology-custom")["branches"]["BP"], abs=1e-6)
+    for stored in ("sweep/mtlp-diss3-custom", "mtlp-diss3 with mine custom"):
+        assert {"homology with mine", "mtlp-diss3 with mine"} == set(afpbench.compare([stored, "again"]).ranking["run"])
+    assert len(set(afpbench.compare(["sweep/homology-custom", "again"]).ranking["run"])) == 1
