@@ -15,12 +15,6 @@ set_mlflow_defaults()
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _blank_store(tmp_path_factory):
-    """All tests copy one blank MLflow store, which takes seconds to make."""
-    os.environ["AFPBENCH_BLANK_STORES"] = str(tmp_path_factory.mktemp("blank"))
-
-
 @pytest.fixture(autouse=True)
 def _isolated(tmp_path, monkeypatch):
     """Each test has its own folder and cache, and no download can leave the machine."""
