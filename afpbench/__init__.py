@@ -12,7 +12,7 @@ from .errors import AfpbenchError, InputError, PluginError
 from .evaluation.conformance import check_plugin
 from .evaluation.inputs import Inputs
 from .evaluation.results.description import MetricChoice, RunDescription
-from .evaluation.results.result import BranchResult, Result, Subset
+from .evaluation.results.result import BranchResult, Breakdown, Result, Subset
 from .evaluation.splitting.splits import Split
 from .evaluation.tasks import Tasks
 from .numerics.label_propagation import propagate_labels
@@ -39,6 +39,7 @@ __version__ = "0.4.0"
 __all__ = [
     "AfpbenchError",
     "BranchResult",
+    "Breakdown",
     "Comparison",
     "Dataset",
     "DatasetProvider",

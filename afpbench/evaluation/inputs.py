@@ -3,20 +3,16 @@
 from __future__ import annotations
 
 import logging
-import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..data.building.assemble import matches
-from ..data.dataset import Dataset, normalise, read_only
+from ..data.dataset import Dataset
 from ..data.spec import as_list
-from ..errors import InputError
-from .fold_views import UnlabelledData
-from .rewiring import rewired
+from ..errors import InputError, require_choice
 
 log = logging.getLogger(__name__)
 
@@ -35,6 +31,9 @@ class Inputs:
             drawn from the run's seed.
         covered_by: Also measure AUPRC on just the genes that have an edge in each of these, hidden or not.
             The values are in `BranchResult.subsets`, under "covered by WORD".
+        derive: "embeddings", "hits" or both. Each adds a network of that name, which links every gene to those that
+            are nearest by the encoder's vectors or by bit score. So network methods run where no network exists.
+        neighbours: How many nearest genes that is.
 
     Raises:
         InputError: When the run starts, if a word matches nothing or nothing is left to see.
@@ -49,12 +48,18 @@ class Inputs:
     only: Any = None
     rewire: Any = False
     covered_by: Any = None
+    derive: Any = None
+    neighbours: int = 10
 
     def __post_init__(self) -> None:
-        for option in ("without", "only", "covered_by"):
+        for option in ("without", "only", "covered_by", "derive"):
             setattr(self, option, _words(option, getattr(self, option)))
         if self.rewire is not True:
             self.rewire = _words("rewire", self.rewire or None) or False
+        for source in self.derive:
+            require_choice("inputs.derive", source, ("embeddings", "hits"))
+        if self.neighbours < 1:
+            raise InputError(f"inputs.neighbours must be at least 1, not {self.neighbours}.")
 
     @property
     def text(self) -> str:
@@ -62,6 +67,9 @@ class Inputs:
         parts = [f"{key} {', '.join(words)}" for key in ("only", "without") if (words := getattr(self, key))]
         if self.rewire:
             parts.append("rewired" if self.rewire is True else f"with {', '.join(self.rewire)} rewired")
+        if self.derive:
+            count = "" if self.neighbours == Inputs.neighbours else f"{self.neighbours} "
+            parts.insert(0, f"on {count}neighbours by {' and '.join(self.derive)}")
         return " ".join(parts)
 
 
@@ -84,14 +92,19 @@ class Selection:
 def select_inputs(dataset: Dataset, inputs: Inputs) -> Selection:
     networks = [(name, dataset.network_types[name]) for name in sorted(dataset.weights)]
     features = [(name, "features") for name in sorted(dataset.features)]
-    everything = networks + features
+    for name in set(inputs.derive).intersection(dataset.weights):
+        raise InputError(f"a network is already named '{name}'. Rename it, or drop inputs.derive.")
+    derived = [(name, "derived") for name in inputs.derive]
+    everything = networks + derived + features
     shown = _matching("only", inputs.only, everything) if inputs.only else set(everything)
     shown -= _matching("without", inputs.without, everything)
     if everything and not shown:
         raise InputError(f"inputs.only and inputs.without leave nothing to see. There are: {_listing(everything)}.")
     _matching("covered_by", inputs.covered_by, networks)
-    seen = [each for each in networks if each in shown]
-    to_rewire = set(seen) if inputs.rewire is True else _matching("rewire", inputs.rewire or [], networks) & set(seen)
+    seen = [each for each in networks + derived if each in shown]
+    to_rewire = (
+        set(seen) if inputs.rewire is True else _matching("rewire", inputs.rewire or [], networks + derived) & set(seen)
+    )
     if inputs.rewire and not to_rewire:
         raise InputError("inputs.rewire names no network that the method sees. Change inputs.only or inputs.without.")
     parts = seen, shown.intersection(features), to_rewire
@@ -117,28 +130,3 @@ def covered_genes(dataset: Dataset, word: str) -> np.ndarray:
     """For each gene, whether it has an edge in a network that `word` names."""
     named = _matching("covered_by", [word], list(dataset.network_types.items()))
     return np.any([np.diff(dataset.weights[name].indptr) > 0 for name, _ in named], axis=0)
-
-
-def unlabelled_data(dataset: Dataset, selection: Selection, seed: int, fingerprint: str) -> UnlabelledData:
-    weights = {name: dataset.weights[name] for name in selection.networks}
-    networks = {name: dataset.networks[name] for name in selection.networks}
-    for name in selection.rewired:
-        # By its name, so that a network is rewired alike whichever others are.
-        weights[name] = rewired(weights[name], np.random.default_rng([seed, 7, zlib.crc32(ascii(name).encode())]))
-        networks[name] = normalise(weights[name])
-    if not weights:
-        if dataset.weights:
-            log.warning("the method sees features and no network, so one that needs a network can only guess.")
-        weights = networks = {"empty": read_only(sparse.csr_array((len(dataset.genes),) * 2))}
-    unchanged = 0 < len(selection.networks) == len(dataset.weights) and not selection.rewired
-    first, *others = networks.values()
-    return UnlabelledData(
-        genes=dataset.genes,
-        ontology=dataset.ontology,
-        network=dataset.network if unchanged else normalise(sum(others, first)),
-        networks=networks,
-        weights=weights,
-        features={name: table for name, table in dataset.features.items() if name in selection.features},
-        homology=dataset.homology.bitscores if dataset.homology else None,
-        fingerprint=fingerprint,
-    )

@@ -5,13 +5,15 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import AfpbenchError
+from ..plugin_api.contracts import Predictor
 from ..plugin_api.dependencies import is_built_in
 from ..plugin_api.plugin_errors import as_plugin_error
+from .fold_views import INNER_FOLDS
 from .job import Job
 from .memory_limits import GB, available_bytes
 from .scoring import RESAMPLES
 from .splitting.fold_files import ALWAYS_TRAINING
-from .tuning import INNER_FOLDS, candidates
+from .tuning import candidates
 
 # The interpreter with NumPy, SciPy, numba, Hydra and MLflow.
 _LIBRARIES = 450 * 10**6
@@ -65,6 +67,9 @@ def _score_bytes(job: Job, tested: int, keep_scores: bool) -> int:
     """`tested` is the most genes that the method scores at once."""
     genes, pooled = len(job.dataset.genes), job.split.pooling == "pooled"
     measured, terms = genes if pooled else tested, [len(tasks.indices) for tasks in job.selected]
+    if job.protocol == "cafa":
+        is_whole = type(job.method).predict_blocks is Predictor.predict_blocks
+        return int(_SCORE * tested * max(terms) * is_whole + _METRICS_PER_GENE * measured)
     # The metrics work on a part of the scores, and other people's get a copy of all.
     copies = 0.6 if all(map(is_built_in, job.metrics)) and job.tasks.group_by == "branch" else 2.6
     scores = (tested + copies * measured) * max(terms) + (pooled + keep_scores) * genes * sum(terms)

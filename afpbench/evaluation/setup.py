@@ -7,9 +7,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
+from ..plugin_api.encoder import Encoder
 from .inputs import Inputs
 from .splitting.splits import Split
 from .tasks import Tasks
+
+PROTOCOLS = ("paper", "cafa")
+DEFAULT_ENCODER = "esm2_8m"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -26,3 +30,5 @@ class Setup:
     tune: Mapping[str, Any] | None = None
     inputs: Inputs | None = None
     label: str | None = None
+    protocol: str | None = None
+    encoder: str | Encoder | None = None

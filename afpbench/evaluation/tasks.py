@@ -28,7 +28,8 @@ class Tasks:
     """Which terms are predicted.
 
     Args:
-        min_positives: The fewest genes that a term may have.
+        min_positives: The fewest genes that a term may have. `protocol=cafa` scores all terms, and gives a figure of
+            its own to each that has this many targets.
         max_positives: The most genes that a term may have.
         sample: Predict only this many terms of each branch, drawn by the run's seed.
         group_by: "branch" shows a method all terms of a branch at once. "size" shows it the terms of up to 20 genes
@@ -109,3 +110,18 @@ def select_tasks(dataset: Dataset, tasks: Tasks, branch: str, seed: int) -> list
             f"{len(dataset.genes):,}. Change tasks.min_positives or tasks.max_positives, or run `afpbench inspect`."
         )
     return selected
+
+
+def all_tasks(dataset: Dataset, tasks: Tasks, branch: str) -> list[BranchTasks]:
+    """Under CAFA's protocol: every term that a gene has, but the roots."""
+    require_choice("branch", branch, ("all", *dataset.ontology.branch_names))
+    if (tasks.max_positives, tasks.sample, tasks.group_by) != (Tasks.max_positives, None, "branch"):
+        raise InputError("protocol=cafa scores all terms. Drop the tasks options, or use protocol=paper.")
+    positives = dataset.annotations.sum(axis=0) * ~dataset.ontology.roots
+    found = []
+    for name in dataset.ontology.branch_names if branch == "all" else [branch]:
+        if len(indices := np.flatnonzero(positives * (np.array(dataset.ontology.branches) == name))):
+            found.append(BranchTasks(name, indices, positives[indices]))
+    if not found:
+        raise InputError(f"no gene has a term of branch={branch}. Run `afpbench inspect`.")
+    return found

@@ -7,17 +7,17 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..errors import InputError
 from ..plugin_api.calls import value_of
 from ..plugin_api.contracts import Metric, Predictor
 from ..plugin_api.options import changed_values, storable, values_of, with_options
-from .fold_views import FoldProblem
+from . import cafa
+from .fold_views import FoldProblem, InnerProblem
 from .results.result import TunedChoice, finite_or_none
 from .scoring import Scored, defined_mean
 from .tasks import BranchTasks
-
-INNER_FOLDS = 3
 
 
 def checked_grid(method: Predictor, tune: Mapping[str, Any] | None) -> dict[str, list[Any]]:
@@ -37,32 +37,58 @@ def candidates(method: Predictor, grid: Mapping[str, Sequence[Any]]) -> list[Pre
     return [with_options(method, dict(zip(grid, values, strict=True))) for values in itertools.product(*grid.values())]
 
 
-def choose(
+def choose_by_metric(
     problem: FoldProblem,
+    inner_folds: Sequence[InnerProblem],
     tasks: BranchTasks,
     method: Predictor,
     grid: Mapping[str, Sequence[Any]],
     criterion: Metric,
     score: Callable[[FoldProblem, Predictor], np.ndarray],
 ) -> tuple[Predictor, TunedChoice]:
-    """The candidate with the best mean over the terms; of equals, the first."""
+    """By the criterion's mean over the terms."""
+
+    def values(candidate: Predictor, inner: InnerProblem) -> np.ndarray:
+        scored = Scored(
+            ontology=problem.data.ontology,
+            tasks=tasks,
+            scores=score(inner.problem, candidate)[inner.rows],
+            annotations=inner.annotations,
+            folds=[(np.arange(len(inner.rows)), inner.problem.fold.annotations)],
+        )
+        return value_of(criterion, scored.view(criterion))
+
     methods = candidates(method, grid)
-    values: list[list[np.ndarray]] = [[] for _ in methods]
-    for inner, rows, held_out in problem.inner(INNER_FOLDS):
-        for candidate, own in zip(methods, values, strict=True):
-            scored = Scored(
-                ontology=problem.data.ontology,
-                tasks=tasks,
-                scores=score(inner, candidate)[rows],
-                annotations=held_out,
-                folds=[(np.arange(len(rows)), inner.fold.annotations)],
-            )
-            own.append(value_of(criterion, scored.view(criterion)))
-    means = np.array([defined_mean(defined_mean(own)) for own in values])
-    best = methods[int(np.nan_to_num(means, nan=-np.inf).argmax())]
+    means = [defined_mean(defined_mean([values(each, inner) for inner in inner_folds])) for each in methods]
+    return _best(problem, methods, grid, np.array(means))
+
+
+def choose_for_cafa(
+    problem: FoldProblem, method: Predictor, grid: Mapping[str, Sequence[Any]]
+) -> tuple[Predictor, TunedChoice | None]:
+    """By weighted Fmax on held-out training genes."""
+    if not grid:
+        return method, None
+    (inner,), methods, ontology = problem.held_out(), candidates(method, grid), problem.data.ontology
+    targets = cafa.is_target(inner.annotations, ontology, problem.branch)
+    weights = ontology.information(inner.problem.fold.annotations)
+
+    def figure(candidate: Predictor) -> float:
+        scores = sparse.vstack(list(inner.problem.probabilities(candidate)), format="csr")[targets]
+        counts = cafa.count(scores, inner.annotations[targets], weights, ontology, problem.branch)
+        return counts.figures()["fmax_weighted"]
+
+    return _best(problem, methods, grid, np.array([figure(each) for each in methods]))
+
+
+def _best(
+    problem: FoldProblem, methods: Sequence[Predictor], grid: Mapping[str, Any], figures: np.ndarray
+) -> tuple[Predictor, TunedChoice]:
+    """Of equals, the first."""
+    best = methods[int(np.nan_to_num(figures, nan=-np.inf).argmax())]
     return best, TunedChoice(
         repeat=problem.place[0],
         fold=problem.fold.number,
         options={name: storable(values_of(best)[name]) for name in grid},
-        inner_auprc=list(map(finite_or_none, means)),
+        inner_auprc=list(map(finite_or_none, figures)),
     )

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import copy
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +16,8 @@ from .plugin_errors import as_plugin_error
 from .views import Evaluation, TaskView, TrainingView
 
 _TOLERANCE = 1e-6
+_SCORES = "test genes x terms"
+_END: Any = object()
 
 
 def fresh_copy(plugin: AnyPlugin) -> AnyPlugin:
@@ -41,11 +45,34 @@ def scores_of(method: Predictor, view: TrainingView) -> np.ndarray:
     who = f"method '{method.name}'"
     with as_plugin_error(who):
         value = method.predict(view)
-    scores = _array(who, value, (len(view.test), len(view.terms)), "test genes x terms")
-    if not np.isfinite([scores.min(), scores.max()]).all():
-        gene, term = np.argwhere(~np.isfinite(scores))[0]
+    return _finite(who, _array(who, value, (len(view.test), len(view.terms)), _SCORES), view)
+
+
+def blocks_of(method: Predictor, view: TrainingView) -> Iterator[np.ndarray | sparse.csr_array]:
+    """The scores of consecutive test genes. Sparse ones stay sparse."""
+    who, done = f"method '{method.name}'", 0
+    # A subclass that changes only `predict` must not be answered for by its parent's blocks.
+    nearest = next(vars(kind) for kind in type(method).__mro__ if {"predict", "predict_blocks"} & vars(kind).keys())
+    with as_plugin_error(who):
+        blocks = iter(method.predict_blocks(view) if "predict_blocks" in nearest else [method.predict(view)])
+    while True:
+        with as_plugin_error(who):
+            if (value := next(blocks, _END)) is _END:
+                break
+            rows = next(iter(np.shape(value)), 0)
+        shape = min(rows, len(view.test) - done), len(view.terms)
+        stays_sparse = sparse.issparse(value) and value.shape == shape
+        yield _finite(who, sparse.csr_array(value) if stays_sparse else _array(who, value, shape, _SCORES), view, done)
+        done += rows
+    if done != len(view.test):
+        raise PluginError(f"{who} returned {done:,} rows; expected {len(view.test):,} ({_SCORES}).")
+
+
+def _finite(who: str, scores: Any, view: TrainingView, first_row: int = 0) -> Any:
+    if scores.size and not np.isfinite([scores.min(), scores.max()]).all():
+        gene, term = np.argwhere(~np.isfinite(scores.toarray() if sparse.issparse(scores) else scores))[0]
         raise PluginError(
-            f"{who} returned NaN or infinite scores, first for the gene {view.genes[view.test[gene]]} and "
+            f"{who} returned NaN or infinite scores, first for the gene {view.genes[view.test[first_row + gene]]} and "
             f"the term {view.terms[term]}. Look for a division by a zero degree or by zero positives."
         )
     return scores

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -51,8 +51,10 @@ class Predictor(Plugin, ABC):
         default_measure: The measure to use when the user names none.
         control: Whether it shows what needs no real predictor. Comparisons mark a control.
         calibrated: Whether the scores are probabilities, which `afpbench predict` then exports as they are.
-        needs: What it cannot run without, of "networks", "hits" and "features". It may be a property.
+        needs: What it cannot run without, of "networks", "hits", "sequences", "taxa", "embeddings" and "features".
+            It may be a property. If it is None, the view refuses only when something that is missing is read.
         needs_homology: The same as "hits" among `needs`.
+        unseen_terms: Whether it can score terms that no training gene has. Under `protocol=cafa` it then gets all.
 
     Examples:
         >>> import afpbench
@@ -68,6 +70,7 @@ class Predictor(Plugin, ABC):
     control: ClassVar[bool] = False
     calibrated: ClassVar[bool] = False
     needs_homology: ClassVar[bool] = False
+    unseen_terms: ClassVar[bool] = False
 
     @property
     def needs(self) -> Sequence[str] | None:
@@ -76,6 +79,17 @@ class Predictor(Plugin, ABC):
     @abstractmethod
     def predict(self, view: TrainingView) -> np.ndarray:
         """Scores of shape (len(view.test), len(view.terms)); higher means more likely."""
+
+    def predict_blocks(self, view: TrainingView) -> Iterator[Any]:
+        """The same scores for consecutive blocks of `view.test`, dense or sparse, and from 0 to 1.
+
+        `protocol=cafa` and predictions for proteins call this. Define it if all scores at once would not fit in memory.
+        """
+        yield self.predict(view)
+
+    def uses(self) -> Sequence[str | Predictor]:
+        """The methods that it runs with `view.scores_of`. Their needs and their code count as its own."""
+        return ()
 
     def memory(self, genes: int, terms: int) -> int:
         """The bytes needed besides the data and one fold's scores, so that a job too large is refused early."""

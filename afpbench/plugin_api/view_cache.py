@@ -19,7 +19,7 @@ from ..errors import AfpbenchError, PluginError
 from ..memo import Memo, Value
 from ..storage import atomic_path, cache_folder, fingerprint
 
-KEPT_FORMAT = 1
+KEPT_FORMAT = 2
 log = logging.getLogger(__name__)
 
 
@@ -28,9 +28,9 @@ class PluginDependencies(Protocol):
 
     key: str | None
 
-    def doubt(self) -> str: ...
+    def why_not_reusable(self) -> str: ...
     def module_states(self) -> dict[str, str | None]: ...
-    def still_hold(self, module_states: Any) -> bool: ...
+    def is_current(self, module_states: Any) -> bool: ...
 
 
 @dataclass
@@ -41,17 +41,23 @@ class KnowledgeFlag:
 
 
 @dataclass(eq=False)
-class SavedTime:
-    """The seconds that a run was spared by values from other runs. Its time includes them, whichever ran first."""
+class Usage:
+    """What a run has used, by itself or through cached values."""
 
-    seconds: float = 0.0
+    #: The seconds that it was spared by values from other runs. Its time includes them, whichever ran first.
+    saved_seconds: float = 0.0
+    embeddings: bool = False
+
+    def clock(self) -> float:
+        return time.perf_counter() + self.saved_seconds
 
 
 @dataclass
 class _Cached:
     value: Any
     seconds: float
-    counted_in: SavedTime
+    embeddings: bool
+    counted_in: Usage | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,8 +69,12 @@ class ViewCache:
     branch: str
     seed: int
     data_key: str
+    #: Of the encoder; empty for a method that is known to read no embeddings.
+    encoder_key: str = ""
+    #: Gives a hash of the training genes, if fitted values are kept on disk.
+    training_key: Callable[[], str] | None = None
     dependencies: Callable[[], PluginDependencies]
-    saved_time: SavedTime
+    usage: Usage
     knowledge_flag: KnowledgeFlag = field(default_factory=KnowledgeFlag)
 
     def get(
@@ -72,53 +82,52 @@ class ViewCache:
     ) -> Value:
         if persist and not across_folds:
             raise PluginError("cached(persist=True) is for label-free values, so it needs across_folds=True.")
+        memo = self.for_dataset if across_folds else self.for_fold
+        return self._get(memo, (self.seed if seeded else None, key), compute, self.data_key if persist else None)
+
+    def fitted(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        return self._get(self.for_fold, (self.seed, key), compute, self.training_key() if self.training_key else None)
+
+    def _get(self, shared: Memo, key: tuple[Any, Any], compute: Callable[[], Value], disk_key: str | None) -> Value:
         # The public solvers key their work by its content and hand out only copies, so all packages share it.
-        by_solver = isinstance(key, tuple) and key[:1] == ("afpbench.numerics",)
-        key = None if by_solver else self.owner, self.seed if seeded else None, key
+        by_solver = isinstance(key[1], tuple) and key[1][:1] == ("afpbench.numerics",)
+        key = None if by_solver else (self.owner, self.encoder_key), key
         # What was made in sight of the other branches' labels would leak them when those branches are scored.
         for_branch = self.for_fold.part(("branch", self.branch))
-        if key in for_branch:
-            self.knowledge_flag.was_read = True
-            return self._counted(for_branch.get(key, compute))
-        shared = self.for_dataset if across_folds else self.for_fold
-        if key in shared:
-            return self._counted(shared.get(key, compute))
-        started = self._clock()
-        value = self._through_disk(key, compute) if persist else compute()
-        kept = _Cached(value, self._clock() - started, self.saved_time)
-        return (for_branch if self.knowledge_flag.was_read else shared).get(key, lambda: kept).value
-
-    def _clock(self) -> float:
-        return time.perf_counter() + self.saved_time.seconds
-
-    def _counted(self, kept: Any) -> Any:
-        if kept.counted_in is not self.saved_time:
-            self.saved_time.seconds += kept.seconds
-            kept.counted_in = self.saved_time
+        self.knowledge_flag.was_read |= key in for_branch
+        if key in for_branch or key in shared:
+            kept = (for_branch if key in for_branch else shared).get(key, lambda: self._computed(compute))
+        else:
+            kept = self._through_disk((disk_key, repr(key)), compute) if disk_key else self._computed(compute)
+            (for_branch if self.knowledge_flag.was_read else shared).get(key, lambda: kept)
+        if kept.counted_in is not self.usage:
+            self.usage.saved_seconds += kept.seconds
+            self.usage.embeddings |= kept.embeddings and not by_solver
+            kept.counted_in = self.usage
         return kept.value
 
-    def _through_disk(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+    def _computed(self, compute: Callable[[], Any]) -> _Cached:
+        started, value = self.usage.clock(), compute()
+        return _Cached(
+            value, self.usage.clock() - started, self.usage.embeddings and bool(self.encoder_key), self.usage
+        )
+
+    def _through_disk(self, key: Hashable, compute: Callable[[], Any]) -> _Cached:
         needs = self.dependencies()
-        path = cache_folder() / "kept" / f"{fingerprint(KEPT_FORMAT, self.data_key, needs.key, repr(key))}.npz"
+        path = cache_folder() / "kept" / f"{fingerprint(KEPT_FORMAT, needs.key, key)}.npz"
         try:
             # Plain arrays, never a pickle: the cache may be shared with other people.
             with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
                 about = json.loads(stored["about"].tobytes())
-                if needs.still_hold(about["modules"]):
-                    value = _rebuilt(about["layout"], stored)
-                    self.saved_time.seconds += about["seconds"]
-                    return value
+                if needs.is_current(about["modules"]):
+                    return _Cached(_rebuilt(about["layout"], stored), about["seconds"], about["embeddings"])
         except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
             pass
-        started = self._clock()
-        value = compute()
-        seconds = self._clock() - started
-        arrays: dict[str, Any] = {}
-        layout = _layout(value, arrays)
-        if not needs.doubt() and not self.knowledge_flag.was_read:
-            about = {"format": KEPT_FORMAT, "layout": layout, "modules": needs.module_states(), "seconds": seconds}
-            _write(path, about, arrays)
-        return value
+        kept, arrays = self._computed(compute), dict[str, Any]()
+        about = {"format": KEPT_FORMAT, "layout": _layout(kept.value, arrays), "seconds": kept.seconds}
+        if not needs.why_not_reusable() and not self.knowledge_flag.was_read:
+            _write(path, about | {"modules": needs.module_states(), "embeddings": kept.embeddings}, arrays)
+        return kept
 
 
 def _write(path: Path, about: dict[str, Any], arrays: dict[str, Any]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -14,6 +14,27 @@ from ..data.ontology import Ontology
 from ..memo import Memo, Value
 from .grouped_folds import assign_folds
 from .view_cache import ViewCache
+
+
+class _OnFirstRead:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __set__(self, view: object, value: object) -> None:
+        vars(view)[self.name] = value
+
+    def __get__(self, view: object, owner: type) -> Any:
+        if view is None:
+            return self
+        if callable(vars(view)[self.name]):
+            vars(view)[self.name] = vars(view)[self.name]()
+        return vars(view)[self.name]
+
+
+def _on_first_read() -> Any:
+    return _OnFirstRead()
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -59,14 +80,18 @@ class TaskView(Terms):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class TrainingView(TaskView):
-    """The input of a method: all that a `TaskView` has, and the genes with their networks.
+    """The input of a method: all that a `TaskView` has, and what is known of the genes besides their labels.
 
     Row i of `labels` belongs to gene `train[i]`. The arrays are read-only, and the matrices are SciPy's `csr_array`.
 
     Attributes:
         genes: The identifiers of all genes.
         train: The training genes, as ascending positions in `genes`.
-        test: The genes to score, likewise. Every gene is in exactly one of `train` and `test`.
+        test: The genes to score, likewise. Every gene is in one of `train` and `test`, except under `protocol=cafa`,
+            which trains only on genes with a label in the branch, and for genes that `split=fixed` does not list.
+        sequences: Each gene's protein; empty where it has none.
+        taxa: Each gene's NCBI taxon; 0 where it is not known.
+        protocol: "paper" or "cafa".
         network: Genes x genes: the normalised sum of `networks`.
         networks: By name, each normalised network.
         seed: The run's seed, for work that is cached between branches; `rng` differs by branch and fold.
@@ -90,18 +115,38 @@ class TrainingView(TaskView):
     genes: tuple[str, ...]
     train: np.ndarray
     test: np.ndarray
-    network: sparse.csr_array
-    networks: Mapping[str, sparse.csr_array]
-    seed: int
+    network: sparse.csr_array = _on_first_read()  # noqa: RUF009
+    networks: Mapping[str, sparse.csr_array] = _on_first_read()
+    homology: sparse.csr_array | None = _on_first_read()  # noqa: RUF009
+    sequences: tuple[str, ...] = _on_first_read()
+    taxa: np.ndarray
     features: Mapping[str, np.ndarray]
-    homology: sparse.csr_array | None
     groups: np.ndarray | None
+    seed: int
+    protocol: str
+    _embeddings: Callable[[], np.ndarray]
+    _identity: Callable[[], sparse.csr_array | None]
+    _held_out: Callable[[], list[InnerFold]]
+    _scores_of: Callable[[Any], Any]
     _weights: Callable[[], Mapping[str, sparse.csr_array]]
     _knowledge: sparse.csr_array | None
     _task_matrix: Callable[[], np.ndarray]
     _inner_folds: Callable[[int], list[InnerFold]]
     _cache: ViewCache
     _notes: list[str]
+
+    @cached_property
+    def embeddings(self) -> np.ndarray:
+        """Genes x dimensions, from the run's encoder; zeros for a gene without a sequence.
+
+        A dataset that has features and no sequences gives those, side by side.
+        """
+        return self._embeddings()
+
+    @cached_property
+    def identity(self) -> sparse.csr_array | None:
+        """The pairs of `homology`, each with the share of identical residues in its alignment."""
+        return self._identity()
 
     @cached_property
     def weights(self) -> Mapping[str, sparse.csr_array]:
@@ -120,12 +165,26 @@ class TrainingView(TaskView):
         return self._knowledge
 
     def task_matrix(self) -> np.ndarray:
-        """The chosen measure's terms x terms matrix. Needs the predictor's `measure_kind`."""
+        """The chosen measure's terms x terms matrix, which the method may change. Needs the predictor's `measure_kind`."""
         return self._task_matrix()
 
     def inner_folds(self, folds: int = 3) -> list[InnerFold]:
         """A seeded cross-validation within the training genes, for early stopping, stacking or tuning."""
         return self._inner_folds(folds)
+
+    def held_out(self) -> list[InnerFold]:
+        """Inner folds that resemble the run's split: the latest genes, whole species or groups, the validation genes.
+
+        Under `protocol=cafa` there is one, and its view tests only the genes that it holds out.
+        """
+        return self._held_out()
+
+    def scores_of(self, method: Any) -> np.ndarray | sparse.csr_array:
+        """The scores of one of the predictor's `uses()` for this view's test genes and terms.
+
+        Under `protocol=cafa` they are sparse, from 0 to 1 and propagated, as they would be scored.
+        """
+        return self._scores_of(method)
 
     def assign_folds(self, folds: int, rng: np.random.Generator) -> np.ndarray:
         """A fold number for each training gene, with `groups` kept whole, for inner folds that you make yourself."""
@@ -144,8 +203,8 @@ class TrainingView(TaskView):
 
         Args:
             key: A package's methods share the cache, so start with your plugin's name and put its options in.
-            compute: It may depend on the networks, the features, `homology` and the seed and, unless `across_folds`,
-                on `train`, `test`, `groups` and `annotations`.
+            compute: It may depend on the seed, on all that is known of the genes besides labels and, unless
+                `across_folds`, on `train`, `test`, `groups` and `annotations`.
             across_folds: Share the value between folds. It must then be free of labels.
             seeded: False shares the value between seeds.
             persist: Keep the arrays on disk for later commands, until the plugin's code or files change.
@@ -156,6 +215,13 @@ class TrainingView(TaskView):
         """
         return self._cache.get(key, compute, across_folds, seeded, persist)
 
+    def fitted(self, key: Hashable, compute: Callable[[], Value]) -> Value:
+        """Compute once what depends on the training genes and the terms alone, such as a model's weights.
+
+        `afpbench predict` keeps it on disk, for other proteins. `key` and the value are as for `cached(persist=True)`.
+        """
+        return self._cache.fitted((key, self.terms), compute)
+
     def note(self, text: str) -> None:
         """Record a diagnostic, such as a solver's residual, with the result."""
         self._notes.append(str(text))
@@ -165,7 +231,8 @@ class InnerFold(NamedTuple):
     """One fold of a cross-validation within the training genes, from `TrainingView.inner_folds`.
 
     Attributes:
-        view: It trains on part of the training genes. Its test genes are the others, and the outer test genes.
+        view: It trains on part of the training genes. Its test genes are the others and, under the paper's
+            protocol, the outer test genes.
         rows: The held-out training genes' positions in `view.test`, and so their rows in the view's scores.
         labels: Their labels: rows x terms.
 

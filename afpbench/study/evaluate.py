@@ -13,6 +13,7 @@ from ..evaluation.results.result import Result
 from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
+from ..plugin_api.encoder import Encoder
 
 
 def evaluate(
@@ -29,6 +30,8 @@ def evaluate(
     keep_scores: bool = False,
     inputs: Inputs | None = None,
     label: str | None = None,
+    protocol: str | None = None,
+    encoder: str | Encoder | None = None,
 ) -> Result:
     """Cross-validate a method. Unlike `run`, this reuses no result, writes no folder and logs nothing to MLflow.
 
@@ -38,13 +41,16 @@ def evaluate(
         measure: A name or an instance, for a method that uses one; by default, the method's own choice.
         metrics: Those to compute besides auprc, fmax, fmax_all and fmax_rescaled.
         branch: One branch of the ontology, or "all".
-        split: How genes are held out; by default, three random folds.
+        split: How genes are held out; by default, three random folds, or the dataset's own temporal cut.
         tasks: Which terms are predicted; by default, those with 5 to 100 genes.
         seed: It draws the folds, and all random numbers of the plugins.
         tune: Options of the method, each with the values that inner folds of the training genes choose from.
         keep_scores: Keep each branch's genes x terms scores in the result.
         inputs: Which networks and features the method sees; by default, all.
         label: The run's name in tables and figures; by default, it is made from the method and its options.
+        protocol: "paper" ranks each term's genes. "cafa" scores each protein's terms, as the CAFA challenges do.
+            By default "paper", unless the dataset brings its own.
+        encoder: A name or an instance, for a method that reads embeddings; by default, esm2_8m.
 
     Returns:
         The figures of each branch.
@@ -73,5 +79,7 @@ def evaluate(
         tune=tune,
         inputs=inputs,
         label=label,
+        protocol=protocol,
+        encoder=encoder,
     )
     return cross_validate(job, keep_scores=keep_scores)

@@ -62,7 +62,6 @@ def refused(message):
         ({"kind": "study_bias", "file": "folds.tsv"}, "takes no split.file or split.repeats"),
         ({"date": "2015-01-01"}, "need split=temporal"),
         ({"before": "older.gaf"}, "need split=temporal"),
-        ({"kind": "temporal"}, "needs either"),
         ({"kind": "temporal", "date": "2015-01-01", "before": "older.gaf"}, "needs either"),
     ],
 )

@@ -9,7 +9,7 @@ from scipy import sparse
 
 from afpbench import PluginError
 from afpbench.memo import Memo
-from afpbench.plugin_api.view_cache import KnowledgeFlag, SavedTime, ViewCache
+from afpbench.plugin_api.view_cache import KnowledgeFlag, Usage, ViewCache
 from afpbench.storage import cache_folder
 
 
@@ -19,18 +19,18 @@ class Needs:
     unsure: str = ""
     module: str = "first"
 
-    def doubt(self):
+    def why_not_reusable(self):
         return self.unsure
 
     def module_states(self):
         return {"helper": self.module}
 
-    def still_hold(self, states):
+    def is_current(self, states):
         return not self.unsure and states == self.module_states()
 
 
 def new_cache(needs=None, **changes):
-    memos = {"for_dataset": Memo(), "for_fold": Memo(), "saved_time": SavedTime()}
+    memos = {"for_dataset": Memo(), "for_fold": Memo(), "usage": Usage()}
     named = {"owner": "mine", "branch": "BP", "seed": 0, "data_key": "data"}
     return ViewCache(**memos | named | changes, dependencies=lambda: needs or Needs())
 
@@ -95,7 +95,7 @@ def test_who_gets_a_value_from_disk(changes, reused):
     assert kept(new_cache(**changes), 2) == (1 if reused else 2)
 
 
-def test_nothing_doubtful_is_written_and_nothing_damaged_is_read():
+def test_nothing_why_not_reusableful_is_written_and_nothing_damaged_is_read():
     kept(new_cache(Needs(unsure="why")), 1)
     assert kept(new_cache(), 2) == 2
     (file,) = (cache_folder() / "kept").iterdir()
@@ -144,10 +144,10 @@ def test_each_run_is_charged_once_for_the_work_that_it_was_spared(monkeypatch):
 
     first = new_cache()
     work(first, "a", 1), work(first, "a", 1), work(first, "b", 10, persist=True)
-    second, third = (replace(first, saved_time=SavedTime()) for _ in range(2))
+    second, third = (replace(first, usage=Usage()) for _ in range(2))
     for key in itertools.chain("ab", "a"):
         work(second, key, 0)
     work(third, "c", 200, inner=lambda: work(third, "a", 0))
-    later = new_cache(saved_time=SavedTime(1000))
-    work(later, "b", 0, persist=True), work(replace(first, saved_time=later.saved_time), "c", 0)
-    assert [each.saved_time.seconds for each in (first, second, third, later)] == [0, 11, 1, 1211]
+    later = new_cache(usage=Usage(1000))
+    work(later, "b", 0, persist=True), work(replace(first, usage=later.usage), "c", 0)
+    assert [each.usage.saved_seconds for each in (first, second, third, later)] == [0, 11, 1, 1211]

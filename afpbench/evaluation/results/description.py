@@ -7,6 +7,7 @@ from dataclasses import asdict, dataclass, field, fields
 from pathlib import PureWindowsPath
 from typing import Any, TypeVar
 
+from ...data.sources.organisms import species_name
 from ...plugin_api.options import plain
 from ..inputs import Inputs
 from ..splitting.splits import Split
@@ -51,6 +52,13 @@ class MetricChoice(PluginChoice):
     highest: float | None = None
 
 
+#: The figures of `protocol=cafa`, which the protocol defines and no plugin changes.
+CAFA_METRICS = tuple(
+    MetricChoice(name=name, options={}, higher_is_better=name != "smin", per_term=False, lowest=0, highest=highest)
+    for name, highest in {"fmax_weighted": 1, "fmax": 1, "smin": None, "coverage": 1}.items()
+)
+
+
 @dataclass(frozen=True, kw_only=True)
 class DataDescription:
     name: str
@@ -70,6 +78,10 @@ class DataDescription:
     #: Of the similarity hits, and how many genes have no sequence; empty and None without hits.
     homology: str = ""
     without_sequence: int | None = None
+    #: Of the sequences and taxa; empty without them.
+    proteins: str = ""
+    #: Of the terms' information, where the dataset gives it; empty where it is counted on the training genes.
+    information: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,6 +95,9 @@ class RunDescription:
         method_code: The same as `method.code`.
         measure: The same for the measure, if the method uses one.
         metrics: The same for each metric.
+        encoder: The same for the encoder, if the run used embeddings. Its `code` is the model's revision.
+        protocol: "paper" or "cafa".
+        notes: What a reader of the figures should know about the data and the folds.
         tune: The method's options that were chosen on inner folds, each with its candidates.
         control: Whether the method is a control.
         leaking: Whether the measure was shown the test genes' labels.
@@ -128,6 +143,16 @@ class RunDescription:
     reused: bool = False
     versions: dict[str, str] = field(default_factory=dict)
     plugins: dict[str, str] = field(default_factory=dict)
+    protocol: str = "paper"
+    encoder: PluginChoice | None = None
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def main_metric(self) -> str:
+        """The figure by which runs are ranked."""
+        if self.protocol == "paper":
+            return "auprc"
+        return "fmax_weighted" if self.metric("fmax_weighted") else "fmax"
 
     def metric(self, name: str) -> MetricChoice | None:
         return next((metric for metric in self.metrics if metric.name == name), None)
@@ -145,9 +170,13 @@ class RunDescription:
     def split_text(self) -> str:
         split = self.split
         if split.kind == "temporal":
-            return f"temporal hold-out after {split.date or split.before}"
+            return f"temporal hold-out after {split.date or PureWindowsPath(str(split.before)).name}"
         if split.kind == "study_bias":
             return f"the least studied {split.test_fraction:.0%} held out, seed {self.seed}"
+        if split.kind == "species":
+            return f"{', '.join(map(species_name, split.taxa))} held out"
+        if split.kind == "fixed":
+            return f"the test genes of {PureWindowsPath(str(split.file)).name}"
         repeats = f" x {split.repeats}" if split.repeats > 1 else ""
         drawn = f"{split.folds} folds{repeats}, seed {self.seed}"
         folds = f"folds from {PureWindowsPath(split.file).name}" if split.file else drawn
@@ -168,6 +197,7 @@ class RunDescription:
         parts = {
             "method": _known(PluginChoice, {"code": stored.get("method_code", ""), **stored["method"]}),
             "measure": stored["measure"] and _known(PluginChoice, stored["measure"]),
+            "encoder": stored.get("encoder") and _known(PluginChoice, stored["encoder"]),
             "metrics": [_known(MetricChoice, metric) for metric in stored["metrics"]],
             "tasks": _known(Tasks, stored["tasks"]),
             "split": _known(Split, stored["split"]),

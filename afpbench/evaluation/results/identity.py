@@ -19,15 +19,18 @@ _PAIRED_NETWORKS = "to compare networks on the same genes, use inputs.without, i
 _checksums: WeakKeyDictionary[Dataset, tuple[dict[str, object], dict[str, str]]] = WeakKeyDictionary()
 
 
-def inputs_fingerprint(dataset: Dataset, selection: Selection) -> str:
-    """Of the networks and features that a method sees, before rewiring. A plugin may pick by name, so names count."""
+def inputs_fingerprint(dataset: Dataset, selection: Selection, derived: Mapping[str, object]) -> str:
+    """Of the networks and features that a method sees, before rewiring. A plugin may pick by name, so names count.
+
+    `derived` says how each derived network is made.
+    """
     if dataset not in _checksums:
         tables = {name: fingerprint(table) for name, table in dataset.features.items()}
         _checksums[dataset] = {name: _checksum(dataset, name) for name in dataset.weights}, tables
     networks, features = _checksums[dataset]
     return fingerprint(
         [dataset.fingerprints[part] for part in ("genes", "networks", "ontology")],
-        {name: networks[name] for name in selection.networks},
+        {name: derived.get(name) or networks[name] for name in selection.networks},
         {name: features[name] for name in selection.features},
         dataset.ontology.names,
     )
@@ -44,16 +47,16 @@ def _checksum(dataset: Dataset, network: str) -> object:
 
 def seen_fingerprint(data: DataDescription, seed: int) -> str:
     """Of all that a method sees besides folds and labels. Values that it caches are shared under this."""
-    return fingerprint(data.inputs, data.homology, data.rewired, seed if data.rewired else None)
+    return fingerprint(data.inputs, data.homology, data.proteins, data.rewired, seed if data.rewired else None)
 
 
 def result_fingerprint(
     run: RunDescription, terms: Sequence[np.ndarray], covered: Mapping[str, np.ndarray], dependencies: str
 ) -> str:
     """Equal for runs that must give the same result. Labels, names of datasets and paths of files play no part."""
-    plugins = [asdict(plugin) for plugin in (run.method, run.measure, *run.metrics) if plugin]
+    plugins = [asdict(plugin) for plugin in (run.method, run.measure, run.encoder, *run.metrics) if plugin]
     data = run.data.fingerprint, seen_fingerprint(run.data, run.seed)
-    folds = run.folds_fingerprint, run.groups_fingerprint, run.split.pooling, _shows_knowledge(run)
+    folds = run.folds_fingerprint, run.groups_fingerprint, run.split.pooling, _shows_knowledge(run), run.protocol
     tasks = run.tasks.group_by, run.tasks.size_groups, run.leaking, [each.tolist() for each in terms]
     # These decide the families across branches, and the subsets of genes that are also scored.
     details = run.tasks.min_positives, run.tasks.max_positives, run.tasks.sample, run.split.identity, run.split.coverage
@@ -65,14 +68,14 @@ def method_differences(one: RunDescription, other: RunDescription) -> list[str]:
     """What makes two runs two rows of a table; nothing if they are one method, whatever their seeds and branches."""
 
     def known_parts(run: RunDescription) -> dict[str, str]:
-        parts = {"inputs": run.data.inputs, "hits": run.data.homology}
-        for kind, plugin in {"method": run.method, "measure": run.measure}.items():
+        parts = {"inputs": run.data.inputs, "hits": run.data.homology, "sequences": run.data.proteins}
+        for kind, plugin in {"method": run.method, "measure": run.measure, "encoder": run.encoder}.items():
             parts[f"{kind}'s code"] = plugin.code if plugin else ""
             parts[f"{kind}'s package"] = run.plugins.get(f"{kind}.{plugin.name}", "") if plugin else ""
         return parts
 
     def parts(run: RunDescription) -> dict[str, object]:
-        options = [(plugin.name, plugin.options) for plugin in (run.method, run.measure) if plugin]
+        options = [(plugin.name, plugin.options) for plugin in (run.method, run.measure, run.encoder) if plugin]
         data = {"features": run.data.features, "rewiring": run.data.rewired}
         return {"label": run.label, "options": options, "tuning": run.tune, **data}
 
@@ -96,7 +99,9 @@ def differences(first: Result, second: Result, metric: str = "auprc") -> list[st
     if _shows_knowledge(one) != _shows_knowledge(other):
         found.append("only one of them has limited knowledge")
     found += _scoring_differences(one, other, metric)
-    for name in [] if parts else sorted(first.branches.keys() & second.branches.keys()):
+    for name in (
+        [] if parts or one.protocol != other.protocol else sorted(first.branches.keys() & second.branches.keys())
+    ):
         terms = first.branches[name].terms, second.branches[name].terms
         if terms[0] != terms[1]:
             found.append(f"their {name} terms differ ({len(terms[0])} against {len(terms[1])})")
@@ -121,9 +126,13 @@ def _shows_knowledge(run: RunDescription) -> bool:
 
 
 def _scoring_differences(one: RunDescription, other: RunDescription, metric: str) -> list[str]:
+    if one.protocol != other.protocol:
+        return [f"their protocols differ ({one.protocol} against {other.protocol})"]
     found = []
     if one.folds_fingerprint != other.folds_fingerprint:
         found.append(f"their folds differ ({one.split_text} against {other.split_text})")
+    if one.data.information != other.data.information:
+        found.append("they weight the terms by different information")
     if one.split.pooling != other.split.pooling:
         found.append(f"their pooling differs ({one.split.pooling} against {other.split.pooling})")
     mine, theirs = one.metric(metric), other.metric(metric)

@@ -25,7 +25,7 @@ def finite_or_none(value: float) -> float | None:
 
 @dataclass(frozen=True, kw_only=True)
 class TunedChoice:
-    """The options that a fold's inner folds chose, and each candidate's mean AUPRC on them."""
+    """The options that a fold's inner folds chose, and each candidate's main figure on them."""
 
     repeat: int
     fold: int
@@ -54,6 +54,29 @@ class Subset:
     auprc: np.ndarray
 
 
+@dataclass(frozen=True, kw_only=True)
+class Breakdown:
+    """CAFA's figures on some of a branch's targets, each at its own best threshold.
+
+    Attributes:
+        by: "species", or "identity" to the closest training protein.
+        name: The species, or the band of identity.
+        targets: How many targets it has.
+        figures: `fmax`, `fmax_weighted`, `smin` and `coverage`.
+
+    Examples:
+        >>> import afpbench
+        >>> result = afpbench.evaluate(afpbench.load_dataset("bacteria"), "prior", branch="CC", protocol="cafa")
+        >>> next(part.name for part in result.branches["CC"].breakdowns if part.by == "identity")
+        'no hit'
+    """
+
+    by: str
+    name: str
+    targets: int
+    figures: dict[str, float | None]
+
+
 class FoldAssignment(NamedTuple):
     genes: tuple[str, ...]
     #: Repeats x genes.
@@ -65,7 +88,7 @@ class BranchResult:
     """One branch's figures. Each array that is not said to be otherwise has a value for each of `terms`.
 
     Attributes:
-        terms: The identifiers of the predicted terms.
+        terms: The identifiers of the predicted terms. Under `protocol=cafa`, of those with enough targets for a figure.
         names: Their names.
         positives: Their numbers of genes.
         summary: The branch's entry in summary.json: each metric's mean, over all terms and by size group.
@@ -82,6 +105,7 @@ class BranchResult:
         resamples: A branch-wide metric's values on bootstrap samples of the genes, which all runs share.
         subsets: "with_paralog" and "without_paralog" where paralogs cross the folds, and "covered by NAME" where
             `Inputs.covered_by` asks for it.
+        breakdowns: Under `protocol=cafa`, the figures by species and by identity to the closest training protein.
         tuned: For each fold, the options that its inner folds chose.
         description: What was run on which data.
 
@@ -110,6 +134,7 @@ class BranchResult:
     degrees: np.ndarray | None = None
     resamples: dict[str, np.ndarray] = field(default_factory=dict)
     subsets: dict[str, Subset] = field(default_factory=dict)
+    breakdowns: list[Breakdown] = field(default_factory=list)
     tuned: list[TunedChoice] = field(default_factory=list)
     description: RunDescription | None = None
 
@@ -145,8 +170,9 @@ class Result:
     attachments: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
-        means = [f"{name} {b.summary['auprc']:.4f}" for name, b in self.branches.items() if b.summary["auprc"]]
-        return f"<Result {self.name[:120]!r}: AUPRC {', '.join(means[:4])}>"
+        metric = self.description.main_metric
+        means = [f"{name} {b.summary[metric]:.4f}" for name, b in self.branches.items() if b.summary[metric]]
+        return f"<Result {self.name[:120]!r}: {metric.replace('auprc', 'AUPRC')} {', '.join(means[:4])}>"
 
     @cached_property
     def description(self) -> RunDescription:
@@ -234,6 +260,7 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "seconds": float,
     "degrees": lambda values: np.array(values, dtype=float),
     "subsets": lambda named: {name: _subset(**each) for name, each in named.items()},
+    "breakdowns": lambda parts: [Breakdown(**part) for part in parts],
     "tuned": lambda choices: [TunedChoice(**choice) for choice in choices],
 }
 

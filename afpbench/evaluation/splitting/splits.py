@@ -5,7 +5,7 @@ from __future__ import annotations
 import datetime
 import logging
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,12 @@ import numpy as np
 from scipy import sparse
 
 from ...data.dataset import UNDATED, Dataset, read_only
-from ...errors import InputError, require_choice
+from ...data.proteins.homology import Homology
+from ...data.spec import as_list
+from ...errors import InputError, examples, require_choice
 from ...plugin_api.grouped_folds import assign_folds
 from ...storage import fingerprint
-from .fold_files import ALWAYS_TRAINING, read_fold_file
+from .fold_files import ALWAYS_TRAINING, has_roles, read_fold_file, read_roles
 from .gene_groups import homology_groups, table_groups
 
 POOLING_BIAS = (
@@ -24,6 +26,8 @@ POOLING_BIAS = (
     "shrink as a term's training positives grow. The default, split.pooling=mean, is not."
 )
 _FOLDED = ("random", "homology", "limited_knowledge")
+_HELD_OUT = ("temporal", "study_bias", "species", "fixed")
+_NEEDS_DATE = "split=temporal needs either split.date=YYYY-MM-DD or split.before=OLDER_GAF."
 _REPEATS = 5
 #: The share by which folds of whole groups may differ in size without a warning.
 _UNEVEN = 0.1
@@ -42,10 +46,13 @@ class Split:
             - "limited_knowledge": random folds, whose test genes keep their labels in the other branches.
             - "temporal": train on what was known at a date, and test the genes that had no annotation then.
             - "study_bias": test the least studied genes.
+            - "species": test the genes of whole species.
+            - "fixed": the roles in `file`. Validation genes serve tuning, and then join the training genes.
         folds: The number of folds.
         repeats: How often the folds are drawn anew.
-        file: A table of genes and folds, to use in place of drawn folds.
-        date: For "temporal", the last day of training, as YYYY-MM-DD.
+        file: A table of genes and folds, to use in place of drawn folds. For "fixed", the columns `gene` and `role`
+            (train, valid or test).
+        date: For "temporal", the last day of training, as YYYY-MM-DD. By default the dataset's own, if it has one.
         before: For "temporal", an older annotation file in place of a date.
         test_fraction: For "study_bias", the share of the genes to test.
         pooling: "mean" scores each fold by itself and averages. "pooled" ranks all folds' scores together,
@@ -53,6 +60,7 @@ class Split:
         identity: The least share of identical residues in the alignment of a close pair of proteins.
         coverage: The least share of both proteins that this alignment covers.
         groups: For "homology", a table of genes and groups, to use in place of the close pairs.
+        taxa: For "species", the NCBI numbers of the species to test.
 
     Raises:
         InputError: If a value is out of range, or does not apply to `kind`.
@@ -74,9 +82,10 @@ class Split:
     identity: float = 0.3
     coverage: float = 0.5
     groups: str | None = None
+    taxa: Any = None
 
     def __post_init__(self) -> None:
-        require_choice("split", self.kind, (*_FOLDED, "temporal", "study_bias"))
+        require_choice("split", self.kind, (*_FOLDED, *_HELD_OUT))
         require_choice("split.pooling", self.pooling, ("pooled", "mean"))
         if self.folds < 2 or self.repeats < 1:
             raise InputError(f"split.folds must be >= 2 and split.repeats >= 1, not {self.folds} and {self.repeats}.")
@@ -87,18 +96,35 @@ class Split:
                 raise InputError(f"split.{option} is a share from 0 to 1, such as 0.3 for 30%, not {share:g}.")
         if self.groups and self.kind != "homology":
             raise InputError("split.groups needs split=homology.")
-        if self.kind not in _FOLDED and (self.file or self.repeats > 1):
+        if self.kind in _HELD_OUT and ((self.file and self.kind != "fixed") or self.repeats > 1):
             raise InputError(f"split={self.kind} takes no split.file or split.repeats. Use split=random.")
         if self.kind != "temporal" and (self.date or self.before):
             raise InputError("split.date and split.before need split=temporal.")
-        if self.kind == "temporal" and bool(self.date) == bool(self.before):
-            raise InputError("split=temporal needs either split.date=YYYY-MM-DD or split.before=OLDER_GAF.")
+        if self.date and self.before:
+            raise InputError(_NEEDS_DATE)
+        if self.kind == "fixed" and not self.file:
+            raise InputError("split=fixed needs split.file=FILE, with the columns gene and role (train, valid, test).")
+        self.taxa = as_list(self.taxa) or None
+        if (self.kind == "species") != bool(self.taxa) or not all(str(taxon).isdigit() for taxon in self.taxa or ()):
+            raise InputError("split.taxa lists NCBI's numbers of the test species: split=species 'split.taxa=[3702]'.")
+        self.taxa = self.taxa and sorted(map(int, self.taxa))
 
 
 def split_named(name: str) -> dict[str, Any]:
     """The options of the Split that `split=NAME` gives on the command line."""
-    require_choice("split", name, (*_FOLDED, "repeated", "temporal", "study_bias"))
+    require_choice("split", name, (*_FOLDED, "repeated", *_HELD_OUT))
     return {"kind": "random", "repeats": _REPEATS} if name == "repeated" else {"kind": name}
+
+
+def split_for(dataset: Dataset, given: Split | str | None) -> Split:
+    """With what the user left open filled in from the dataset."""
+    given = given or ("temporal" if dataset.cutoff else "random")
+    split = Split(**split_named(given)) if isinstance(given, str) else given
+    if split.kind == "temporal" and not (split.date or split.before):
+        if not dataset.cutoff:
+            raise InputError(_NEEDS_DATE)
+        return replace(split, date=dataset.cutoff)
+    return replace(split, kind="fixed") if split.kind == "random" and split.file and has_roles(split.file) else split
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,6 +133,11 @@ class Fold:
     train: np.ndarray
     test: np.ndarray
     annotations: sparse.csr_array
+
+    def labelled_in(self, terms: np.ndarray) -> Fold:
+        """Training only on the genes that have one of the terms of this mask."""
+        rows = np.flatnonzero(self.annotations @ terms)
+        return replace(self, train=self.train[rows], annotations=read_only(self.annotations[rows]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,15 +151,22 @@ class Partition:
     limited_knowledge: bool = False
     #: A number per gene. Genes of one number stay together, in inner folds too.
     groups: np.ndarray | None = None
+    #: A number per gene. The training genes with the highest are most like the test genes, so they serve validation.
+    validation_rank: np.ndarray | None = None
+    #: The genes that are neither tested nor trained on.
+    unused: np.ndarray | None = None
 
     @cached_property
     def fingerprint(self) -> str:
         labels = (self.known.indptr, self.known.indices) if self.temporal else ()
-        return fingerprint(self.assignments.astype(np.int64), *labels)
+        roles = () if self.unused is None else (self.unused, self.validation_rank)
+        return fingerprint(self.assignments.astype(np.int64), *labels, *roles)
 
     def crossing(self, pairs: sparse.csr_array) -> np.ndarray:
         """Repeats x genes: whether a gene is tested while a gene that it is paired with is in training."""
         found, (genes, others) = np.zeros(self.assignments.shape, bool), pairs.nonzero()
+        if self.unused is not None:
+            genes, others = genes[~self.unused[others]], others[~self.unused[others]]
         for own, assignment in zip(found, self.assignments, strict=True):
             own[genes[assignment[genes] != assignment[others]]] = True
         return found & (self.assignments != ALWAYS_TRAINING)
@@ -138,7 +176,8 @@ class Partition:
         return [self.fold(int(n), assignment == n) for n in np.unique(assignment) if n != ALWAYS_TRAINING]
 
     def fold(self, number: int, held_out: np.ndarray) -> Fold:
-        train, test = np.flatnonzero(~held_out), np.flatnonzero(held_out)
+        untrained = held_out if self.unused is None else held_out | self.unused
+        train, test = np.flatnonzero(~untrained), np.flatnonzero(held_out)
         train.flags.writeable = test.flags.writeable = False
         return Fold(number, train, test, read_only(self.known[train]))
 
@@ -146,8 +185,8 @@ class Partition:
 def make_partition(dataset: Dataset, split: Split, seed: int) -> Partition:
     if seed < 0:
         raise InputError(f"seed must be 0 or more, not {seed}.")
-    if split.kind == "temporal":
-        return _temporal(dataset, split)
+    if hold_out := {"temporal": _temporal, "species": _species, "fixed": _fixed}.get(split.kind):
+        return hold_out(dataset, split)
     limited = split.kind == "limited_knowledge"
     if limited and len(set(np.array(dataset.ontology.branches)[np.unique(dataset.annotations.indices)])) < 2:
         raise InputError("split=limited_knowledge needs labels in two branches or more. Use split=random.")
@@ -168,7 +207,27 @@ def make_partition(dataset: Dataset, split: Split, seed: int) -> Partition:
         return Partition(orders % split.folds, dataset.annotations, limited_knowledge=limited)
     ranks = np.argsort(np.lexsort((orders[0], dataset.studies)))
     tested = ranks < np.clip(round(split.test_fraction * count), 1, count - 1)
-    return Partition(np.where(tested, 0, ALWAYS_TRAINING)[None], dataset.annotations)
+    return Partition(_single_fold(tested), dataset.annotations)
+
+
+def split_notes(split: Split, partition: Partition, hits: Homology | None) -> list[str]:
+    """Where the folds may not be what the user thinks."""
+    first, notes = partition.assignments[0], []
+    tested = first != ALWAYS_TRAINING
+    if split.kind != "fixed" and split.file and not tested.all() and (folds := len(np.unique(first[tested]))) > 1:
+        notes.append(
+            f"All {folds} folds of the file ({tested.sum():,} genes) are tested, and each trains the others. For "
+            "training, validation and test genes, use split=fixed with a column role."
+        )
+    if partition.unused is not None and (unused := partition.unused.sum()):
+        notes.append(f"{unused:,} genes have no role in the file, and are neither trained on nor tested.")
+    is_by_hits = split.kind == "homology" and not split.groups
+    if is_by_hits and hits and (local := partition.crossing(hits.close_pairs(split.identity, 0))[0].sum()):
+        notes.append(
+            f"{local:,} of the {len(first):,} genes still have a hit of {split.identity:.0%} identity in another fold, "
+            f"over less than {split.coverage:.0%} of a protein. A lower split.coverage is stricter."
+        )
+    return notes
 
 
 def _groups(dataset: Dataset, split: Split) -> np.ndarray:
@@ -203,6 +262,32 @@ def _grouped(groups: np.ndarray, split: Split, rng: np.random.Generator) -> np.n
     return assignments
 
 
+def _single_fold(tested: np.ndarray) -> np.ndarray:
+    return np.where(tested, 0, ALWAYS_TRAINING)[None]
+
+
+def _species(dataset: Dataset, split: Split) -> Partition:
+    if dataset.taxa is None:
+        raise InputError("split=species needs the genes' taxa. Give organism.sequences=FASTA with OX= in its headers.")
+    taxa, species, sizes = np.unique(dataset.taxa, return_inverse=True, return_counts=True)
+    if absent := set(split.taxa) - set(taxa):
+        present = examples(taxa[np.argsort(-sizes)], 12)
+        raise InputError(f"no gene is of the taxon {examples(absent)}. Choose split.taxa among {present}.")
+    if (tested := np.isin(dataset.taxa, split.taxa)).all():
+        raise InputError("split.taxa holds out every species, and leaves no training gene. Name fewer.")
+    # The smallest species serve validation, which leaves the most to train on.
+    return Partition(_single_fold(tested), dataset.annotations, validation_rank=np.argsort(np.argsort(-sizes))[species])
+
+
+def _fixed(dataset: Dataset, split: Split) -> Partition:
+    roles = read_roles(str(split.file), dataset)
+    for role in {"train", "test"} - set(roles):
+        raise InputError(f"gives no gene of the dataset the role {role}. Add such rows.", split.file)
+    return Partition(
+        _single_fold(roles == "test"), dataset.annotations, validation_rank=roles == "valid", unused=roles == ""
+    )
+
+
 def _temporal(dataset: Dataset, split: Split) -> Partition:
     if split.before:
         if dataset.earlier is None:
@@ -214,7 +299,14 @@ def _temporal(dataset: Dataset, split: Split) -> Partition:
     if tested.all() or not tested.any():
         side = "training" if tested.all() else "test"
         raise InputError(f"the temporal split leaves no {side} gene. {span}")
-    return Partition(np.where(tested, 0, ALWAYS_TRAINING)[None], known, temporal=True)
+    ranks = None if split.before else _first_dates(dataset.dates)
+    return Partition(_single_fold(tested), known, temporal=True, validation_rank=ranks)
+
+
+def _first_dates(dates: sparse.csr_array) -> np.ndarray:
+    first, annotated = np.zeros(dates.shape[0], int), np.diff(dates.indptr) > 0
+    first[annotated] = np.minimum.reduceat(dates.data, dates.indptr[:-1][annotated])
+    return first
 
 
 def _known_on(dataset: Dataset, date: str) -> tuple[sparse.csr_array, str]:
