@@ -101,8 +101,6 @@ class Dependencies:
         """Whether a value that was stored with these `module_states` is what this process would compute."""
         return not self.why_not_reusable() and all(_state(_locate(name)) == state for name, state in stored.items())
 
-    doubt, still_hold = why_not_reusable, is_current
-
     def _modules(self) -> dict[str, Path]:
         """What third-party code may have imported: every local module, and the top of every installed package."""
         if not self._foreign:
