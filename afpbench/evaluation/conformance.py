@@ -13,6 +13,7 @@ from scipy import sparse
 
 from ..data.dataset import Dataset
 from ..data.proteins.homology import HIT, Homology
+from ..embeddings.compute import vectors_of
 from ..errors import AfpbenchError, InputError, PluginError
 from ..memo import Memo
 from ..plugin_api.calls import fresh_copy, matrix_of, scores_of, value_of
@@ -28,10 +29,25 @@ from .splitting.splits import Partition
 
 _GENES, _TERMS, _MODULES = 120, 14, 6
 _FOLDS = np.arange(_GENES) % 3
+_RESIDUES = list("ACDEFGHIKLMNPQRSTVWY")
+#: The shortest protein, the rare letters, and more than most models see at once.
+_UNUSUAL = ("M", "MXXUOBZJK", "MKVLAAGIVG" * 110)
 
 
-def _problem(*, isolated: bool = False, empty_term: bool = False, other_test_labels: bool = False) -> Dataset:
-    """Genes in modules that the networks and the labels both follow. Fold 0 is the one that is tested."""
+def _sequences(module: np.ndarray, unusual: bool) -> list[str]:
+    rng = np.random.default_rng(2)
+    compositions = rng.dirichlet(np.ones(len(_RESIDUES)), _MODULES)
+    sequences = ["".join(rng.choice(_RESIDUES, rng.integers(30, 120), p=compositions[each])) for each in module]
+    # Both the tested and the training genes get each of them.
+    for number, sequence in enumerate(("", *_UNUSUAL) if unusual else ()):
+        sequences[3 * number : 3 * number + 2] = sequence, sequence
+    return sequences
+
+
+def _problem(
+    *, isolated: bool = False, empty_term: bool = False, other_test_labels: bool = False, unusual: bool = False
+) -> Dataset:
+    """Genes in modules that the labels and all else follow. Fold 0 is the one that is tested."""
     rng = np.random.default_rng(0)
     module = np.arange(_GENES) // (_GENES // _MODULES)
     networks = {}
@@ -50,7 +66,16 @@ def _problem(*, isolated: bool = False, empty_term: bool = False, other_test_lab
         labels[_FOLDS == 0] = rng.random(labels[_FOLDS == 0].shape) < 0.3
     terms = [f"term{term:02}" for term in range(_TERMS)]
     parents = {term: ["root"] for term in terms} | {terms[-1]: [terms[-1 - _MODULES]]}
-    dataset = Dataset.from_arrays(networks, labels, terms=terms, parents=parents, name="generated")
+    dataset = Dataset.from_arrays(
+        networks,
+        labels,
+        terms=terms,
+        parents=parents,
+        name="generated",
+        features={"expression": np.random.default_rng(3).normal(module[:, None], 1, (_GENES, 4))},
+        sequences=_sequences(module, unusual),
+        taxa=np.resize([9606, 0 if unusual else 10090], _GENES),
+    )
     hits = np.array([(gene, gene + 1, 0.5, 0.9, 50 + gene) for gene in range(10, _GENES, 4)], HIT)
     return replace(dataset, homology=Homology(np.ones(_GENES, bool), hits))
 
@@ -73,11 +98,13 @@ class _Checked:
     def job(self, **problem: bool) -> Job:
         dataset = _problem(**problem)
         method = self.plugin if self.kind == "method" else _Unused()
-        job = make_job(dataset, method, registry=self.registry)
+        job = make_job(dataset, method, registry=self.registry, encoder="kmers")
         tasks = replace(job.selected[0], indices=np.arange(_TERMS) + 1, positives=dataset.annotations.sum(axis=0)[1:])
         return replace(job, partition=Partition(_FOLDS[None], dataset.annotations), selected=[tasks])
 
     def input(self, *, quality: float = 0.3, **problem: bool) -> Any:
+        if self.kind == "encoder":
+            return list(_UNUSUAL) if problem.get("unusual") else _sequences(np.arange(_MODULES), unusual=False)
         job = self.job(**problem)
         tasks, folds = job.selected[0], job.partition.folds(0)
         if self.kind == "metric":
@@ -91,8 +118,8 @@ class _Checked:
         return (fold.task_view if self.kind == "measure" else fold.view)(self.plugin, tasks.indices)
 
     def output(self, given: Any) -> np.ndarray:
-        guarded: Any = {"method": scores_of, "measure": matrix_of, "metric": value_of}[self.kind]
-        return guarded(fresh_copy(self.plugin), given)
+        guarded: Any = {"method": scores_of, "measure": matrix_of, "metric": value_of, "encoder": vectors_of}
+        return guarded[self.kind](fresh_copy(self.plugin), given)
 
     def raw_output(self, given: Any) -> np.ndarray:
         with as_plugin_error(f"{self.kind} '{self.plugin.name}'"):
@@ -107,8 +134,9 @@ def _require(condition: Any, otherwise: str) -> None:
 
 def check_shape(checked: _Checked) -> None:
     shapes = {"method": (_GENES // 3, _TERMS), "measure": (_TERMS, _TERMS)}
-    expected = shapes.get(checked.kind) or ((_TERMS,) if checked.plugin.per_term else ())
     shape = checked.raw_output(checked.input()).shape
+    shapes["encoder"] = _MODULES, shape[-1] if len(shape) > 1 else 1
+    expected = shapes.get(checked.kind) or ((_TERMS,) if checked.plugin.per_term else ())
     _require(shape == expected, f"returned the shape {shape}; expected {expected}")
 
 
@@ -126,21 +154,47 @@ def _alike(first: np.ndarray, second: np.ndarray) -> bool:
 
 
 def _arrays(value: Any) -> list[np.ndarray]:
-    if isinstance(value, dict | tuple):
+    if isinstance(value, dict | tuple | list):
         return [array for item in (value.values() if isinstance(value, dict) else value) for array in _arrays(item)]
     parts = (value.data, value.indices, value.indptr) if sparse.issparse(value) else (value,)
     return [part for part in parts if isinstance(part, np.ndarray)]
 
 
 def check_inputs_unchanged(checked: _Checked) -> None:
-    given = checked.input()
-    before = fingerprint(*_arrays(vars(given)))
+    given, untouched = checked.input(), checked.input()
     checked.raw_output(given)
-    _require(fingerprint(*_arrays(vars(given))) == before, "changed its input; work on a copy")
+    # Some members are made only when they are read.
+    names = [name for name, value in vars(given).items() if not callable(value) and hasattr(untouched, name)]
+    after, before = (fingerprint(*_arrays([getattr(each, name) for name in names])) for each in (given, untouched))
+    _require(after == before, "changed its input; work on a copy")
 
 
 def check_isolated_genes(checked: _Checked) -> None:
     checked.output(checked.input(isolated=True))
+
+
+def check_unusual_sequences(checked: _Checked) -> None:
+    checked.output(checked.input(unusual=True))
+
+
+def check_alone_as_in_a_batch(checked: _Checked) -> None:
+    together = checked.output(sequences := checked.input())
+    for sequence, vector in zip(sequences, together, strict=True):
+        (alone,) = checked.output([sequence])
+        # Half precision alone moves a vector by up to a hundredth.
+        is_same = alone.shape == vector.shape and np.linalg.norm(alone - vector) <= 0.03 * np.linalg.norm(vector)
+        _require(is_same, "a vector differs between calls; leave padding out of the mean, and turn dropout off")
+
+
+def check_blocks(checked: _Checked) -> None:
+    if type(checked.plugin).predict_blocks is Predictor.predict_blocks:
+        return
+    view = checked.input()
+    with as_plugin_error(f"method '{checked.plugin.name}'"):
+        scores = sparse.vstack(list(map(sparse.csr_array, fresh_copy(checked.plugin).predict_blocks(view))))
+    expected = len(view.test), _TERMS
+    _require(scores.shape == expected, f"the blocks have the shape {scores.shape} in all; expected {expected}")
+    _require(scores.min() >= 0 and scores.max() <= 1 + 1e-6, "predict_blocks gave scores outside 0 to 1")
 
 
 def check_empty_terms(checked: _Checked) -> None:
@@ -182,9 +236,10 @@ def check_direction(checked: _Checked) -> None:
 
 _COMMON = (check_shape, check_finite, check_same_seed_same_result, check_inputs_unchanged, check_empty_terms)
 CHECKS: dict[str, tuple[Callable[[_Checked], None], ...]] = {
-    "method": (*_COMMON, check_isolated_genes, check_no_leak),
+    "method": (*_COMMON, check_unusual_sequences, check_blocks, check_isolated_genes, check_no_leak),
     "measure": (*_COMMON, check_symmetric, check_range),
     "metric": (*_COMMON, check_range, check_direction),
+    "encoder": (check_shape, check_finite, check_alone_as_in_a_batch, check_unusual_sequences),
 }
 
 
@@ -193,7 +248,7 @@ def run_checks(plugin: Plugin | type[Plugin], registry: Registry) -> dict[str, s
     cls = plugin if isinstance(plugin, type) else type(plugin)
     kind = next((name for name, kind in KINDS.items() if issubclass(cls, kind.base)), None)
     if kind is None:
-        raise InputError(f"{plugin!r} is not a Predictor, TaskMatrix or Metric.")
+        raise InputError(f"{plugin!r} is not a Predictor, TaskMatrix, Metric or Encoder.")
     validate(kind, cls)
     outcomes: dict[str, str | None] = {}
     with tempfile.TemporaryDirectory() as folder:
@@ -214,7 +269,7 @@ def check_plugin(plugin: Plugin | type[Plugin]) -> None:
     """Run all conformance checks on a plugin, as `afpbench check` does. It is meant for a plugin's own tests.
 
     Args:
-        plugin: A Predictor, TaskMatrix or Metric, as a class or an instance.
+        plugin: A Predictor, TaskMatrix, Metric or Encoder, as a class or an instance.
 
     Raises:
         AssertionError: If any check fails. It names each one with its cause.

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from helpers import write_method
 
-from afpbench import Metric, Predictor, TaskMatrix, check_plugin
+from afpbench import Encoder, Metric, Predictor, TaskMatrix, check_plugin
 from afpbench.evaluation.conformance import CHECKS, run_checks
 from afpbench.plugin_api.registry import Registry
 
@@ -36,6 +36,18 @@ def measure(function):
 def metric(function, bounds=(0, 1), higher_is_better=True, per_term=False):
     members = {"name": "m", "bounds": bounds, "higher_is_better": higher_is_better, "per_term": per_term}
     return type("Figure", (Metric,), members | {"compute": lambda self, evaluation: function(evaluation)})
+
+
+def encoder(function):
+    return type("Vectors", (Encoder,), {"name": "e", "encode": lambda self, sequences: function(sequences)})
+
+
+def counts(sequences):
+    return np.array([[len(each), each.count("K")] for each in sequences])
+
+
+def in_blocks(function):
+    return type("Blocks", (method(votes),), {"predict_blocks": lambda self, view: function(votes(view) / 10)})
 
 
 def doubling(array, then):
@@ -68,6 +80,9 @@ FAILING = [
     ("method", "check_inputs_unchanged", method(doubling(lambda view: view.network.data, votes))),
     ("method", "check_empty_terms", method(lambda view: votes(view) / view.labels.sum(axis=0))),
     ("method", "check_isolated_genes", method(lambda view: votes(view) / view.network.sum(axis=1)[view.test, None])),
+    ("method", "check_unusual_sequences", method(lambda view: votes(view) / counts(view.sequences)[view.test, :1])),
+    ("method", "check_blocks", in_blocks(lambda scores: [scores[:9], scores[10:]])),
+    ("method", "check_blocks", in_blocks(lambda scores: [scores - 1])),
     ("method", "check_no_leak", RemembersPriors),
     ("measure", "check_shape", measure(lambda view: overlap(view)[1:, 1:])),
     ("measure", "check_finite", measure(lambda view: overlap(view) * np.nan)),
@@ -83,12 +98,16 @@ FAILING = [
     ("metric", "check_empty_terms", metric(lambda evaluation: 1 / evaluation.truth.sum(axis=0), per_term=True)),
     ("metric", "check_range", metric(margin, bounds=(0, 0.5))),
     ("metric", "check_direction", metric(margin, higher_is_better=False)),
+    ("encoder", "check_shape", encoder(lambda sequences: counts(sequences).T)),
+    ("encoder", "check_finite", encoder(lambda sequences: counts(sequences) * np.nan)),
+    ("encoder", "check_alone_as_in_a_batch", encoder(lambda sequences: counts(sequences) / counts(sequences).max())),
+    ("encoder", "check_unusual_sequences", encoder(lambda sequences: [[each[1] == "K"] for each in sequences])),
 ]
 BUILT_IN = {
     f"{kind}-{name}": entry.plugin
     for kind, entries in Registry().entries.items()
     for name, entry in entries.items()
-    if entry.built_in
+    if entry.built_in and (kind != "encoder" or name == "kmers")
 }
 
 
@@ -99,7 +118,9 @@ def test_a_check_fails_the_plugin_that_breaks_it(kind, check, plugin):
         check_plugin(plugin)
 
 
-@pytest.mark.parametrize("plugin", [method(votes), measure(overlap), metric(margin)])
+@pytest.mark.parametrize(
+    "plugin", [in_blocks(lambda scores: [scores[:9], scores[9:]]), measure(overlap), metric(margin), encoder(counts)]
+)
 def test_the_same_plugins_pass_without_their_faults(plugin):
     assert set(run_checks(plugin, Registry()).values()) == {None}
 
@@ -111,6 +132,15 @@ def test_every_check_has_a_failing_plugin():
 @pytest.mark.parametrize("name", BUILT_IN)
 def test_built_in_plugins_pass(name):
     assert set(run_checks(BUILT_IN[name], Registry()).values()) == {None}
+
+
+def test_a_method_of_sequences_taxa_and_embeddings_passes(cli):
+    body = """
+lengths = np.array([[len(each) / 100] for each in view.sequences])
+vectors = np.hstack([view.embeddings, lengths, view.taxa[:, None] == 9606])
+assert all(np.ptp(part) for part in (view.embeddings, lengths, view.taxa))
+return vectors[view.test] @ (view.labels.T @ vectors[view.train]).T"""
+    assert "FAILED" not in cli("check", write_method("mine", body)).out
 
 
 def test_the_check_command(cli):

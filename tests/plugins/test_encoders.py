@@ -95,6 +95,9 @@ class TestTheRealModel:
         expected = (511 * reference(long[:511]) + 512 * reference(long[511:])) / 1023
         assert cosines(get_encoder("esm2_8m").encode([long])[0], expected) > 0.999
 
+    def test_it_passes_the_conformance_checks(self, transformers):
+        afpbench.check_plugin(get_encoder("esm2_8m"))
+
     def test_a_branch_on_the_hub_is_recorded_as_its_commit(self, transformers):
         commit = get_encoder("huggingface").revision()
         assert len(bytes.fromhex(commit)) == 20
