@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import string
+import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -127,14 +128,15 @@ def _quickest_type(device: torch.device) -> torch.dtype:
 
 @contextmanager
 def _quiet() -> Iterator[None]:
-    """Without transformers' bars and its report on the heads that we leave out."""
+    """Without transformers' report on the heads that we leave out. Its bars stay on a terminal, for a long download."""
     logging = transformers.logging
-    level, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    level, hides_bars = logging.get_verbosity(), logging.is_progress_bar_enabled() and not sys.stderr.isatty()
     logging.set_verbosity_error()
-    logging.disable_progress_bar()
+    if hides_bars:
+        logging.disable_progress_bar()
     try:
         yield
     finally:
         logging.set_verbosity(level)
-        if has_bars:
+        if hides_bars:
             logging.enable_progress_bar()
