@@ -11,7 +11,6 @@ import numpy as np
 from afpbench import Evaluation, Metric
 
 from .columns import columns_of, sorted_columns
-from .smin import information_accretion
 from .thresholds import Curve, Points, Rescaling, Weighting, precision_recall
 
 
@@ -127,8 +126,9 @@ class FmaxWeighted(_BestF):
 
     def _curve(self, evaluation: Evaluation) -> Curve:
         def compute() -> Curve:
-            of = _by_fold(evaluation, [information_accretion(training, evaluation) for _, training in evaluation.folds])
-            return precision_recall(evaluation.scores, evaluation.truth, weigh=of)
+            information = (evaluation.ontology.information(training) for _, training in evaluation.folds)
+            weigh = _by_fold(evaluation, [own[evaluation.term_indices] for own in information])
+            return precision_recall(evaluation.scores, evaluation.truth, weigh=weigh)
 
         return evaluation.cached(self.name, compute)
 
@@ -138,7 +138,7 @@ class Coverage(_PerProtein):
     """The share of the evaluated genes that have a prediction at Fmax's threshold."""
 
     name = "coverage"
-    citation = "Jiang et al. 2016"
+    citation = "Piovesan et al. 2024"
 
     def compute(self, evaluation: Evaluation) -> float:
         if not evaluation.truth.nnz:

@@ -69,7 +69,7 @@ def precision_recall(
     rising, levels = np.unique(positives, return_inverse=True)
     levels = len(rising) - 1 - levels
     recall = np.cumsum(np.bincount(levels, weights / sizes[owners])) / len(genes)
-    grid = np.unique(np.searchsorted(recall[:-1], GRID_RECALLS))
+    grid = np.union1d(np.searchsorted(recall[:-1], GRID_RECALLS), len(rising) - 1)
 
     def count(block: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The genes' best tenth, as the rest is seldom needed again; and their terms on the grid, and their weight."""

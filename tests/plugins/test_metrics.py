@@ -3,13 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import synthetic
-from afpbench.plugins.metrics.smin import information_accretion
 from helpers import cafaeval_table, evaluation
-from scipy import sparse, stats
+from scipy import sparse
 from sklearn.metrics import average_precision_score, roc_auc_score
 
-from afpbench import evaluate, get_metric, wilcoxon
-from afpbench.stats.paired_tests import holm
+from afpbench import evaluate, get_metric
 from afpbench.study.exchange.cafa import cafa_text
 
 
@@ -81,7 +79,7 @@ def test_cafaeval_reads_the_export_and_agrees_on_fmax_and_smin(seed, tmp_path):
     given = evaluation(scores, truth, training=problem(seed + 9, 0, genes=80, terms=25)[1])
     pairs = [(f"p{gene}", given.terms[term], score) for (gene, term), score in np.ndenumerate(scores)]
     true_pairs = [(f"p{gene}", given.terms[term]) for gene, term in np.argwhere(truth)]
-    accretion = information_accretion(given.folds[0][1], given)
+    accretion = given.ontology.information(given.folds[0][1])
     table = cafaeval_table(tmp_path, given.terms, true_pairs, cafa_text(pairs, calibrated=True), accretion)
     assert get_metric("fmax").compute(given) == pytest.approx(table["f"].max(), abs=1e-9)
     assert get_metric("smin").compute(given) == pytest.approx(table["s_w"].min(), abs=1e-9)
@@ -115,7 +113,7 @@ def test_weighted_and_rescaled_fmax_follow_their_definitions_in_each_fold(seed, 
     scores, truth = problem(seed, decimals, genes, terms)
     given, (weights, rescaled) = in_two_folds(scores, truth, seed), np.empty((2, genes, terms))
     for rows, training in given.folds:
-        weights[rows] = information_accretion(training, given)
+        weights[rows] = given.ontology.information(training)
         centred = scores[rows] - np.median(scores[rows], axis=0)
         rescaled[rows] = centred / (np.maximum(centred, 0).sum(axis=0) + 1e-99) * training.sum(axis=0)
     assert get_metric("fmax_weighted").compute(given) == pytest.approx(slow_fmax(scores, truth, weights))
@@ -156,10 +154,12 @@ def test_micro_auprc_agrees_with_scikit_learn(decimals):
     assert value("auprc_micro", scores, truth) == pytest.approx(average_precision_score(truth, scores, average="micro"))
 
 
-def test_information_accretion_is_conditional_on_all_parents():
-    training = np.array([[1, 1, 1], [1, 1, 0], [1, 1, 0], [1, 0, 0], [0, 1, 0], [0, 0, 0], [0, 0, 0]], bool)
-    given = evaluation(training * 1.0, training, parents={"GO:0000003": ["GO:0000001", "GO:0000002"]})
-    np.testing.assert_allclose(information_accretion(given.folds[0][1], given), np.log2([8 / 5, 8 / 5, 4 / 2]))
+@pytest.mark.parametrize(("name", "perfect"), [("fmax_weighted", 1), ("smin", 0)])
+def test_a_root_has_no_weight_though_some_training_genes_lack_it(name, perfect):
+    truth, training = np.array([[1, 1, 0], [1, 0, 1]], bool), np.array([[1, 1, 0], [1, 0, 1], [0, 0, 0]], bool)
+    parents = dict.fromkeys(["GO:0000002", "GO:0000003"], ("GO:0000001",))
+    all_but_the_root = np.array([[0, 1, 0.5], [0, 0.5, 1]])
+    assert get_metric(name).compute(evaluation(all_but_the_root, truth, training, parents)) == pytest.approx(perfect)
 
 
 @pytest.mark.parametrize(
@@ -182,23 +182,3 @@ def test_trapezoid_auprc_gives_the_figures_of_perfmeas(scores, labels, expected)
 def test_precision_at_k_shares_a_tie_at_the_cut():
     scores, truth = np.array([[9, 5, 5, 5, 5, 1.0]]).T, np.array([[1, 1, 0, 0, 0, 1]]).T
     assert value("precision_at_k", scores, truth, k=3) == pytest.approx([(1 + 2 / 4) / 3])
-
-
-@pytest.mark.parametrize("size", [6, 30, 51, 400])
-def test_wilcoxon_agrees_with_scipy(size):
-    first, second = np.random.default_rng(size).random((2, size)).round(1 if size > 100 else 6)
-    differences = (first - second).round(12)
-    test = wilcoxon(first, second)
-    assert test.p_value == pytest.approx(stats.wilcoxon(differences[differences != 0]).pvalue)
-    assert (test.wins, test.ties, test.losses) == tuple(np.sum(np.sign(differences) == sign) for sign in (1, 0, -1))
-    assert test.mean_difference == pytest.approx(differences.mean())
-
-
-def test_wilcoxon_of_equal_samples_and_effect_size():
-    values = np.linspace(0, 1, 100)
-    assert wilcoxon(values, values + 1e-14).p_value == 1
-    assert wilcoxon([1, 2, -3, 4], [0, 0, 0, 0]).effect_size == pytest.approx((7 - 3) / 10)
-
-
-def test_holm():
-    np.testing.assert_allclose(holm([0.04, 0.01, 0.03, 0.9]), [0.09, 0.04, 0.09, 0.9])
