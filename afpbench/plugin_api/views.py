@@ -165,7 +165,7 @@ class TrainingView(TaskView):
         return self._knowledge
 
     def task_matrix(self) -> np.ndarray:
-        """The chosen measure's terms x terms matrix, which the method may change. Needs the predictor's `measure_kind`."""
+        """The chosen measure's terms x terms matrix, which the method may change. Needs `measure_kind`."""
         return self._task_matrix()
 
     def inner_folds(self, folds: int = 3) -> list[InnerFold]:

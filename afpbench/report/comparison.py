@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from pandas import DataFrame
-
+from .. import lazy_pandas as pd
 from ..errors import InputError
 from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
@@ -60,27 +59,27 @@ class Comparison:
         return verdict_text(self.ranked)
 
     @property
-    def overall(self) -> DataFrame:
+    def overall(self) -> pd.DataFrame:
         """A row for each pair, tested over all branches and organisms, with `verdict` and `practically_equal`."""
         return overall_table(self.ranked.overalls).frame()
 
     @property
-    def ranking(self) -> DataFrame:
+    def ranking(self) -> pd.DataFrame:
         """A row for each run, branch and size group, with its verdict against the best run or the focus."""
         return ranking_table(self.ranked.with_size_groups).frame()
 
     @property
-    def pairwise(self) -> DataFrame:
+    def pairwise(self) -> pd.DataFrame:
         """A row for each pair, branch and size group."""
         return pairwise_table(self.ranked.with_size_groups).frame()
 
     @property
-    def overview(self) -> DataFrame:
+    def overview(self) -> pd.DataFrame:
         """A row for each run, with the metric by branch and size group, and Fmax."""
         return overview_table(self.settings, self.metric).frame()
 
     @property
-    def terms(self) -> DataFrame:
+    def terms(self) -> pd.DataFrame:
         """A row for each term, with the metric in a column for each run, and for each run's baseline."""
         results = [result for run_set in self.settings for row in run_set.sources.values() for result in row]
         return terms_by_runs(run_sets_of(results, self.metric, strict=False, baselines=True), self.metric).frame()

@@ -10,8 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
+from .. import lazy_pandas as pd
 from ..data.dataset import Dataset
 from ..data.spec import as_list
 from ..errors import InputError

@@ -156,5 +156,5 @@ def test_a_label_names_the_run_and_cannot_hide_a_leak():
 def test_a_method_that_needs_hits_is_refused_without_them():
     method = type("Blast", (Predictor,), {"name": "blast", "needs_homology": True, "predict": lambda self, view: 0})()
     make_job(with_hits(DATA), method)
-    with pytest.raises(InputError, match="blast needs hits.*organism.homology="):
+    with pytest.raises(InputError, match=r"blast needs hits.*organism.homology="):
         make_job(DATA, method)

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
+from ... import lazy_pandas as pd
 from ...errors import InputError
 from .description import LEAK_TAG, RunDescription
 

@@ -10,8 +10,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
+from ... import lazy_pandas as pd
 from ..folders.output_folder import OutputFolder
 from ..pages.templates import render
 from ..tabular.tables import Table

@@ -7,8 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
-import pandas as pd
-
+from ... import lazy_pandas as pd
 from ...errors import AfpbenchError, InputError, require_choice, unknown_choice
 from ...evaluation.results.result import Result
 from ...report.comparison import Comparison, compare
