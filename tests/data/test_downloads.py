@@ -136,6 +136,36 @@ def test_offline_the_error_gives_the_address_and_the_folder_and_a_file_put_there
     cli("fetch", "organism=fly")
 
 
+def test_where_genemania_is_down_the_error_has_a_command_that_works(mirror, cli, pauses):
+    mirror.faults[GENEMANIA + "networks.txt"] = ["html"] * 3
+    program, *words = cli("organism=fly", code=1).err.strip().splitlines()[-1].split()
+    assert program == "afpbench"
+    cli(*words, "branch=CC", "tracking.enabled=false")
+
+
+@pytest.mark.parametrize("damaged", [NETWORK, f"{NETWORK}.sha256"])
+def test_an_emptied_download_or_checksum_is_made_again(mirror, tmp_path, damaged):
+    load_dataset("fly")
+    before = downloaded(tmp_path)
+    (tmp_path / f"cache/downloads{damaged}").write_bytes(b"")
+    load_dataset("fly")
+    assert downloaded(tmp_path) == before
+
+
+def test_a_cache_that_cannot_be_written_only_warns(mirror, tmp_path, caplog):
+    del mirror.files[NETWORK]
+    (tmp_path / "cache").mkdir(exist_ok=True)
+    (tmp_path / "cache/downloads").touch()
+    assert list(load_dataset("fly").networks) == [NAMES[1]]
+    assert "fb.gaf.gz is not kept" in caplog.text
+
+
+def test_e_coli_takes_the_file_of_gos_new_layout_that_has_b_numbers(mirror):
+    publish(mirror, NAMES, species="Escherichia_coli")
+    mirror.files[GO + "annotations/gaf/ECOLI-uniprot.gaf.gz"] = mirror.files[GAF]
+    assert len(load_dataset("bacteria", source="genemania").genes) == 150
+
+
 def test_a_listed_name_cannot_leave_the_cache(mirror):
     mirror.files[GENEMANIA + "networks.txt"] += b"../../x.txt\ta\tb\tc\t1\n"
     with pytest.raises(InputError, match="not a network's file name"):

@@ -11,7 +11,7 @@ from ..parsing.request import request
 
 
 def fetch_command(words: Sequence[str]) -> int:
-    """afpbench fetch organism=NAME[,NAME...] [source=genemania|string] [mirror=URL]
+    """afpbench fetch organism=NAME[,NAME...] [source=genemania|string|uniprot] [mirror=URL]
 
     Download and parse the data ahead of time, for compute nodes that share AFPBENCH_CACHE and have no network.
     """

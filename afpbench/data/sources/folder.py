@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,7 @@ _NETWORK = rf"networks?\.(tsv|csv|npz|xlsx|parquet|sif|graphml|gml|net|cx2?|mita
 _ONTOLOGY = rf"(?!eco\.).*\.obo{_PACKED}"
 _JSON_ONTOLOGY = rf"(go|go-basic|hp|ontology)\.json{_PACKED}"
 _MAPPINGS = rf"(identifier_mappings\.({_TABLES})|.*\.protein\.(aliases|info)\..*txt){_PACKED}"
+_FASTA = rf"\.(fasta|faa|fa){_PACKED}"
 _NO_DATA = r"readme.*|.*\.md|.*\.genes\.txt|.*_ids\.npy|thumbs\.db|desktop\.ini|.*~|~\$.*"
 
 
@@ -50,14 +52,37 @@ def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     annotations = _at_most_one(folder, _ANNOTATIONS, "annotations") or _at_most_one(
         folder, _OTHER_ANNOTATIONS, "annotations"
     )
-    return DataSpec(
+    spec = DataSpec(
         networks=tuple(file_with_options(NetworkFile, entry(path), network_options) for path in networks),
         annotations=file_with_options(AnnotationFile, entry(annotations)) if annotations else None,
         ontology=_at_most_one(folder, _ONTOLOGY, "ontology") or _at_most_one(folder, _JSON_ONTOLOGY, "ontology"),
         features=tuple(file_with_options(FeatureFile, entry(path)) for path in files_in(folder / "features")),
         mappings=tuple(file_with_options(TableFile, entry(path)) for path in _matching(folder, _MAPPINGS)),
         homology=_at_most_one(folder, rf"homology\.(m8|tsv|txt){_PACKED}", "homology"),
+        sequences=_at_most_one(folder, f"sequences{_FASTA}", "sequence"),
         description=str(manifest.get("description") or f"The folder {folder.resolve()}."),
+    )
+    return spec if annotations else _with_kaggle_files(spec, folder, entry)
+
+
+def _with_kaggle_files(spec: DataSpec, folder: Path, entry: Callable[[Path], dict[str, Any]]) -> DataSpec:
+    """The files of CAFA5 or CAFA6, where the folder is one of these as it unpacks, or just its Train."""
+    places = [folder, *(path for path in folder.iterdir() if path.is_dir() and re.match("(?i)train|test", path.name))]
+
+    def find(pattern: str) -> Path | None:
+        return _only([path for place in sorted(places) for path in _matching(place, pattern)], "CAFA", folder)
+
+    if not (terms := find(rf"train_terms\.tsv{_PACKED}")):
+        return spec
+    return replace(
+        spec,
+        annotations=file_with_options(AnnotationFile, entry(terms)),
+        ontology=spec.ontology or find(_ONTOLOGY),
+        sequences=find(f"train_sequences{_FASTA}"),
+        taxa=find(rf"train_taxonomy\.tsv{_PACKED}"),
+        targets=find(f"testsuperset{_FASTA}"),
+        information=find(rf"IA\.(txt|tsv){_PACKED}"),
+        protocol="cafa",
     )
 
 
@@ -72,7 +97,10 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
 
 
 def _at_most_one(folder: Path, pattern: str, what: str) -> Path | None:
-    found = _matching(folder, pattern)
+    return _only(_matching(folder, pattern), what, folder)
+
+
+def _only(found: list[Path], what: str, folder: Path) -> Path | None:
     if len(found) > 1:
         raise InputError(f"holds several {what} files ({examples(p.name for p in found)}). Keep one.", folder)
     return found[0] if found else None

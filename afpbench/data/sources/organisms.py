@@ -112,6 +112,7 @@ ORGANISMS = {
         Organism("bacteria", "Escherichia_coli", 511145, "ecocyc", "ECOLI-uniprot", _BACTERIA),
         Organism("fly", "Drosophila_melanogaster", 7227, "fb", "DROME-mod", _FLY),
         Organism("human", "Homo_sapiens", 9606, "goa_human", "HUMAN-uniprot", _HUMAN),
+        Organism("swissprot", "Seven_model_species"),
         Organism("yeast", "Saccharomyces_cerevisiae", 4932, "sgd", "YEAST-mod", _YEAST),
     )
 }
