@@ -81,7 +81,6 @@ PARTS = {
     "homology": CachePart("hits that DIAMOND computed", rf"{_KEY}\.(npz|m8)"),
     "embeddings": CachePart("vectors that encoders made", rf"{_KEY}-{_KEY}\.npz", slow_to_make=True),
     "numba": CachePart("compiled code of a read-only install", _machine_code),
-    "mlflow": CachePart("an empty store, to start new ones from", r"blank-\d[\w.+]*\.db"),
 }
 
 

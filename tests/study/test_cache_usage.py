@@ -16,7 +16,7 @@ from afpbench.study.cache_usage import cached_items
 
 KEY = "0123456789abcdef"
 OURS = [
-    *(f"datasets/{KEY}.npz", f"results/{KEY}.json", f"kept/{KEY}.npz", "mlflow/blank-3.9.0.db"),
+    *(f"datasets/{KEY}.npz", f"results/{KEY}.json", f"kept/{KEY}.npz", f"homology/{KEY}.npz"),
     f"numba/numerics_{'a' * 40}/hopfield.settle-107.py311.nbi",
 ]
 THEIRS = [
@@ -91,6 +91,15 @@ def test_a_dry_run_gives_the_size_that_the_real_one_frees(server, capsys):
         ("Would remove", "7.5"),
         ("Removed", "7.5"),
     ]
+
+
+def test_embeddings_go_only_when_they_are_named(server):
+    (cache_folder() / "embeddings").mkdir()
+    (vectors := cache_folder() / f"embeddings/{KEY}-{KEY}.npz").touch()
+    cache_command(["prune"])
+    assert vectors.exists()
+    cache_command(["prune", "embeddings"])
+    assert not vectors.exists()
 
 
 def test_a_download_in_use_stays_unless_days_is_zero(server, capsys):
