@@ -11,7 +11,7 @@ import numpy as np
 
 from ...errors import InputError, examples
 from ..formats.genes.names import accession_of
-from ..formats.networks.blast import read_hits
+from ..formats.networks.blast import naming_lack_of_memory, read_hits
 from ..formats.reading_log import ReadingLog
 from ..matrices import frozen
 from ..names.lookup import Lookup
@@ -79,7 +79,7 @@ class SequenceFile:
 
     def by_gene(self, lookup: Lookup) -> dict[int, Protein]:
         """Each gene's longest protein. One that is known by its identifier outranks one that only bears a symbol."""
-        genes = lookup(self.names, self.path).positions.tolist()
+        genes = _genes_of(self.names, lookup, self.path, self.log).tolist()
         rows = [row for row, gene in enumerate(genes) if gene >= 0]
         sequences = [protein.sequence for protein in self.proteins]
         rows.sort(key=lambda row: (self.names[row] == self.identifiers[row], len(sequences[row]), sequences[row]))
@@ -97,10 +97,14 @@ class HitsFile:
         return [self.hits.names[query] for query in np.unique(self.hits.proteins[0])]
 
     def homology(self, lookup: Lookup, sequences: Sequence[str]) -> Homology:
+        with naming_lack_of_memory(self.path):
+            return self._between_genes(lookup, sequences)
+
+    def _between_genes(self, lookup: Lookup, sequences: Sequence[str]) -> Homology:
         # With -parse_seqids, BLAST writes one protein as sp|P04637|P53_HUMAN and as P04637.
         accessions = Column.of(map(accession_of, self.hits.names))
         gene_of = np.full(len(accessions.values), -1, np.int32)
-        np.maximum.at(gene_of, accessions.codes, lookup(self.hits.names, self.path).positions)
+        np.maximum.at(gene_of, accessions.codes, _genes_of(self.hits.names, lookup, self.path, self.log))
         hits = replace(self.hits, names=accessions.values, proteins=accessions.codes[self.hits.proteins])
         proteins_of_gene = np.bincount(gene_of[gene_of >= 0], minlength=len(lookup.genes))
         # The table has no lengths. A gene's sequence gives that of its only protein; else a self hit nearly does.
@@ -116,6 +120,12 @@ class HitsFile:
             )
         warn_of_lacking(proteins_of_gene > 0, lookup, self.log, "count as having no paralog")
         return Homology(proteins_of_gene > 0, between_genes(hits, gene_of, lengths))
+
+
+def _genes_of(names: list[str], lookup: Lookup, path: Path, log: ReadingLog) -> np.ndarray:
+    positions, missed = lookup(names, path)
+    log.notes += [f"{len(missed):,} names are not the dataset's ({examples(missed, 3)})"] if missed else []
+    return positions
 
 
 def _count(genes: np.ndarray) -> int:

@@ -137,9 +137,10 @@ def _among(homology: Homology, genes: np.ndarray, progress: Callable[[str], None
 
 def between_genes(hits: Hits, gene_of: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`gene_of` and `lengths` follow `hits.names`; -1 is no gene. A hit between a gene's isoforms is a self hit."""
-    first, second = np.sort(gene_of[hits.proteins], axis=0)
-    coverage = ((hits.ends - hits.starts + 1) / lengths[hits.proteins]).min(axis=0).astype(np.float32)
-    kept = (first >= 0) & (first != second)
-    columns = [column[kept] for column in (first, second, hits.identity, coverage, hits.bitscore)]
-    records = np.rec.fromarrays(columns, dtype=HIT)[np.lexsort(columns[::-1])].view(HIT, np.ndarray)
+    records = np.empty(len(hits.identity), HIT)
+    records["first"], records["second"] = np.sort(gene_of[hits.proteins], axis=0)
+    records["identity"], records["bitscore"] = hits.identity, hits.bitscore
+    records["coverage"] = np.divide(hits.ends - hits.starts + 1, lengths[hits.proteins], dtype=np.float32).min(axis=0)
+    records = records[(records["first"] >= 0) & (records["first"] != records["second"])]
+    records = records[np.lexsort([records[name] for name in reversed(HIT.names or ())])]
     return np.delete(records, np.flatnonzero(records[1:] == records[:-1]))

@@ -75,8 +75,9 @@ def test_a_close_pair_meets_both_thresholds_on_both_proteins_in_one_alignment(sm
         COLUMNS.replace(" ", "\t") + "\n" + "".join(rows()),
         "".join(f"# BLASTP 2.12.0+\n# Query: a\n# 1 hits found\n{row}" for row in rows()),
         "".join(rows()).replace("\t", ","),
+        "".join("\t".join(row.split()[::-1]) + "\n" for row in [COLUMNS, *rows()]),
     ],
-    ids=["reordered", "mmseqs", "uniprot", "ncbi", "more columns", "header", "outfmt 7", "outfmt 10"],
+    ids=["reordered", "mmseqs", "uniprot", "ncbi", "more columns", "header", "outfmt 7", "outfmt 10", "named"],
 )
 def test_every_tools_layout_gives_the_same_hits(small, text):
     assert with_text(small, text).homology.fingerprint == with_text(small, "".join(rows())).homology.fingerprint
@@ -212,6 +213,7 @@ def test_the_length_of_a_known_sequence_outranks_a_short_self_hit(small, caplog)
     ("text", "message"),
     [
         (COLUMNS.replace(" ", "\t") + "\n", r"hits\.m8: .*header but no rows"),
+        ("".join(rows()).replace("a\tother", "a\t"), r"hits\.m8, line 10: .*no name"),
         ("".join(rows())[:-20], r"hits\.m8, line 10: "),
         ("".join([*rows()[:5], "a\tb\t50\n", *rows()[5:]]), r"hits\.m8, line 6: "),
     ],
@@ -225,6 +227,12 @@ def test_a_table_that_is_cut_is_refused_without_advising_an_option(small, text, 
 def test_too_many_hits_are_refused(small, monkeypatch):
     monkeypatch.setattr("afpbench.data.formats.networks.blast.MOST_HITS", 9)
     with pytest.raises(InputError, match=r"hits\.m8: .*limit of 9 .*--max-target-seqs"):
+        with_text(small, "".join(rows()))
+
+
+def test_a_lack_of_memory_names_the_file_and_a_remedy(small, monkeypatch):
+    monkeypatch.setattr("afpbench.data.building.proteins.between_genes", lambda *_: np.empty(2**60, bool))
+    with pytest.raises(InputError, match=r"hits\.m8: .*memory.*--max-target-seqs"):
         with_text(small, "".join(rows()))
 
 

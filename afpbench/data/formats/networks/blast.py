@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,16 +16,15 @@ from ...text.errors import OptionNeeded
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
 from ...text.text_table import TableFile, TableStart, TextTable
-from ..format import DIALECT, Format, Opened
+from ..format import Opened
 from ..genes.names import accession_of
 from .edge_list import read_edge_table
 from .edges import Edges, NetworkFile
-from .weights import WEIGHT_OPTIONS
 
 COLUMNS = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
 _QUERY, _SUBJECT = r"q(seqid|acc(ver)?)|query(id|acc(ver)?|seqid)", r"s(seqid|acc(ver)?)|subject(id|acc(ver)?|seqid)"
-#: A million proteins with 100 hits each.
-MOST_HITS = 100_000_000
+#: Half a million proteins with 100 hits each.
+MOST_HITS = 50_000_000
 _FEWER = "Search again with fewer hits for each protein, such as DIAMOND's --max-target-seqs 25."
 _REMEDY = (
     f"Hits need the 12 default columns ({COLUMNS}), as from `blastp -outfmt 6`, `diamond blastp` or "
@@ -47,7 +48,7 @@ def _commented_fields(start: TableStart) -> list[str]:
     return [name.strip() for name in listed[-1].split(",")] if listed else []
 
 
-def _recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: Opened[NetworkFile]) -> bool:
     rows = opened.start.cells
     names = [plain_name(name) for name in _commented_fields(opened.start) or rows[0][:100]]
     if "bitscore" in names or names[:2] == ["qseqid", "sseqid"]:
@@ -63,7 +64,7 @@ def _name_columns(table: TextTable) -> None:
         table.set_columns(COLUMNS.split() + [""] * (table.width - 12), 12, table.sample)
 
 
-def _read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: Opened[NetworkFile]) -> list[Edges]:
     """Weighted by the best bit score of a pair, unless `columns` names another."""
     _name_columns(table := opened.table)
     genes = table.find(_QUERY)[:1] + table.find(_SUBJECT)[:1]
@@ -76,16 +77,6 @@ def _read(opened: Opened[NetworkFile]) -> list[Edges]:
     edges = read_edge_table(opened, table, chosen[:2], chosen[2:])
     edges.genes = [accession_of(gene) for gene in edges.genes]
     return [edges]
-
-
-FORMAT = Format(
-    name="blast",
-    title="BLAST hits",
-    recognises=_recognises,
-    read=_read,
-    options=(*DIALECT, *WEIGHT_OPTIONS, "columns", "ignore", "truth", "taxon"),
-    yields_to=("expression", "features"),
-)
 
 
 @dataclass(frozen=True)
@@ -102,31 +93,43 @@ class Hits:
 
 
 def read_hits(path: Path) -> Hits:
-    """Columns after the twelfth are passed over."""
+    """In the default order of columns, or in any if a header has their names. Other columns are passed over."""
     try:
-        return _hits_in(TextTable(TableFile(path=path), _is_header))
+        with naming_lack_of_memory(path):
+            return _hits_in(TextTable(TableFile(path=path), _is_header))
     except OptionNeeded as error:  # Hits take no file options.
         raise error.with_only([]) from None
+
+
+@contextmanager
+def naming_lack_of_memory(path: Path) -> Iterator[None]:
+    try:
+        yield
     except MemoryError:
         raise InputError(f"has too many hits for the memory at hand. {_FEWER}", path) from None
 
 
 def _is_header(cells: list[str]) -> bool:
-    return bool(re.fullmatch(f"{_QUERY}|query", plain_name(cells[0])))
+    return any(re.fullmatch(f"{_QUERY}|query", plain_name(cell)) for cell in cells)
 
 
 def _hits_in(table: TextTable) -> Hits:
     _name_columns(table)
     line, cells = table.sample[0]
-    if len(cells) < 12 or not all(map(looks_numeric, cells[2:12])):
+    named = [position for name in COLUMNS.split() for position in table.find(name)[:1]]
+    columns = named if len(named) == 12 else list(range(12))
+    if len(cells) <= max(columns) or not all(looks_numeric(cells[position]) for position in columns[2:]):
         problem = f"has {len(cells)} of the 12 columns" if len(cells) < 12 else "has words among its columns 3 to 12"
         raise InputError(f"{problem}. {_REMEDY}", table.path, line)
     names: dict[str, int] = {}
     parts, count = [], 0
-    for body in filter(len, table.blocks([0, 1], range(2, 12))):
+    for body in filter(len, table.blocks(columns[:2], columns[2:])):
         if (count := count + len(body)) > MOST_HITS:
             raise InputError(f"has more than the limit of {MOST_HITS:,} hits. {_FEWER}", table.path)
-        proteins = [body.text[side].each(lambda name: names.setdefault(name, len(names)), np.int32) for side in (0, 1)]
+        ends = [body.text[position] for position in columns[:2]]
+        for row in np.flatnonzero(ends[0].where("".__eq__) | ends[1].where("".__eq__)):
+            raise InputError("a protein has no name. Fill it in or remove the row.", table.path, int(body.lines[row]))
+        proteins = [end.each(lambda name: names.setdefault(name, len(names)), np.int32) for end in ends]
         parts.append((np.array(proteins), *_alignments(body, table.path)))
     return Hits(list(names), *(np.concatenate(column, axis=-1) for column in zip(*parts, strict=True)))
 
