@@ -306,8 +306,8 @@ def test_arrow_and_python_read_alike(odd, delimiter, monkeypatch):
     path = Path(text("net", "\n".join(rows).replace("\t", delimiter)))
     monkeypatch.setattr("afpbench.data.text.containers.CHUNK", 1000)
     monkeypatch.setattr(body, "BATCH", 2500)
-    quick, results, with_arrow = [], [], body.BodyReader._with_arrow
-    monkeypatch.setattr(body.BodyReader, "_with_arrow", lambda *a: quick.append(with_arrow(*a)) or quick[-1])
+    quick, results, with_arrow = [], [], body.TableBody._with_arrow
+    monkeypatch.setattr(body.TableBody, "_with_arrow", lambda *a: quick.append(with_arrow(*a)) or quick[-1])
     for threshold in (10**9, 0):
         monkeypatch.setattr(body, "ARROW_FROM", threshold)
         try:

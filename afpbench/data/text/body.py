@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, examples
 from . import limits
 from .columns import Body, Column
-from .dialect import is_comment, split_row, used_width
+from .dialect import TableFile, is_comment, split_row, used_width
 from .errors import SKIP_ROWS, CutRow, OptionNeeded
 from .lines import Block, lines_of, read_blocks, readable
 from .numbers import NumberReader
-
-if TYPE_CHECKING:
-    from .text_table import TextTable
 
 Row = tuple[int, list[str]]
 #: Characters. Below the first, Python is done before Arrow is imported; the second bounds the memory.
@@ -28,19 +27,40 @@ _QUOTED_CELL = re.compile(r'[\t\n] *"')
 _LOOSE_SPACING = ("  ", " \n", "\n ", *"\t\v\f\x1c\x1d\x1e\x1f")
 
 
-class BodyReader:
-    def __init__(self, table: TextTable):
-        self.table, self.path, self.numbers = table, table.path, table.numbers
-        self.delimiter, self.width = table.start.delimiter, table.width
-        # Some programs leave out empty cells at the end of a row.
-        self.shortest = table.fewest or (table.width if table.width <= 3 else table.width - 1)
+class TableBody:
+    """The part of `TextTable` that reads on from the first rows, which have told it these attributes."""
 
-    def rows(self) -> Iterator[Row]:
+    file: TableFile
+    path: Path
+    delimiter: str
+    numbers: NumberReader
+    #: The first data rows.
+    sample: list[Row]
+    #: The header as it stands in the file.
+    header_row: list[str] | None
+    #: The number of leading cells that are row names.
+    offset: int
+    width: int
+    #: How many cells a row must have, if its format says so; and whether cells beyond `width` are let pass.
+    fewest: int | None = None
+    is_open_ended = False
+    skipped: Counter[str]
+
+    @property
+    def shortest(self) -> int:
+        """Some programs leave out empty cells at the end of a row."""
+        return self.fewest or (self.width if self.width <= 3 else self.width - 1)
+
+    def read(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Body:
+        return Body.joined(list(self.blocks(text, numbers)))
+
+    def __iter__(self) -> Iterator[Row]:
+        """Rows of at least `width` cells. A row that is too short or too long is an error."""
         for block in self._blocks():
             yield from self._python_rows(block)
         self.numbers.finish(self.delimiter)
 
-    def blocks(self, text: Sequence[int], numbers: Sequence[int]) -> Iterator[Body]:
+    def blocks(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Iterator[Body]:
         for batch in self._batches():
             whole = batch[0][0], "".join(content for _, content in batch)
             if (body := self._with_arrow(whole, text, numbers)) is not None:
@@ -52,7 +72,7 @@ class BodyReader:
         self.numbers.finish(self.delimiter)
 
     def _blocks(self) -> Iterator[Block]:
-        file, start = self.table.file, self.table.sample[0][0]
+        file, start = self.file, self.sample[0][0]
         for first, content in read_blocks(self.path, file.encoding, file.sheet):
             if first >= start:
                 yield first, content
@@ -72,9 +92,9 @@ class BodyReader:
 
     def _with_arrow(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body | None:
         """The cells that Python would give, or None where only Python can tell."""
-        (first_line, content), offset = block, self.table.offset
+        (first_line, content), offset = block, self.offset
         width = content.count(self.delimiter, 0, content.index("\n")) + 1 - offset
-        longest = limits.COLUMNS if self.table.is_open_ended else self.width
+        longest = limits.COLUMNS if self.is_open_ended else self.width
         fits = self.shortest <= width <= longest and max((*text, *numbers), default=0) < width
         if len(content) < ARROW_FROM or not fits or not _is_plain(content, self.delimiter):
             return None
@@ -107,7 +127,7 @@ class BodyReader:
     def _start_data(self, firsts: list[str]) -> bool:
         """Whether none of these first cells is blank, a comment or the header's. Comment marks sort before digits."""
         are_filled = min(firsts) >= "0" or (all(firsts) and not any(map(is_comment, firsts)))
-        return are_filled and not (self.table.header_row and self.table.header_row[0] in firsts)
+        return are_filled and not (self.header_row and self.header_row[0] in firsts)
 
     def _with_python(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body:
         rows = list(self._python_rows(block))
@@ -119,23 +139,23 @@ class BodyReader:
         )
 
     def _python_rows(self, block: Block) -> Iterator[Row]:
-        width = self.width
+        width, shortest = self.width, self.shortest
         for line, content in lines_of(block):
             if not content or is_comment(content):
                 continue
             cells = split_row(content, self.delimiter, self.path, line)
-            if cells == self.table.header_row:
-                self.table.skipped["repeated header"] += 1
+            if cells == self.header_row:
+                self.skipped["repeated header"] += 1
                 continue
             if not any(cells):
                 continue
-            cells = cells[self.table.offset :]
+            cells = cells[self.offset :]
             if len(cells) == width:
                 yield line, cells
-            elif len(cells) >= self.shortest and (self.table.is_open_ended or used_width(cells) <= width):
+            elif len(cells) >= shortest and (self.is_open_ended or used_width(cells) <= width):
                 yield line, cells + [""] * (width - len(cells))
-            elif self.table.file.bad_rows == "skip":
-                self.table.skipped["wrong number of columns"] += 1
+            elif self.file.bad_rows == "skip":
+                self.skipped["wrong number of columns"] += 1
             else:
                 raise self._bad_row(line, cells)
 

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError, examples, require_choice
-from .body import BodyReader, Row
-from .columns import Body
+from ...errors import InputError, examples
+from .body import Row, TableBody
 from .containers import container_of
 from .dialect import DELIMITERS, SPREADSHEET_ERROR, guess_delimiter, is_comment, split_row, used_width
+from .dialect import TableFile as TableFile
 from .errors import OptionNeeded, Remedy
 from .headers import TERM_ID, column_of, counts_rows, header_by_genes, looks_like_header, plain_name
 from .lines import read_lines, readable, require_decoded
@@ -23,28 +23,6 @@ _SAMPLE_CHARACTERS = 2_000_000
 _PREAMBLE_ROWS = 10
 UNKNOWN_HEADER, ABOVE_HEADER = "taken for a header", "above the header"
 _ROW_NAME_HEADERS = ("", "unnamed: 0", "...1", "index")
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableFile:
-    """A file and the options that override what would be detected; docs/inputs.md explains each."""
-
-    path: Path
-    format: str = "auto"
-    columns: tuple[str | int, ...] = ()
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | int | None = None
-    bad_rows: str = "error"
-    #: The options that were given for many files at once, so that not each of them has to take them.
-    shared: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        require_choice("delimiter", self.delimiter or "tab", DELIMITERS)
-        require_choice("decimal", self.decimal or "point", ("point", "comma"))
-        require_choice("bad_rows", self.bad_rows, ("error", "skip"))
 
 
 @dataclass(frozen=True)
@@ -89,7 +67,7 @@ def columns_remedy(positions: Iterable[int], effect: str, **others: str) -> Reme
     return Remedy({"columns": tuple(position + 1 for position in positions), **others}, effect)
 
 
-class TextTable:
+class TextTable(TableBody):
     """An open table. Iterate for its data rows, or `read` whole columns.
 
     `is_header` knows a row of column names by its cells; without it, any row that looks like one is taken.
@@ -107,16 +85,16 @@ class TextTable:
     ):
         self.file, self.path = file, file.path
         self.start = start = start or TableStart.read(file)
+        self.delimiter = start.delimiter
         self.numbers = NumberReader(file.path, file.decimal)
         self.header: list[str] | None = None
-        self.skipped: Counter[str] = Counter()
+        self.skipped = Counter()
         self._is_header, self._keep_row_names, self._is_gene = is_header, keep_row_names, is_gene
         self._span = Counter(len(cells) for cells in reversed(start.cells)).most_common(1)[0][0]
         self.width = self._usual_width()
         self.sample = self._drop_preamble(start.rows)
         if not self.sample:
             raise InputError("the table has a header but no rows. Export it again.", self.path)
-        #: The header as it stands in the file, and the number of leading cells that are row names.
         self.header_row = self.header
         self.offset = int(self._has_row_names() and not keep_row_names)
         if self.offset:
@@ -124,9 +102,6 @@ class TextTable:
             self.width -= 1
             self.sample = [(line, cells[1:]) for line, cells in self.sample]
         self.width = used_width(self.header) if self.header else self.width
-        self.fewest: int | None = None
-        #: Whether cells beyond `width` are let pass.
-        self.is_open_ended = False
 
     def set_columns(self, names: Sequence[str], shortest: int, rows: list[Row]) -> None:
         """For a format with fixed columns: their names, how many a row must have, and the first data rows."""
@@ -143,16 +118,6 @@ class TextTable:
     def allow_short_rows(self, fewest: int) -> None:
         """Count in the last columns of the longest rows, though other rows end before them."""
         self.width, self.fewest = max(self.width, *(used_width(cells) for _, cells in self.sample)), fewest
-
-    def __iter__(self) -> Iterator[Row]:
-        """Rows of at least `width` cells. A row that is too short or too long is an error."""
-        return BodyReader(self).rows()
-
-    def blocks(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Iterator[Body]:
-        return BodyReader(self).blocks(text, numbers)
-
-    def read(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Body:
-        return Body.joined(list(self.blocks(text, numbers)))
 
     def find(self, pattern: str) -> list[int]:
         """The columns whose plain name matches."""
@@ -237,7 +202,7 @@ class TextTable:
             return rows[titles + 1 :]
         for comment in self.start.comments[-1:]:
             comment = comment.removeprefix("Format: ").replace("<tab>", "\t") if "<tab>" in comment else comment
-            cells = split_row(comment, self.start.delimiter, self.path, None)
+            cells = split_row(comment, self.delimiter, self.path, None)
             fits = used_width(cells) == self.width or (used_width(cells) == self._span and self._span > 3)
             if fits and (self.width > 3 or named or self._heads_as_comment(cells)):
                 self.header = cells
@@ -265,8 +230,8 @@ class TextTable:
         if self._is_header is not None:
             return self._is_header(cells)
         # Any comment of the right length stands above numbers, so among spaces only its words can tell.
-        return looks_like_header(cells, [] if self.start.delimiter == " " else self.start.cells, is_first=False) or (
-            self.start.delimiter == "\t" and self.width > 1
+        return looks_like_header(cells, [] if self.delimiter == " " else self.start.cells, is_first=False) or (
+            self.delimiter == "\t" and self.width > 1
         )
 
     def _tops_numbers(self, cells: list[str], below: list[list[str]]) -> bool:
