@@ -22,6 +22,7 @@ _DATA_SOURCES = {
     r"^Bundled .*PROSITE": "sigrist2013",
     r"^Bundled .*STRING v12|^STRING v?12": "szklarczyk2023",
     r"^GeneMANIA ": "wardefarley2010",
+    r"^(Bundled |UniProt).*Swiss-Prot|^Swiss-Prot": "uniprot2019",
 }
 
 
