@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..report.network_study.assessment import NetworkAssessment, gains_table, overall_gains, setting_text
+from ..report.network_study.assessment import NetworkAssessment
+from ..report.network_study.gains import overall_gains
+from ..report.network_study.page import gains_table, setting_text
 from ..report.network_study.sentences import leading
 from . import terminal
 from .show import say_prose
@@ -13,7 +15,7 @@ _TERMS = 3
 
 
 def show_networks(assessment: NetworkAssessment, folder: Path) -> None:
-    overall = overall_gains(assessment)
+    overall = overall_gains(assessment.gains)
     say_prose(assessment.verdict)
     terminal.show(gains_table(overall, setting_text(assessment)))
     first = leading(overall, assessment.asked)[0]
@@ -25,4 +27,5 @@ def show_networks(assessment: NetworkAssessment, folder: Path) -> None:
     if assessment.notes:
         terminal.say()
         say_prose(" ".join(assessment.notes))
-    terminal.say(f"\nReport: {folder / 'report.html'}\nEach branch's figures are in networks.tsv beside it.")
+    terminal.say(f"\nReport: {folder / 'report.html'}")
+    terminal.say("Beside it are networks.tsv, with each branch's figures, and text for a paper.")

@@ -14,7 +14,7 @@ from ..evaluation.results.result import Result
 from ..report.comparison import Comparison
 from ..report.tabular.tables import Table, one_line
 from ..report.text.summary import WIDTH, terminal_blocks
-from ..report.text.verdicts import figures_table, tests_table, verdict_lines
+from ..report.text.verdicts import breakdown_tables, figures_table, tests_table, verdict_lines
 from . import terminal
 
 # Phrases that are not broken over two lines.
@@ -33,9 +33,10 @@ def show_result(result: Result) -> None:
     terminal.say(f"{result.name}{' (reused; rerun=true computes it again)' if run.reused else ''}")
     if lines := verdict_lines(result):
         say_prose("\n".join(["", *lines]))
-    for table in filter(None, (figures_table(result), tests_table(result))):
+    for table in filter(None, (figures_table(result), tests_table(result), *breakdown_tables(result))):
         terminal.show(table)
-    say_prose(f"\nData: {run.data.description}\nSplit: {run.split_text}, of {run.data.genes:,} genes")
+    genes = "proteins; protocol=cafa" if run.protocol == "cafa" else "genes"
+    say_prose(f"\nData: {run.data.description}\nSplit: {run.split_text}, of {run.data.genes:,} {genes}")
 
 
 def show_comparison(comparison: Comparison, folder: Path) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from numbers import Real
 from os import PathLike
 from pathlib import Path
@@ -28,7 +29,7 @@ else:
 
 
 class Comparison:
-    """Runs ranked by a per-term metric and tested in pairs: overall, and for each branch and size group.
+    """Runs ranked by one metric and tested in pairs: overall, and for each branch and size group.
 
     `compare` returns one, and so does a sweep. The DataFrames are the report's files of the same names.
 
@@ -50,8 +51,8 @@ class Comparison:
 
     @property
     def metric(self) -> str:
-        """The per-term metric that the runs are ranked by."""
-        return self.ranked.criteria.metric
+        """The metric that the runs are ranked by. If both protocols are compared, that of the first runs."""
+        return self.settings[0].metric
 
     @property
     def verdict(self) -> str:
@@ -75,14 +76,17 @@ class Comparison:
 
     @property
     def overview(self) -> pd.DataFrame:
-        """A row for each run, with the metric by branch and size group, and Fmax."""
-        return overview_table(self.settings, self.metric).frame()
+        """A row for each run, with the metric by branch and size group, and Fmax; or with CAFA's figures by branch."""
+        return overview_table(self.settings).frame()
 
     @property
     def terms(self) -> pd.DataFrame:
         """A row for each term, with the metric in a column for each run, and for each run's baseline."""
-        results = [result for run_set in self.settings for row in run_set.sources.values() for result in row]
-        return terms_by_runs(run_sets_of(results, self.metric, strict=False, baselines=True), self.metric).frame()
+        run_sets = []
+        for metric, own in groupby(self.settings, lambda run_set: run_set.metric):
+            results = [result for run_set in own for row in run_set.sources.values() for result in row]
+            run_sets += run_sets_of(results, metric, strict=False, baselines=True)
+        return terms_by_runs(run_sets).frame()
 
     def figures(self, *, pair: Sequence[str] = (), axes: Sequence[str] = ()) -> dict[str, Figure]:
         """Draw the figures that `save` writes.
@@ -137,7 +141,7 @@ def require_margin(margin: object) -> None:
 def compare(
     results: Iterable[Result],
     *,
-    metric: str = "auprc",
+    metric: str | None = None,
     strict: bool = True,
     focus: str | None = None,
     margin: float = MARGIN,
@@ -150,11 +154,13 @@ def compare(
         raise InputError("there is no result to compare.")
     require_margin(margin)
     for result in results:
-        available = next(iter(result.branches.values())).per_term
-        if metric not in available:
-            raise InputError(
-                f"'{result.name}' has no per-term metric '{metric}'. Valid choices: {', '.join(available)}."
-            )
+        branch, is_cafa = next(iter(result.branches.values())), result.description.protocol == "cafa"
+        available = (
+            [name for name in branch.resamples if branch.summary.get(name) is not None] if is_cafa else branch.per_term
+        )
+        if metric and metric not in available:
+            kind = "metric of CAFA's protocol" if is_cafa else "per-term metric"
+            raise InputError(f"'{result.name}' has no {kind} '{metric}'. Valid choices: {', '.join(available)}.")
     run_sets = run_sets_of(results, metric, strict=strict, baselines=baselines)
     focus = None if focus in (None, "") else row_named(str(focus), run_sets, "focus")
-    return Comparison(rank_runs(run_sets, Criteria(metric, focus, margin), failures))
+    return Comparison(rank_runs(run_sets, Criteria(focus, margin), failures))

@@ -13,11 +13,14 @@ from ..report.comparison import Comparison, compare
 from ..report.folders.comparison_folder import require_report_folder
 from ..report.folders.run_folder import RESULT, finished_runs, read_result
 from ..tracking import Record, Store
+from ..tracking.content import comparison_entries
 
 Reference = Result | str | os.PathLike[str]
 
 
-def compare_runs(references: Sequence[Reference], store: Store, metric: str = "auprc", **criteria: Any) -> Comparison:
+def compare_runs(
+    references: Sequence[Reference], store: Store, metric: str | None = None, **criteria: Any
+) -> Comparison:
     """Named runs must be pairable. With none named, all of the store's are ranked, apart where they must be."""
     results: list[Result] = []
     in_store = []
@@ -40,11 +43,7 @@ def compare_runs(references: Sequence[Reference], store: Store, metric: str = "a
 def publish(comparison: Comparison, folder: Path, store: Store | None, **report_options: Any) -> AfpbenchError | None:
     """Write the report and log it. Returns an error if MLflow did not get all of it."""
     require_report_folder(folder)
-    record = Record(store, "compare " + ", ".join(run_set.title for run_set in comparison.settings), "comparison")
-    try:
-        record.log_comparison(comparison, comparison.save(folder, **report_options))
-    except BaseException as error:
-        record.fail(str(error), "KILLED" if isinstance(error, KeyboardInterrupt) else "FAILED")
-        raise
+    with Record(store, "compare " + ", ".join(each.title for each in comparison.settings), "comparison") as record:
+        record.log(comparison_entries(comparison, comparison.save(folder, **report_options)))
     unlogged = record.finish()
     return AfpbenchError(unlogged) if unlogged else None

@@ -6,7 +6,7 @@ import numpy as np
 
 from afpbench import Split, Tasks
 from afpbench.evaluation.results.description import DataDescription, MetricChoice, PluginChoice, RunDescription
-from afpbench.evaluation.results.result import BranchResult, Result
+from afpbench.evaluation.results.result import BranchResult, Breakdown, Result
 from afpbench.evaluation.tasks import group_key, in_group
 
 METRICS = [
@@ -74,6 +74,33 @@ def _branch(values, figures, family_size, names, run):
         resamples={name: figure + 0.03 * shared + 0.002 * own for name, figure in figures.items()},
         description=run,
     )
+
+
+def cafa_result(label, weighted, *, fmax=0.5, smin=10.0, terms=60, **changes):
+    """`weighted` has the weighted Fmax of each branch by its name."""
+    names = ("fmax", "fmax_weighted", "smin", "coverage")
+    metrics = [METRICS[0], *(replace(METRICS[1], name=name, higher_is_better=name != "smin") for name in names)]
+    run = result(label, noisy(0.4, 0), protocol="cafa", metrics=metrics, **changes).description
+    branches = {}
+    for name, value in weighted.items():
+        figures = dict(zip(names, (fmax, value, smin, 1.0), strict=True))
+        branch = _branch(noisy(value, 0), figures, 6, {}, run)
+        parts = [("species", "human", 0.1), ("species", "<i>fly</i>", -0.1), ("identity", "no hit", -0.2)]
+        few = {"terms": (), "names": (), "positives": np.empty(0, int), "per_term": {}, "families": None}
+        branches[name] = replace(
+            branch,
+            summary={"genes": 1000, "terms": 4000, "training": 700, "targets": 300, **figures},
+            curves=branch.curves | {"fmax_weighted": [[0, 1], [value, 0]]},
+            breakdowns=[
+                Breakdown(by=by, name=part, targets=150, figures=figures | {"fmax_weighted": value + shift})
+                for by, part, shift in parts
+            ],
+            twins=None,
+            degrees=None,
+            overall_families=None,
+            **({} if terms else few),
+        )
+    return Result(run=run.to_dict(), branches=branches)
 
 
 def organism(name):

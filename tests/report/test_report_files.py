@@ -11,6 +11,7 @@ import pytest
 from report.generated import DATA, noisy, organism, result
 
 from afpbench import InputError, Split
+from afpbench.evaluation.results.description import PluginChoice
 from afpbench.plugin_api.registry import Registry
 from afpbench.report.comparison import compare
 from afpbench.report.text.references import cited
@@ -109,6 +110,52 @@ def test_the_methods_follow_the_settings_and_cite_what_was_used(no_figures):
     assert sorted(keys) == sorted(",".join(re.findall(r"\\cite\{(.*?)\}", methods)).split(","))
     assert "wardefarley2010" in keys
     assert "note = {Zhu 2003}" in references
+
+
+def methods_of(*runs):
+    compare(runs, strict=False, focus=runs[0].label).save(".")
+    return Path("methods.tex").read_text().replace(r"\allowbreak{}", "")
+
+
+@pytest.mark.parametrize(
+    ("description", "kept"),
+    [
+        ("The folder /home/me/My Data. Old/yeast.", ""),
+        (
+            "The folder /home/me/x. Changed: Networks from /home/me/a b/one.tsv, C:\\me\\two.tsv.",
+            "from one.tsv, two.tsv.",
+        ),
+        ("Networks from /home/me/one.tsv. Annotations from /home/me/go.gaf.", "one.tsv. Annotations from go.gaf."),
+    ],
+)
+def test_the_text_for_a_paper_has_no_path_and_no_stand_in_name(no_figures, description, kept):
+    data = replace(DATA, name="custom", description=description)
+    methods = methods_of(*(result(n, noisy(0.4, 0), data=data, options={"path": "/home/me/s.tsv"}) for n in "ab"))
+    assert not re.search("/home|me/|Old|custom", methods + Path("results.tex").read_text())
+    assert kept in methods
+    assert "path = s.tsv" in methods
+
+
+def test_several_splits_are_told_apart_and_a_hold_out_is_no_cross_validation(no_figures):
+    def run(**split):
+        return result("a", noisy(0.4, 0), split=Split(**split), folds_fingerprint=str(split))
+
+    both = methods_of(run(), run(kind="homology"))
+    assert re.search(r"in 2 ways.*\(1\) by 3-fold .* random folds; \(2\) by 3-fold .* paralogs", both)
+    assert both.count("were tested in") == 1
+    for split in ({"file": "a.tsv"}, {"kind": "fixed", "file": "a.tsv"}, {"kind": "species", "taxa": [3702]}):
+        assert "cross-valid" not in methods_of(run(**split))
+    assert "date is that of its last change" in methods_of(run(kind="temporal", date="2015-12-31"))
+
+
+def test_the_methods_name_the_language_model_and_say_what_it_has_seen(no_figures):
+    def run(name, **choice):
+        return result("knn", noisy(0.4, 0), encoder=PluginChoice(name=name, options={}, **choice))
+
+    methods = methods_of(run("esm2_8m", citation="Lin et al. 2023", code="c731040fcd8d73dceaa0"))
+    for words in (r"esm2\_8m~\cite{lin2023}", "revision c731040fcd8d", "the test sequences"):
+        assert words in methods
+    assert "test sequences" not in methods_of(run("kmers"))
 
 
 def test_built_in_methods_have_full_references():

@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from playwright.sync_api import expect, sync_playwright
-from report.generated import DATA, noisy, result
+from report.generated import DATA, cafa_result, noisy, organism, result
 
+from afpbench import Dataset, compare_networks
 from afpbench.report.comparison import compare
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
@@ -39,41 +40,63 @@ def runs():
 
 
 @pytest.fixture(scope="module")
-def opened(tmp_path_factory):
+def browser():
     program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if not program:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs Chromium on the PATH")
-    folder = tmp_path_factory.mktemp("report")
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
-        compare(runs()).save(folder / "out", title="<u>study</u>")
-    address = shutil.copyfile(folder / "out/report.html", folder / "alone.html").as_uri()
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET)
-        page, problems = browser.new_context(offline=True).new_page(), []
-        page.set_default_timeout(PATIENCE)
-        page.on("request", lambda request: request.url == address or problems.append(request.url))
-        page.on("pageerror", problems.append)
-        page.on("console", lambda message: problems.append(message.text))
-        page.goto(address)
-        yield page, problems
-        browser.close()
+        launched = playwright.chromium.launch(executable_path=program, args=QUIET)
+        yield launched
+        launched.close()
+
+
+def open_alone(browser, folder, width=1100):
+    """The folder's page without the files beside it, and a list of its errors and requests."""
+    address = shutil.copyfile(folder / "report.html", folder.parent / "alone.html").as_uri()
+    page, problems = browser.new_context(offline=True, viewport={"width": width, "height": 800}).new_page(), []
+    page.set_default_timeout(PATIENCE)
+    page.on("request", lambda request: request.url.startswith(address) or problems.append(request.url))
+    page.on("pageerror", problems.append)
+    page.on("console", lambda message: problems.append(message.text))
+    page.goto(address)
+    return page, problems
+
+
+@pytest.fixture(scope="module")
+def opened(browser, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("report") / "out"
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("afpbench.report.folders.comparison_folder.named_figures", lambda *arguments: ())
+        compare(runs()).save(folder, title="<u>study</u>")
+    return open_alone(browser, folder)
 
 
 @pytest.fixture
 def page(opened):
     """Loading takes seconds, so the tests share a page and put it back in its first state."""
     page, problems = opened
-    page.set_viewport_size({"width": 1200, "height": 800})
+    page.set_viewport_size({"width": 1100, "height": 800})
     page.get_by_label("Search terms").fill("")
+    page.evaluate("termTable.chosen = undefined")
+    page.locator("#run-set").select_option(index=0)
     page.locator("#fold").select_option(index=0)
-    page.locator("#setting").select_option(index=0)
     page.get_by_role("button", name="BP", exact=True).click()
     page.locator("#first").select_option("mine")
     page.locator("#second").select_option(index=1)
     yield page
     assert problems == []
+
+
+def assert_nothing_is_clipped(page, width):
+    """No table needs scrolling, and every chart has the width of its place."""
+    page.set_viewport_size({"width": width, "height": 800})
+    page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
+    for chart in page.locator(".js-plotly-plot:visible").all():
+        drawn = chart.locator(".main-svg").first
+        expect(drawn).to_have_css("width", re.compile(rf"^{int(chart.bounding_box()['width']) // 10}\d\b"))
+    clipped = "[...document.querySelectorAll('html, .scroll')].filter((e) => e.scrollWidth > e.clientWidth + 1)"
+    assert page.evaluate(f"{clipped}.map((each) => each.innerText.slice(0, 60))") == []
 
 
 def term_names(page):
@@ -85,9 +108,9 @@ def test_it_opens_with_the_verdict_and_draws_each_metric_on_its_own_axis(page):
     headline = page.get_by_text(f"The branches disagree: mine is better than {METHOD} in BP")
     expect(headline).to_be_in_viewport()
     expect(page.get_by_text("On toy, ")).to_be_in_viewport()
-    expect(page.locator("#ranking-main .xtitle")).to_have_text("Mean AUPRC")
-    expect(page.locator("#ranking-fmax .xtitle")).to_have_text("Rescaled Fmax")
-    expect(page.locator("#ranking-main .point")).to_have_count(3)
+    expect(page.locator("#rankings > :nth-child(1) .xtitle")).to_have_text("Mean AUPRC")
+    expect(page.locator("#rankings > :nth-child(2) .xtitle")).to_have_text("Rescaled Fmax")
+    expect(page.locator("#rankings > :nth-child(1) .point")).to_have_count(3)
     rows = page.locator(".ranking table:visible tbody tr")
     expect(rows.locator("th")).to_have_text(["mine", METHOD, "degree (control)"])
     expect(rows.locator("td:nth-of-type(4)")).to_have_text(["best", "worse", "worse"])
@@ -98,7 +121,7 @@ def test_branches_and_datasets_can_be_chosen(page):
     page.get_by_role("button", name="MF", exact=True).click()
     expect(page.locator(".ranking table:visible tbody th").first).to_have_text(METHOD)
     expect(page.locator("#pair-verdict")).to_contain_text(f"In MF, mine is worse than {METHOD}")
-    page.locator("#setting").select_option("<i>fly</i>")
+    page.locator("#run-set").select_option("<i>fly</i>")
     expect(page.locator(".ranking table:visible tbody th")).to_have_text(["alone"])
     expect(page.get_by_text("Where does a method win?")).to_be_hidden()
     expect(page.locator("#terms thead th")).to_have_text(["Term", "alone", "Genes", "Mean degree"])
@@ -156,15 +179,65 @@ def test_markup_and_formulas_stay_text(page):
     assert page.title() == "afpbench: <u>study</u>"
     assert page.locator("script").count() == 3
     assert page.locator("img:not(.study), u, i").count() == 0
-    expect(page.locator("#ranking-main .ytick").nth(1)).to_have_text(METHOD)
+    expect(page.locator("#rankings > :nth-child(1) .ytick").nth(1)).to_have_text(METHOD)
     expect(page.locator("#scatter .xtitle")).to_have_text(f"AUPRC of {METHOD}")
     expect(page.locator("#curves .legendtext").nth(1)).to_have_text(METHOD)
 
 
-def test_it_fits_a_phone(page):
-    page.set_viewport_size({"width": 360, "height": 740})
-    for chart in ("#ranking-main", "#scatter", "#gain-size", "#curves"):
-        expect(page.locator(f"{chart} .main-svg").first).to_have_css("width", re.compile(r"^3[0-5]\d"))
-    assert page.evaluate("document.documentElement.scrollWidth") == 360
-    difference = page.locator("#terms tbody td").first.bounding_box()
-    assert difference["x"] + difference["width"] < 360
+def test_the_controls_keep_their_state_on_reload_and_on_back(page):
+    page.get_by_role("button", name="MF", exact=True).click()
+    page.locator("#second").select_option("degree (control)")
+    page.locator("#fold").select_option("each term")
+    page.get_by_role("button", name="Genes").click()
+    page.get_by_label("Search terms").fill("process 1")
+    page.wait_for_url(re.compile("process%201"))
+    names = term_names(page)
+    for leave in (page.reload, lambda: (page.goto("about:blank"), page.go_back())):
+        leave()
+        expect(page.locator("#pair-verdict")).to_contain_text("In MF, mine is better than degree")
+        expect(page.get_by_label("Search terms")).to_have_value("process 1")
+        expect(page.locator("#terms tbody th span")).to_have_text(names)
+
+
+def test_no_difference_shown_is_explained_with_its_cause(page):
+    expect(page.locator("#undecided")).to_contain_text(re.compile("may be chance.* only 20, worth about 20"))
+
+
+@pytest.mark.parametrize("width", [1100, 390])
+def test_nothing_is_clipped(page, width):
+    assert_nothing_is_clipped(page, width)
+    expect(page.locator(".ranking table:visible td", has_text="worse").first).to_be_visible()
+    page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = false))")
+
+
+def test_a_page_under_cafas_protocol(browser, tmp_path, no_figures):
+    runs = [
+        cafa_result("mine", {"BP": 0.4, "MF": 0.6}, smin=9),
+        cafa_result(METHOD, {"BP": 0.3, "MF": 0.5}),
+        cafa_result("file", {"CC": 0.3}, terms=0, data=organism("truth")),
+    ]
+    compare(runs).save(tmp_path / "out")
+    page, problems = open_alone(browser, tmp_path / "out")
+    expect(page.locator("#rankings .xtitle")).to_have_text(["Weighted Fmax", "Fmax", "Smin (lower is better)"])
+    expect(page.locator("#pair-verdict")).to_contain_text("By Smin, mine is better")
+    expect(page.locator("#breakdowns .xtick")).to_have_text(["human (150)", "<i>fly</i> (150)", "no hit (150)"])
+    expect(page.locator("#curves .js-line")).to_have_count(2)
+    expect(page.locator("#scatter .xtitle")).to_have_text(f"AUPRC of {METHOD}")
+    assert not re.search("Wilcoxon|rescal", page.locator("body").inner_text())
+    for width in (1100, 390):
+        assert_nothing_is_clipped(page, width)
+    page.locator("#run-set").select_option("truth")
+    expect(page.locator("#terms")).to_be_hidden()
+    assert problems == []
+
+
+def test_the_page_of_networks(browser, tmp_path):
+    module, place = np.divmod(np.arange(120), 10)
+    networks = {METHOD: module[:, None] == module, "noise": place[:, None] == place}
+    dataset = Dataset.from_arrays(networks, module[:, None] == np.arange(12))
+    compare_networks(dataset, "gba").save(tmp_path / "out")
+    page, problems = open_alone(browser, tmp_path / "out")
+    expect(page.locator(".intervals [data-conclusion=better] span").first).to_have_text(METHOD)
+    for width in (1100, 390):
+        assert_nothing_is_clipped(page, width)
+    assert problems == []

@@ -1,6 +1,7 @@
 """The overall verdict, and how it is said."""
 
 import json
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -160,7 +161,7 @@ def test_fmax_is_judged_rescaled_and_scale_is_named_where_it_misleads():
     _, fmax = comparison.verdict.split("\n")
     assert fmax.startswith("By Fmax, lp and mtlp are practically equal")
     assert fmax.endswith("; as scored it is 50% lower, and the scale of the scores is the cause.")
-    third = compare([*runs, scaled("lp", 1.05, fmax=0.2, rescaled=0.8)]).verdict
+    third = compare([*runs, scaled("lp", 1.05, fmax=0.2, rescaled=0.801)]).verdict
     assert "As scored, the Fmax of lp is 50% lower than that of mtlp, but rescaled the two are practically" in third
     assert comparison.overall.loc[0, ["fmax_verdict", "fmax_rescaled_verdict"]].tolist() == [
         "worse",
@@ -171,6 +172,28 @@ def test_fmax_is_judged_rescaled_and_scale_is_named_where_it_misleads():
     stored = compare([changed(runs[0], summary=summary), runs[1]]).verdict
     assert "By Fmax, lp is worse than mtlp" in stored
     assert "may only reflect the scale" in stored
+
+
+def test_a_claim_on_fmax_is_made_against_the_best_rival_by_fmax(no_figures):
+    def run(label, factor, bp, mf):
+        made = scaled(label, factor, factor, fmax=bp)
+        return replace(made, branches=made.branches | {"MF": scaled(label, factor, factor, fmax=mf).branches["MF"]})
+
+    ours, gba = run("Ours", 1.5, 0.6, 0.4), run("gba", 1.2, 0.3, 0.3)
+    compare([ours, gba, run("homology", 1, 0.3, 0.5)], focus="Ours").save(".")
+    text = Path("results.tex").read_text()
+    assert r"By Fmax, Ours is better than its best rival homology: its rescaled Fmax is 25\% higher" in text
+    assert r"homology is better than Ours in MF (+25\%)" in text
+    beaten = compare([ours, gba, run("homology", 1, 0.7, 0.7)])
+    assert "By Fmax, Ours is worse than its best rival homology" in beaten.verdict
+    assert beaten.ranking.set_index("run").fmax_rescaled_verdict["Ours"].iloc[0] == "worse"
+
+
+def test_a_runs_notes_are_said_once(no_figures):
+    runs = [scaled(label, factor, notes=["7 genes have no sequence."]) for label, factor in (("a", 2), ("b", 1))]
+    assert compare(runs).verdict.count("7 genes have no sequence.") == 1
+    assert "7 genes have no sequence." in verdict_lines(runs[0])
+    assert json.loads((runs[0].save("out") / "summary.json").read_text())["warnings"] == ["7 genes have no sequence."]
 
 
 def test_a_focus_is_tested_against_each_other_run_and_gets_a_paragraph(no_figures):
@@ -237,7 +260,7 @@ def test_figures_are_split_by_paralogs_on_the_terms_that_have_both_kinds(no_figu
     (row,) = read_tsv("paralogs.tsv")
     found = [float(row[key]) for key in ("terms", "auprc_with_paralog", "auprc_without_paralog")]
     assert (row["run"], found) == ("a", pytest.approx([50, 0.6, 0.345]))
-    assert "<td>0.600</td><td>0.345</td>" in Path("report.html").read_text()
+    assert re.search(r">0\.600</td><td[^>]*>0\.345<", Path("report.html").read_text())
 
 
 def test_the_leaderboard_sets_the_splits_side_by_side_in_900_words():

@@ -2,18 +2,19 @@
 
 import html
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import SHARED, read_tsv
+from helpers import read_tsv
 from scipy import sparse
 
 from afpbench import Dataset, InputError, Inputs, RobustTest, compare_networks, evaluate, load_dataset
 from afpbench.data.load import load
 from afpbench.report.network_study.gains import Gain
 from afpbench.report.network_study.sentences import answer
-from afpbench.report.network_study.sources import shared_source_notes
+from afpbench.report.network_study.sources import caution_for, shared_source_notes
 
 MODULE = np.arange(160) // 10
 
@@ -97,6 +98,49 @@ def test_the_command_writes_a_row_for_each_network_and_branch_and_keeps_names_as
     assert html.escape("=<b>$x$") in Path("out/networks.svg").read_text()
 
 
+def test_strings_combined_score_is_called_circular_and_the_clean_comparison_works(cli, quick, folder):
+    dataset, name = load_dataset(path=folder), "9606.protein.links.detailed.v12.0.txt"
+    sizes = dataset.annotations.sum(axis=0)
+    labels = dataset.annotations[:, sizes < np.median(sizes[sizes > 4]) + 1].astype(int)
+    pairs = [
+        (dataset.genes[a], dataset.genes[b]) for a, b in zip(*sparse.triu(labels @ labels.T, 1).nonzero(), strict=True)
+    ]
+    rows = [f"9606.{a} 9606.{b} {200 * (i % 9 == 0)} 900 900" for i, (a, b) in enumerate([*pairs, ("g001", "other")])]
+    Path(name).write_text("\n".join(["protein1 protein2 experimental database combined_score", *rows]) + "\n")
+    words = *quick, "experiment=networks", "method=gba", "branch=BP", "seed=3"
+    out = " ".join(cli(*words, f"organism.add=[{name}]", "output=out").out.split())
+    assert "Adding STRING " in out
+    assert "STRING may be curated from the same papers" in out
+    page = html.unescape(Path("out/report.html").read_text())
+    for text in ("seed 3", f"keeps {len(pairs):,} of its {len(rows):,} edges", "STRING is 9606.protein.links"):
+        assert text in page
+    assert f"Of the {len(rows):,} edges of STRING" in Path("out/methods.tex").read_text()
+    assert "Adding STRING " in Path("out/results.tex").read_text()
+    assert "westfall1993" in Path("out/references.bib").read_text()
+    clean = re.search(r"'(\{path:FILE.*?\})'", out)[1].replace("FILE", name)
+    out = cli(*words, f"organism.add=[{clean}]", "output=clean").out
+    assert ("Adding STRING experimental " in out, "curated" in out) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("title", "reason"),
+    [
+        ("combined_score 511145.protein.links.v12.0", "combined score"),
+        ("Physical_Interactions Physical_Interactions.STRING", "combined score"),
+        ("textmining STRING.textmining", "curated"),
+        ("Pathway Pathway.Reactome", "curated"),
+        ("experiments 511145.protein.links.full.v12.0.experiments", ""),
+        ("experimental STRING.experimental", ""),
+    ],
+)
+def test_a_gain_from_a_circular_source_says_so_in_the_same_breath(title, reason):
+    (helps,), (harms,) = (
+        answer([replace(gain(size, size - 2, size + 2, 0.01), caution=caution_for([title]))], ["mine"])
+        for size in (32, -32)
+    )
+    assert ("circular" in helps, reason in helps, "circular" in harms) == (bool(reason), True, False)
+
+
 def gain(percent, low, high, p, branch="all", network="mine"):
     figures = {"mean_difference": percent / 100, "ci_low": low / 100, "ci_high": high / 100}
     test = RobustTest(**figures, p_value=p, reference=1, families=20)
@@ -136,9 +180,8 @@ def test_a_shared_source_is_noted_only_where_the_labels_have_such_evidence():
     assert shared_source_notes(types, {"IDA": 5}, ["mine"]) == []
 
 
-@pytest.mark.skipif(not (SHARED / "data/bacteria").is_dir(), reason="needs the reference data")
-def test_on_the_reference_bacteria_a_planted_network_is_better_and_a_random_one_is_not():
-    dataset, rng = load_dataset(path=SHARED / "data/bacteria"), np.random.default_rng(0)
+def test_on_the_bundled_bacteria_a_planted_network_is_better_and_a_random_one_is_not():
+    dataset, rng = load_dataset("bacteria"), np.random.default_rng(0)
     sizes = dataset.annotations.sum(axis=0)
     terms = np.flatnonzero((sizes >= 5) & (sizes <= 20) & (np.array(dataset.ontology.branches) == "MF"))
     labels = dataset.annotations[:, terms].astype(float)

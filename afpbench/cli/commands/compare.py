@@ -18,15 +18,16 @@ from ..show import show_comparison
 
 
 def compare_command(words: Sequence[str]) -> int:
-    """afpbench compare [RUN ...] [focus=NAME] [margin=0.02] [metric=auprc] [pair=A,B] [figures=svg|pdf] [output=DIR]
+    """afpbench compare [RUN ...] [focus=NAME] [margin=0.02] [metric=NAME] [pair=A,B] [figures=svg|pdf] [output=DIR]
 
     Rank runs, test all pairs and write a report. A RUN is an output folder, a folder above several,
     or the id or name of a run or a sweep in MLflow. With no RUN, all finished runs in MLflow are taken.
     `focus` tests just that run against each other one. Runs within `margin` (2%) are practically equal.
-    `metric` is the per-term metric to rank by, and `pair` names the two runs of the scatter plot.
+    `metric` is what to rank by: a per-term metric (auprc), or under protocol=cafa fmax_weighted, fmax or smin.
+    `pair` names the two runs of the scatter plot.
     tracking.uri=URI names the store, and tracking.enabled=false keeps the report out of it.
     """
-    defaults = {"output": "", "metric": "auprc", "pair": "", "figures": "svg", "tracking.enabled": "true"}
+    defaults = {"output": "", "metric": "", "pair": "", "figures": "svg", "tracking.enabled": "true"}
     references, options = split_arguments(words, defaults | {"focus": "", "margin": str(MARGIN)} | STORE_OPTIONS)
     try:
         margin = float(options["margin"])
@@ -35,7 +36,7 @@ def compare_command(words: Sequence[str]) -> int:
     require_choice("tracking.enabled", options["tracking.enabled"], ("true", "false"))
     pair = [label.strip() for label in options["pair"].strip("[]").split(",") if label]
     store = Store(options["tracking.uri"], options["tracking.experiment"])
-    comparison = compare_runs(references, store, options["metric"], focus=options["focus"], margin=margin)
+    comparison = compare_runs(references, store, options["metric"] or None, focus=options["focus"], margin=margin)
     folder = output_folder(options["output"], "compare")
     logged = store if options["tracking.enabled"] == "true" else None
     with terminal.progress() as progress:

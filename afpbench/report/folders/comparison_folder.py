@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING
 
 from ...errors import InputError, require_choice
 from ...evaluation.results.result import FORMAT
+from ..ranking.breakdowns import breakdown_table
 from ..ranking.paired_runs import RunSet, row_named
 from ..ranking.paralogs import paralog_table
 from ..ranking.rankings import MOST_RUNS, RankedRuns
 from ..tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table
 from ..tabular.latex import latex_tables
-from ..tabular.layouts import overview_layouts, pairs_layout, ranking_layout, size_layouts
+from ..tabular.layouts import breakdown_layouts, overview_layouts, pairs_layout, ranking_layout, size_layouts
 from ..tabular.tables import markdown_text, slug
-from ..text.methods import as_latex, methods_paragraph, references_in
+from ..text.methods import methods_paragraph
+from ..text.references import paper_files
 from ..text.sentences import caveats, paper_paragraph, verdict_text
 from .output_folder import OutputFolder
 
@@ -45,7 +47,7 @@ def write_report(
     pair, figures, drawings = _checked_pair(ranked, pair), {}, {}
     for run_set, name, figure in named_figures(ranked, pair, axes):
         figures[f"{name}.{figure_format}"] = rendered(figure, figure_format)
-        if run_set is None or name.endswith("_study"):
+        if run_set and name.endswith("_study"):
             drawings[run_set] = figures.get(f"{name}.svg") or rendered(figure, "svg")
     texts = _tables(ranked) | _for_a_paper(ranked)
     texts[REPORT] = report_page(ranked, title, pair, drawings)
@@ -83,13 +85,13 @@ def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:
 def _tables(ranked: RankedRuns) -> dict[str, str]:
     tables = {
         "overall": overall_table(ranked.overalls),
-        "overview": overview_table(ranked.run_sets, ranked.criteria.metric),
+        "overview": overview_table(ranked.run_sets),
         "ranking": ranking_table(ranked.with_size_groups),
         "pairwise": pairwise_table(ranked.with_size_groups),
     }
     texts = {f"{name}.tsv": table.tsv() for name, table in tables.items()}
-    if (paralogs := paralog_table(ranked.branches)).rows:
-        texts["paralogs.tsv"] = paralogs.tsv()
+    parts = {"paralogs.tsv": paralog_table(ranked.branches), "breakdowns.tsv": breakdown_table(ranked.branches)}
+    texts |= {name: table.tsv() for name, table in parts.items() if table.rows}
     # The Markdown files are for reading, which nobody can do with all pairs of 200 runs.
     if any(len(run_set.runs) > MOST_RUNS for run_set in ranked.run_sets):
         tables["overall"] = overall_table(ranked.overalls, MOST_RUNS)
@@ -106,12 +108,12 @@ def _for_a_paper(ranked: RankedRuns) -> dict[str, str]:
         "ranking": list(map(ranking_layout, parts)),
         "pairwise": [pairs_layout(each, ranking) for each in parts for ranking in each.rankings if ranking.contrasts],
     }
+    if breakdowns := [layout for branch in ranked.branches for layout in breakdown_layouts(branch)]:
+        layouts["breakdowns"] = breakdowns
+    if all(run_set.is_cafa for run_set in ranked.run_sets):
+        del layouts["by_size"]
     texts = {f"{name}.tex": latex_tables(tables) for name, tables in layouts.items()}
-    methods = methods_paragraph(ranked)
-    if results := [as_latex([paragraph]) for paragraph in map(paper_paragraph, ranked.overalls) if paragraph]:
-        texts["results.tex"] = "\n".join(results)
-    bibliography = "\n".join(f"{reference.bibtex}\n" for reference in references_in(methods))
-    return texts | {"methods.tex": as_latex(methods), "references.bib": bibliography}
+    return texts | paper_files(methods_paragraph(ranked), list(filter(None, map(paper_paragraph, ranked.overalls))))
 
 
 def _manifest(ranked: RankedRuns) -> str:
@@ -120,5 +122,6 @@ def _manifest(ranked: RankedRuns) -> str:
         for run_set in ranked.run_sets
     }
     firsts = {title: {label: runs[0] for label, runs in rows.items()} for title, rows in sources.items()}
-    summary = {"format": FORMAT, **vars(ranked.criteria), "verdict": verdict_text(ranked), "failures": ranked.failures}
+    summary = {"format": FORMAT, "metric": ranked.run_sets[0].metric, **vars(ranked.criteria)}
+    summary |= {"verdict": verdict_text(ranked), "failures": ranked.failures}
     return json.dumps(summary | {"runs": firsts, "sources": sources}, indent=1) + "\n"

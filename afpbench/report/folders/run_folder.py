@@ -29,7 +29,9 @@ TRACKED_FILES = (RESULT, "terms.tsv", _TESTS, _FOLDS, CONFIG, SUMMARY)
 
 
 def terms_table(result: Result) -> Table:
-    return Table.of_records(result.term_rows())
+    return (
+        Table.of_records(rows) if (rows := result.term_rows()) else Table(["branch", "term", "name", "positives"], [])
+    )
 
 
 def folds_table(assignment: FoldAssignment) -> Table:
@@ -69,9 +71,10 @@ def _summary(result: Result) -> dict[str, Any]:
         "overall": overall_record(result),
         "intervals": {name: branch.intervals for name, branch in branches if branch.intervals},
         "gene_intervals": {name: gene_intervals(branch) for name, branch in branches},
+        "breakdowns": {name: list(map(vars, branch.breakdowns)) for name, branch in branches if branch.breakdowns},
         "tuned": {name: [vars(choice) for choice in branch.tuned] for name, branch in branches if branch.tuned},
         "notes": {name: branch.notes for name, branch in branches},
-        "warnings": [POOLING_BIAS] if result.description.pooled else [],
+        "warnings": [POOLING_BIAS] * result.description.pooled + result.description.notes,
         "run": result.run,
     }
 

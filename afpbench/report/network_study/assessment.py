@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import lazy_pandas as pd
+from ...evaluation.results.result import Result
 from ..folders.output_folder import OutputFolder
-from ..pages.templates import render
 from ..tabular.tables import Table
-from ..text.differences import percent_text
-from ..text.words import counted, p_text, value_text
-from .gains import ALL_BRANCHES, Gain, TermGain
-from .sentences import answer, effect_word, leading
+from ..text.references import paper_files
+from ..text.words import counted
+from .gains import Gain, TermGain, overall_gains
+from .page import gain_plots, methods_of, networks_page, results_of
+from .sentences import answer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -36,6 +36,8 @@ class NetworkAssessment:
         title: The method and the data.
         genes: How many genes the dataset has.
         notes: Sentences on where a network may share its source with the labels.
+        warnings: What was left out when the data were read, such as edges to genes that the dataset lacks.
+        full: The run on all networks.
 
     Examples:
         >>> import afpbench, numpy as np
@@ -52,6 +54,10 @@ class NetworkAssessment:
     title: str
     genes: int
     notes: Sequence[str]
+    warnings: Sequence[str]
+    full: Result
+    #: For each added network that lost edges: how many it kept, and how many it had.
+    kept_edges: Mapping[str, tuple[int, int]]
     #: Over all branches first, and each branch's in that order: from the largest gain down.
     gains: Sequence[Gain]
     top_terms: Sequence[TermGain]
@@ -59,7 +65,7 @@ class NetworkAssessment:
     asked: Sequence[str]
 
     def __repr__(self) -> str:
-        return f"<NetworkAssessment of {counted(len(overall_gains(self)), 'network')}: {self.title}>"
+        return f"<NetworkAssessment of {counted(len(overall_gains(self.gains)), 'network')}: {self.title}>"
 
     @property
     def verdict(self) -> str:
@@ -79,11 +85,11 @@ class NetworkAssessment:
         """Each network's gain with its 95% interval, by branch."""
         from ..plots.differences import differences_figure
 
-        tests = {name: {gain.network: gain.test for gain in own} for name, own in gains_by_branch(self).items()}
-        return differences_figure(f"{self.title}: the gain in AUPRC from adding a network", [("%", tests)])
+        title = f"{self.title}: the gain in AUPRC from adding a network"
+        return differences_figure(title, [("Gain (%)", gain_plots(self.gains))])
 
     def save(self, folder: str | PathLike[str], failures: Sequence[str] = (), figure_format: str = "svg") -> list[Path]:
-        """Write networks.tsv, network_terms.tsv, the figure and report.html.
+        """Write networks.tsv, network_terms.tsv, the figure, report.html, and the paragraphs for a paper.
 
         Args:
             folder: Where to write.
@@ -98,42 +104,15 @@ class NetworkAssessment:
         """
         from ..plots.style import rendered
 
-        figures = {form: rendered(self.figure(), form) for form in {"svg", figure_format}}
         files: dict[str, str | bytes] = {
             "networks.json": json.dumps({"format": FORMAT, "verdict": self.verdict, "notes": self.notes}, indent=1),
             "networks.tsv": Table.of_records(list(map(_row, self.gains))).tsv(),
             "network_terms.tsv": _terms_table(self.top_terms).tsv(),
-            "report.html": _page(self, figures["svg"], failures),
-            f"networks.{figure_format}": figures[figure_format],
+            "report.html": networks_page(self, failures),
+            f"networks.{figure_format}": rendered(self.figure(), figure_format),
+            **paper_files(methods_of(self), [results_of(self)]),
         }
         return OutputFolder(Path(folder).expanduser(), "comparison").write(files)
-
-
-def gains_by_branch(assessment: NetworkAssessment) -> dict[str, list[Gain]]:
-    by_branch = groupby(assessment.gains, lambda gain: gain.branch)
-    return {"all terms" if branch == ALL_BRANCHES else branch: list(gains) for branch, gains in by_branch}
-
-
-def overall_gains(assessment: NetworkAssessment) -> list[Gain]:
-    return [gain for gain in assessment.gains if gain.branch == assessment.gains[0].branch]
-
-
-def setting_text(assessment: NetworkAssessment) -> str:
-    branch, (first, *_) = next(iter(gains_by_branch(assessment).items()))
-    auprc = value_text(first.test.reference + first.test.mean_difference)
-    return f"{assessment.title}, {branch}: AUPRC {auprc} with all networks"
-
-
-def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
-    """As people read it. Without the details, it fits a terminal."""
-    rows = [
-        {"network": gain.network, "gain (95% interval)": percent_text(gain.test), "effect": effect_word(gain.test)}
-        | ({"corrected p": p_text(gain.test.p_adjusted)} if detailed else {})
-        | {"alone": value_text(gain.alone), "genes": gain.covered_genes}
-        | ({"gain on those genes": percent_text(gain.on_covered)} if detailed else {})
-        for gain in gains
-    ]
-    return Table.of_records(rows, title)
 
 
 def _row(gain: Gain) -> dict[str, Any]:
@@ -141,7 +120,7 @@ def _row(gain: Gain) -> dict[str, Any]:
     return {
         "network": gain.network,
         "branch": gain.branch,
-        "auprc_with": test.reference + test.mean_difference,
+        "auprc_with": gain.auprc_with,
         "auprc_without": test.reference,
         "gain": test.mean_difference,
         "ci_low": test.ci_low,
@@ -162,19 +141,3 @@ def _row(gain: Gain) -> dict[str, Any]:
 
 def _terms_table(terms: Sequence[TermGain]) -> Table:
     return Table(TermGain._fields, terms)
-
-
-def _page(assessment: NetworkAssessment, svg: bytes, failures: Sequence[str]) -> str:
-    overall = overall_gains(assessment)
-    first = leading(overall, assessment.asked)
-    return render(
-        "network_study/networks.html.jinja",
-        assessment=assessment,
-        setting=setting_text(assessment),
-        failures=failures,
-        figure=svg,
-        margin=f"{100 * overall[0].test.margin:g}%",
-        tables=[gains_table(own, name, detailed=True) for name, own in gains_by_branch(assessment).items()],
-        leading=[gain.network for gain in first],
-        networks=dict.fromkeys(gain.network for gain in (*first, *overall)),
-    )

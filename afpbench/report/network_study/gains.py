@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ class NetworkRuns:
     without: Result
     alone: Result | None
     covered_genes: int
+    caution: str
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,12 @@ class Gain:
     covered_genes: int
     #: The same when only the covered genes are ranked. It is not corrected for the other networks.
     on_covered: RobustTest
+    #: Why the gain may only repeat what the labels' curators knew; empty if there is no such doubt.
+    caution: str = ""
+
+    @property
+    def auprc_with(self) -> float:
+        return self.test.reference + self.test.mean_difference
 
 
 class TermGain(NamedTuple):
@@ -67,8 +75,18 @@ def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> li
             covered = dict(enumerate(_auprc(run, names, each.name) for run in (full, each.without)))
             (on_covered,) = sign_flip_tests(covered, [(0, 1)], families, margin=margin)
             alone = float(np.nanmean(_auprc(each.alone, names))) if each.alone else math.nan
-            gains.append(Gain(each.name, each.short_name, part, test, alone, each.covered_genes, on_covered))
+            figures = test, alone, each.covered_genes, on_covered
+            gains.append(Gain(each.name, each.short_name, part, *figures, each.caution))
     return gains
+
+
+def by_branch(gains: Sequence[Gain]) -> dict[str, list[Gain]]:
+    groups = groupby(gains, lambda gain: gain.branch)
+    return {"all terms" if branch == ALL_BRANCHES else branch: list(own) for branch, own in groups}
+
+
+def overall_gains(gains: Sequence[Gain]) -> list[Gain]:
+    return [gain for gain in gains if gain.branch == gains[0].branch]
 
 
 def _auprc(result: Result, branches: Sequence[str], covered_by: str = "") -> np.ndarray:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ...stats.paired_tests import RobustTest
 from ..text.differences import percent_text
 from ..text.words import counted, listed
-from .gains import Gain
+from .gains import Gain, overall_gains
 
 _MOST_SENTENCES = 3
 
@@ -27,14 +27,14 @@ def leading(overall: Sequence[Gain], asked: Sequence[str]) -> list[Gain]:
 
 def answer(gains: Sequence[Gain], asked: Sequence[str]) -> list[str]:
     """`gains` start with those over all branches, from the largest down."""
-    overall = [gain for gain in gains if gain.branch == gains[0].branch]
+    overall = overall_gains(gains)
     sentences, first = [], leading(overall, asked)
     for gain in first:
         by_branch = [each for each in gains if each.network == gain.network and each is not gain]
-        parts = [_effect(gain, len(overall)), _on_covered(gain), _disagreement(gain, by_branch)]
+        parts = [_effect(gain, len(overall)), _caution(gain), _on_covered(gain), _disagreement(gain, by_branch)]
         sentences.append(" ".join(filter(None, parts)))
     if others := [gain for gain in overall if gain not in first]:
-        sentences.append(_summary(others))
+        sentences.append(" ".join(filter(None, [_summary(others), _also_circular(others)])))
     return sentences
 
 
@@ -52,6 +52,15 @@ def _effect(gain: Gain, tested: int) -> str:
         among = f" once {counted(tested, 'test')} are allowed for" if test.ci_low * test.ci_high > 0 else ""
         return f"{adding} changes AUPRC by {percent_text(test)}, which may be chance{among}."
     return f"{adding} changes AUPRC by {percent_text(test)}, but the terms form too few families for a test."
+
+
+def _caution(gain: Gain) -> str:
+    return f"This may be circular: {gain.caution}." if gain.caution and gain.test.conclusion == "better" else ""
+
+
+def _also_circular(gains: Sequence[Gain]) -> str:
+    names = [gain.short_name for gain in gains if _caution(gain)]
+    return f"The gain from {listed(names, 3)} may be circular." if names else ""
 
 
 def _on_covered(gain: Gain) -> str:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from ..text.words import listed
 
@@ -24,9 +25,36 @@ _SOURCES = (
     _Source(r"expression", ("IEP", "HEP"), "expression data"),
     _Source(r"domain|pfam|interpro|blast|homolog", ("IEA", "ISS", "ISO", "ISA", "ISM", "IBA"), "sequence similarity"),
 )
-# STRING's combined score includes text mining and databases; its other channels do not.
-_CURATED = r"pathway|text.?mining|literature|database|reactome|kegg|^(?!.*(expression|string\.)).*string"
+_CURATED = r"pathway|text.?mining|literature|database|reactome|kegg"
+# A network of STRING's that is not one of its channels has the combined score.
+_COMBINED = r"combined.?score|^score |^(?!.*(expression|string\.|\.protein\.)).*string"
+_CLEAN_CHANNELS = r"(neighbo|fusion|co-?occur|co-?expression|experiment)(?!.*transferred)"
 _INTERACTION_CODES = ("IPI", "IGI", "HGI")
+
+
+def caution_for(titles: Sequence[str]) -> str:
+    """Why the gain from networks of these types and full names may be circular; empty if nothing says so."""
+    if any(re.search(_COMBINED, title, re.IGNORECASE) for title in titles):
+        return (
+            "STRING's combined score includes databases and text mining, which draw on the same knowledge as the labels"
+        )
+    is_curated = any(re.search(_CURATED, title, re.IGNORECASE) for title in titles)
+    return "it may be curated from the same papers as the labels" if is_curated else ""
+
+
+def clean_comparisons(files: Sequence[Mapping[str, Any]]) -> list[str]:
+    """For each of STRING's files that was read by its combined score, how to do without the circular channels."""
+    notes = []
+    for file in files:
+        if file["format"].startswith("STRING") and any(
+            re.search(r"\((combined.?)?score\)", column) for column in file["roles"]
+        ):
+            listing = next((note for note in file["notes"] if note.startswith("other channels: ")), "")
+            channels = [name for name in listing.partition(": ")[2].split(", ") if re.search(_CLEAN_CHANNELS, name)]
+            source = file["file"] if channels else "STRING's file of detailed links"
+            option = f"{{path:FILE,channels:[{','.join(channels or ['experimental', 'coexpression'])}]}}"
+            notes.append(f"For a clean comparison, give {source} as '{option}', which tests each of those channels.")
+    return notes
 
 
 def shared_source_notes(titles: Mapping[str, str], evidence: Mapping[str, int], added: Sequence[str]) -> list[str]:
@@ -44,13 +72,13 @@ def shared_source_notes(titles: Mapping[str, str], evidence: Mapping[str, int], 
         if (networks := named(source.pattern)) and (labels := labels_with(source.codes)):
             notes.append(f"{listed(networks, 3)} may share a source with {labels}, which rest on {source.data}.")
             suspect.update(source.codes)
-    known = named("|".join([_CURATED, *(source.pattern for source in _SOURCES)]))
+    known = named("|".join([_CURATED, _COMBINED, *(source.pattern for source in _SOURCES)]))
     unknown = [name for name in titles if name in added and name not in known]
     if unknown and (labels := labels_with(_INTERACTION_CODES)):
         notes.append(f"Any interactions in {listed(unknown, 3)} may share a source with {labels}.")
         suspect.update(_INTERACTION_CODES)
     if notes and (others := [code for code in evidence if code not in suspect and re.fullmatch("[A-Z]{2,3}", code)]):
         notes.append(f"To leave those labels out: 'organism.evidence=[{','.join(others)}]'.")
-    if evidence and (curated := named(_CURATED)):
+    if curated := named(f"{_CURATED}|{_COMBINED}"):
         notes.append(f"{listed(curated, 3)} may be curated from the same papers as the labels.")
     return ["A network looks too good if the labels came from the same data.", *notes] if notes else []

@@ -45,19 +45,19 @@ function estimateText([value, low, high], format) {
   return format(value) + (low === null ? "" : ` (${format(low)} to ${format(high)})`);
 }
 
-function drawRanking(element, runs, key, title) {
+function drawRanking(element, runs, kind, title) {
   const names = runs.map((run) => wrapped(run.label, isNarrow() ? 20 : 30));
   const lines = Math.max(...names.map((name) => name.split("<br>").length));
   const traces = [false, true].map((isControl) => {
-    const shown = runs.filter((run) => run.control === isControl && run[key]);
+    const shown = runs.filter((run) => run.control === isControl);
     const color = isControl ? GREY : BLUE;
     return {
-      x: shown.map((run) => run[key].estimate[0]),
+      x: shown.map((run) => run.standings[kind].estimate[0]),
       y: shown.map((run) => runs.indexOf(run)),
-      text: shown.map((run) => `${wrapped(run.label, 40)}<br>${estimateText(run[key].estimate, fixed)}`),
+      text: shown.map((run) => `${wrapped(run.label, 40)}<br>${estimateText(run.standings[kind].estimate, fixed)}`),
       mode: "markers",
-      marker: { size: 9, color: shown.map((run) => (run[key].differs ? "#fff" : color)), line: { color, width: 1.5 } },
-      error_x: errorBars(shown.map((run) => run[key].estimate), color),
+      marker: { size: 9, color: shown.map((run) => (run.standings[kind].differs ? "#fff" : color)), line: { color, width: 1.5 } },
+      error_x: errorBars(shown.map((run) => run.standings[kind].estimate), color),
     };
   });
   const yaxis = axis("", { tickvals: [...runs.keys()], ticktext: names, range: [runs.length - 0.5, -0.5] });
@@ -119,23 +119,35 @@ function drawGains(element, bands, gains, metric) {
   });
 }
 
-function drawCurves(element, runs, first, second) {
-  const curve = (run, color, width) => ({
-    x: run.curve[0],
-    y: run.curve[1],
+// The chosen pair in colour, over the other runs in grey.
+function drawRuns(element, runs, first, second, trace, layout) {
+  const styled = (run, color, width) => ({
     name: wrapped(run.label, 36),
     text: wrapped(run.label, 36),
-    mode: "lines",
     line: { color, width, dash: run.control ? "dot" : "solid" },
+    marker: { color, size: 4 + 2 * width },
     showlegend: width > 1,
+    ...trace(run),
   });
-  const others = runs.filter((run) => run !== first && run !== second).map((run) => curve(run, "#c3c9cf", 1));
-  const chosen = first === second ? [curve(first, BLUE, 2)] : [curve(second, ORANGE, 2), curve(first, BLUE, 2)];
-  draw(element, [...others, ...chosen], {
-    height: 380,
-    showlegend: true,
-    legend: { x: 1, y: 1, xanchor: "right", traceorder: "reversed" },
-    xaxis: axis("Recall", { range: [0, 1] }),
-    yaxis: axis("Precision", { range: [0, 1.02] }),
+  const others = runs.filter((run) => run !== first && run !== second).map((run) => styled(run, "#c3c9cf", 1));
+  const chosen = first === second ? [styled(first, BLUE, 2)] : [styled(second, ORANGE, 2), styled(first, BLUE, 2)];
+  const legend = { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "reversed" };
+  draw(element, [...others, ...chosen], { height: 380, showlegend: true, legend, ...layout });
+}
+
+function drawBreakdown(element, branch, breakdown, runs, first, second) {
+  const trace = (run) => {
+    const y = breakdown.values[branch.runs.indexOf(run)];
+    const text = y.map((value) => `${wrapped(run.label, 36)}: ${fixed(value)}`);
+    return { y, text, mode: breakdown.isOrdered ? "lines+markers" : "markers" };
+  };
+  drawRuns(element, runs, first, second, trace, {
+    xaxis: axis(breakdown.title, { tickvals: [...breakdown.labels.keys()], ticktext: breakdown.labels.map(plain), showgrid: false }),
+    yaxis: axis(branch.rankings[0], { rangemode: "tozero" }),
   });
+}
+
+function drawCurves(element, runs, first, second) {
+  const trace = (run) => ({ x: run.curve[0], y: run.curve[1], mode: "lines" });
+  drawRuns(element, runs, first, second, trace, { xaxis: axis("Recall", { range: [0, 1] }), yaxis: axis("Precision", { range: [0, 1.02] }) });
 }

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...stats.rankings import Ranking
+from ..ranking.breakdowns import BREAKDOWNS, parts_of
 from ..ranking.gains import gains_by_band, term_bands
 from ..ranking.rankings import RankedBranch
 from ..tabular.tables import one_line
@@ -32,7 +33,7 @@ def branch_data(branch: RankedBranch) -> dict[str, Any]:
             tested[f"{labels.index(other)},{labels.index(one)}"] = _pair(branch, other, one)
     return {
         "name": one_line(branch.name),
-        "sign": 1 if branch.ranking.higher_is_better else -1,
+        "sign": 1 if branch.is_cafa or branch.ranking.higher_is_better else -1,
         "terms": list(map(one_line, first.terms)),
         "names": [one_line(name or term) for name, term in zip(first.names, first.terms, strict=True)],
         "sizes": first.positives.tolist(),
@@ -44,7 +45,11 @@ def branch_data(branch: RankedBranch) -> dict[str, Any]:
         "runs": [_run(branch, label) for label in labels],
         "shown": list(map(labels.index, shown)),
         "focus": branch.ranking.focus and labels.index(branch.ranking.focus),
-        "fmaxTitle": branch.fmax and capitalised(metric_title(branch.fmax.metric)),
+        "metric": metric_title(branch.metric),
+        "termMetric": metric_title(branch.term_metric),
+        "curvesTitle": capitalised(branch.curves_title),
+        "rankings": [_axis_title(branch, ranking) for ranking in branch.rankings],
+        "breakdowns": [_breakdown(branch, by) for by in BREAKDOWNS],
         "pairs": tested,
     }
 
@@ -53,19 +58,31 @@ def _rounded(values: Iterable[float], digits: int) -> list[float | None]:
     return [value if math.isfinite(value) else None for value in np.round(np.array(values, float), digits).tolist()]
 
 
-def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
-    def standing(ranking: Ranking | None) -> dict[str, Any] | None:
-        if ranking is None or label not in ranking.estimates:
-            return None
-        return {"estimate": _rounded(ranking.estimates[label], 7), "differs": ranking.differs(label)}
+def _axis_title(branch: RankedBranch, ranking: Ranking) -> str:
+    title = "mean " * (ranking.metric == branch.term_metric) + metric_title(ranking.metric)
+    return capitalised(title) + " (lower is better)" * (not ranking.higher_is_better)
 
-    curve = branch.outcome(label).curves.get("fmax", [[], []])
+
+def _breakdown(branch: RankedBranch, by: str) -> dict[str, Any]:
+    parts = parts_of(branch, by)
+    return {
+        "title": f"{capitalised(BREAKDOWNS[by])} (targets)",
+        "isOrdered": by != "species",
+        "labels": [f"{one_line(part.name)} ({part.targets:,})" for part in parts],
+        "values": [
+            _rounded([part.values.get(label, math.nan) for part in parts], 4) for label in branch.ranking.labels
+        ],
+    }
+
+
+def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
+    standings = [{"estimate": _rounded(r.estimates[label], 7), "differs": r.differs(label)} for r in branch.rankings]
+    curve = branch.outcome(label).curves.get(branch.curve_metric, [[], []])
     return {
         "label": one_line(label),
         "control": branch.run_set.is_control(label),
         "values": _rounded(branch.values(label), 5),
-        "main": standing(branch.ranking),
-        "fmax": standing(branch.fmax),
+        "standings": standings,
         "curve": [_rounded(axis[:: 1 + len(axis) // _CURVE_POINTS], 3) for axis in curve],
     }
 
@@ -73,10 +90,11 @@ def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
 def _pair(branch: RankedBranch, first: str, second: str) -> dict[str, Any]:
     """The pair's sentences, and its cell in the table of all pairs."""
     tests = {each.metric: test for each in branch.rankings if (test := each.test(first, second))}
-    sentences = [f"{difference_sentence(test, first, second, metric_title(name))}." for name, test in tests.items()]
-    sentences = [
-        f"{opening}, {each}" for opening, each in zip((f"In {branch.name}", "By Fmax"), sentences, strict=False)
-    ]
+    sentences = []
+    for name, test in tests.items():
+        title = metric_title(name)
+        opening = f"By {title.removeprefix('rescaled ')}" if sentences else f"In {branch.name}"
+        sentences.append(f"{opening}, {difference_sentence(test, first, second, title)}.")
     contrast, main = branch.ranking.between(first, second), tests[branch.ranking.metric]
     if contrast and (ranks := contrast.signed_rank):
         is_upright = (contrast.first == first) == branch.ranking.higher_is_better

@@ -3,9 +3,9 @@
 const byId = (id) => document.getElementById(id);
 const report = JSON.parse(byId("data").textContent);
 const termTable = new TermTable(...["terms", "search", "fold", "more", "count"].map(byId));
-const state = { setting: 0, branch: 0, pair: [] };
+const state = { runSet: 0, branch: 0, pair: [] };
 
-const currentBranch = () => report.settings[state.setting].branches[state.branch];
+const currentBranch = () => report[state.runSet].branches[state.branch];
 const currentPair = () => ["first", "second"].map((id) => currentBranch().runs[byId(id).selectedIndex]);
 
 const shownRuns = (branch) => branch.shown.map((position) => branch.runs[position]);
@@ -24,12 +24,19 @@ function gainsOf(branch, first, second, kind) {
   return stored ?? branch.bands[kind].members.map((terms) => [sum(terms) / terms.length, null, null]);
 }
 
+// All charts of a row are shown or hidden before any is drawn, since each takes its width from the others.
+function drawEach(row, items, drawOne) {
+  const charts = [...row.children];
+  charts.forEach((chart, kind) => (chart.hidden = !items[kind]));
+  charts.forEach((chart, kind) => items[kind] && drawOne(chart, items[kind], kind));
+}
+
 function showPlace() {
-  const { branches } = report.settings[state.setting];
+  const { branches } = report[state.runSet];
   const branch = currentBranch();
-  for (const part of document.querySelectorAll("[data-setting]")) {
-    const { setting, branch: number = state.branch } = part.dataset;
-    part.hidden = Number(setting) !== state.setting || Number(number) !== state.branch;
+  for (const part of document.querySelectorAll("[data-run-set]")) {
+    const { runSet, branch: number = state.branch } = part.dataset;
+    part.hidden = Number(runSet) !== state.runSet || Number(number) !== state.branch;
   }
   const buttons = branches.map(({ name }, number) => {
     const onclick = () => {
@@ -41,13 +48,16 @@ function showPlace() {
   });
   byId("branches").replaceChildren(...buttons);
   const best = shownRuns(branch);
-  drawRanking(byId("ranking-main"), best, "main", `Mean ${report.metric}`);
-  drawRanking(byId("ranking-fmax"), best, "fmax", branch.fmaxTitle ?? "Fmax");
+  for (const part of document.querySelectorAll("[data-text]")) part.textContent = branch[part.dataset.text];
+  for (const part of document.querySelectorAll(".by-term")) part.hidden = !branch.scored.length;
+  byId("untested-terms").hidden = branch.metric === branch.termMetric;
+  byId("gains").hidden = !branch.bands.length;
+  drawEach(byId("rankings"), branch.rankings, (chart, title, kind) => drawRanking(chart, best, kind, title));
   const labels = branch.runs.map((run) => run.label);
   const fits = (pair) => pair.length === 2 && pair.every((label) => labels.includes(label));
   const first = labels[branch.focus ?? 0];
   const usual = [first, labels.find((label) => label !== first) ?? first];
-  const pair = [state.pair, report.settings[state.setting].pair].find((each) => fits(each) && (branch.focus === null || each[0] === first)) ?? usual;
+  const pair = [state.pair, report[state.runSet].pair].find((each) => fits(each) && (branch.focus === null || each[0] === first)) ?? usual;
   ["first", "second"].forEach((id, side) => {
     byId(id).replaceChildren(...labels.map((label) => element("option", {}, label)));
     byId(id).selectedIndex = labels.indexOf(pair[side]);
@@ -64,6 +74,8 @@ function showPair() {
   const [first, second] = currentPair();
   termTable.show(branch, first, second);
   drawCurves(byId("curves"), shownRuns(branch), first, second);
+  const breakdowns = branch.breakdowns.map((each) => each.labels.length > 0 && each);
+  drawEach(byId("breakdowns"), breakdowns, (chart, each) => drawBreakdown(chart, branch, each, shownRuns(branch), first, second));
   if (branch.runs.length < 2) return;
   const sentences = pairSentences(branch, first, second);
   byId("pair-verdict").replaceChildren(...sentences.map((sentence) => element("p", {}, sentence)));
@@ -72,7 +84,7 @@ function showPair() {
   ["gain-size", "gain-degree"].forEach((id, kind) => {
     const bands = branch.bands[kind];
     byId(id).hidden = !bands;
-    if (bands) drawGains(byId(id), bands, gainsOf(branch, first, second, kind), report.metric);
+    if (bands) drawGains(byId(id), bands, gainsOf(branch, first, second, kind), branch.metric);
   });
 }
 
@@ -81,8 +93,10 @@ function showScatter() {
   const onPick = (term) => {
     byId("search").value = currentBranch().terms[term];
     showSearch();
+    remember();
   };
-  drawScatter(byId("scatter"), currentBranch(), ...currentPair(), report.metric, isFound, onPick);
+  const branch = currentBranch();
+  if (branch.scored.length) drawScatter(byId("scatter"), branch, ...currentPair(), branch.termMetric, isFound, onPick);
 }
 
 function showSearch() {
@@ -109,7 +123,9 @@ function showMatrix(branch, runs) {
     };
     const mark = { better: "*", worse: "*", "practically equal": "\u2248" }[test.conclusion] ?? "";
     const button = element("button", { title: test.sentences.join("\n"), onclick }, test.cell + mark);
-    return element("td", { className: mark === "*" ? test.conclusion : "open" }, button);
+    const made = element("td", { className: mark === "*" ? test.conclusion : "open" }, button);
+    made.dataset.label = `against ${second.label}`;
+    return made;
   };
   const numbers = runs.map((run, i) => element("th", { scope: "col", title: run.label }, `${i + 1}`));
   const rows = runs.map((first, i) => {
@@ -120,16 +136,47 @@ function showMatrix(branch, runs) {
   byId("matrix").replaceChildren(element("thead", {}, header), element("tbody", {}, ...rows));
 }
 
-byId("setting").addEventListener("change", (event) => {
+byId("run-set").addEventListener("change", (event) => {
   const { name } = currentBranch();
-  state.setting = event.target.selectedIndex;
-  state.branch = Math.max(0, report.settings[state.setting].branches.findIndex((branch) => branch.name === name));
+  state.runSet = event.target.selectedIndex;
+  state.branch = Math.max(0, report[state.runSet].branches.findIndex((branch) => branch.name === name));
   showPlace();
 });
 byId("first").addEventListener("change", choosePair);
 byId("second").addEventListener("change", choosePair);
 byId("search").addEventListener("input", showSearch);
-if (report.settings.length) {
+
+// The controls' state is kept in the address, so it survives Back and a reload, and can be sent as a link.
+const folds = [...document.querySelectorAll("details")];
+
+function remember() {
+  const { runSet, branch, pair } = state;
+  const open = [...folds.keys()].filter((number) => folds[number].open);
+  const kept = { runSet, branch, pair, open, search: byId("search").value, fold: byId("fold").value, sort: termTable.chosen };
+  try {
+    history.replaceState(null, "", `#${encodeURIComponent(JSON.stringify(kept))}`);
+  } catch {
+    // A sandboxed frame has no address of its own.
+  }
+}
+
+function recall() {
+  try {
+    const { runSet, branch, pair, open, search, fold, sort } = JSON.parse(decodeURIComponent(location.hash.slice(1)));
+    if (!(Number.isInteger(runSet) && Number.isInteger(branch) && report[runSet].branches[branch])) return;
+    Object.assign(state, { runSet, branch, pair: [...pair] });
+    folds.forEach((part, number) => (part.open = open.includes(number)));
+    [byId("run-set").selectedIndex, byId("search").value, byId("fold").value] = [runSet, search, fold];
+    termTable.chosen = sort;
+  } catch {
+    // The address holds no state, or that of another report.
+  }
+}
+
+if (report.length) {
   for (const part of document.querySelectorAll(".scripted")) part.hidden = false;
+  recall();
   showPlace();
+  // After the event's own work; a click opens its <details> only then.
+  for (const kind of ["click", "input", "change"]) document.addEventListener(kind, () => setTimeout(remember));
 }

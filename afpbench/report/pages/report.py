@@ -6,20 +6,23 @@ from collections.abc import Mapping, Sequence
 
 from plotly.offline import get_plotlyjs
 
+from ..ranking.gains import gains_by_branch
 from ..ranking.paired_runs import RunSet
 from ..ranking.rankings import MOST_RUNS, RankedRuns
 from ..tabular import layouts
 from ..tabular.tables import one_line
 from ..text import sentences
-from ..text.methods import as_text, methods_paragraph, references_in
-from ..text.words import capitalised, metric_title
+from ..text.methods import methods_paragraph
+from ..text.references import as_text, references_in
+from .intervals import interval_plots
 from .page_data import branch_data
 from .templates import render
 
 
-def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[RunSet | None, bytes]) -> str:
-    """`drawings` has SVG figures: of each run set's swept options, and under None that of all branches."""
-    paragraph, metric = methods_paragraph(ranked), metric_title(ranked.criteria.metric)
+def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[RunSet, bytes]) -> str:
+    """`drawings` has an SVG figure of each run set's swept options."""
+    paragraph = methods_paragraph(ranked)
+    parts = (*ranked.overalls, *ranked.branches)
     data = [
         {
             "branches": list(map(branch_data, branches)),
@@ -33,12 +36,13 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
         plotly=get_plotlyjs().replace("\r\n", "\n"),
         title=title,
         ranked=ranked,
-        metric=capitalised(metric),
+        plots={overall: list(map(interval_plots, gains_by_branch(overall))) for overall in ranked.overalls},
+        undecided=sentences.undecided_note(pair.robust for each in parts for pair in each.ranking.contrasts.values()),
         layouts=layouts,
         words=sentences,
         drawings=drawings,
         methods=as_text(paragraph),
         references=references_in(paragraph),
         most_runs=MOST_RUNS,
-        data={"metric": metric, "settings": data},
+        data=data,
     )

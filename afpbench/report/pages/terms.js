@@ -31,14 +31,17 @@ class TermTable {
       order: -branch.sign,
     }));
     const facts = [{ title: "Genes", value: (term) => branch.sizes[term], format: String, order: -1 }];
-    if (branch.degrees) {
+    if (branch.degrees?.some(Boolean)) {
       facts.push({ title: "Mean degree", value: (term) => branch.degrees[term], format: (x) => fixed(x, 1), order: -1 });
     }
     const leading = first === second ? runColumns.splice(0, 1) : [difference, ...runColumns.splice(0, 2)];
     this.columns = [{ title: "Term", value: (term) => branch.names[term], order: 1 }, ...leading, ...facts, ...runColumns];
     this.branch = branch;
-    this.sorted = { column: 1, order: -branch.sign };
+    const column = this.columns.findIndex(({ title }) => title === this.chosen?.title);
+    this.sorted = column < 0 ? { column: 1, order: -branch.sign } : { column, order: this.chosen.order };
     this.fold.parentElement.hidden = !branch.families;
+    this.fold.options[0].hidden = !branch.twins;
+    if (!branch.twins && this.fold.value === "twins") this.fold.value = "";
     this.restart();
   }
 
@@ -89,6 +92,7 @@ class TermTable {
     const isSorted = this.sorted.column === position;
     const onclick = () => {
       this.sorted = { column: position, order: isSorted ? -this.sorted.order : column.order };
+      this.chosen = { title: column.title, order: this.sorted.order };
       this.restart();
       this.table.querySelectorAll("thead button")[position].focus({ preventScroll: true });
     };

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from ...stats.paired_tests import RobustTest
+from ..ranking.gains import Plots
 from .style import BLUE, GREY, add_legend, drawing_style, listing_height, name_rows, plot_grid, wrapped
 
-#: By each plot's title, a test for each of its rows.
-Plots = Mapping[str, Mapping[str, RobustTest | None]]
 _LOOKS: dict[str, dict[str, Any]] = {
     "better": {"color": BLUE, "marker": "o"},
     "worse": {"color": "#c2571f", "marker": "o"},

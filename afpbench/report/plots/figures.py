@@ -15,10 +15,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..ranking.gains import gains_by_band, size_bands, term_bands
+from ..ranking.breakdowns import BREAKDOWNS, parts_of
+from ..ranking.gains import gains_by_band, gains_by_branch, size_bands, term_bands
 from ..ranking.paired_runs import RunSet
-from ..ranking.rankings import MOST_RUNS, Overall, Ranked, RankedBranch
-from ..text.words import capitalised, metric_title
+from ..ranking.rankings import MOST_RUNS, Overall, RankedBranch
+from ..text.words import capitalised, listed, metric_title
 from .differences import differences_figure
 from .style import BLUE, GREY, add_legend, drawing_style, listing_height, name_rows, plot_grid, wrapped
 from .swept import swept_figure
@@ -34,23 +35,9 @@ _VERDICTS = {
 
 def overall_figure(overalls: Sequence[Overall]) -> Figure | None:
     """Each row against the reference in percent: a line of plots for each organism, and a plot for each branch."""
-    lines = [(whole, each) for whole in overalls if whole.ranking.rivals for each in whole.organisms or [whole]]
-    if not lines:
-        return None
-    rows = []
-    for whole, organism in lines:
-        parts: dict[str, Ranked] = {organism.title: organism} if len(organism.branches) > 1 else {}
-        parts |= {branch.name if parts else organism.title: branch for branch in organism.branches}
-        rivals, reference = _methods_against(whole), whole.ranking.reference
-        tests = {name: {each: part.ranking.test(each, reference) for each in rivals} for name, part in parts.items()}
-        rows.append((f"% against {reference}", tests))
-    return differences_figure(f"Difference in mean {metric_title(overalls[0].ranking.metric)}", rows)
-
-
-def _methods_against(overall: Overall) -> list[str]:
-    """Controls lie so far off that they would squeeze the others together."""
-    rivals = [label for label in overall.shown_labels() if label != overall.ranking.reference]
-    return [label for label in rivals if not overall.run_sets[0].is_control(label)] or rivals
+    metrics = listed(dict.fromkeys(metric_title(overall.metric) for overall in overalls), link="or")
+    lines = [(f"% against {each.ranking.reference}", plots) for each in overalls for plots in gains_by_branch(each)]
+    return differences_figure(f"Difference in {metrics}", lines) if lines else None
 
 
 @dataclass(frozen=True)
@@ -69,12 +56,14 @@ class Figures:
             figures = {
                 "study": swept_figure(self._title(), self.branches, self.axes) if self.axes else None,
                 "ranking": self._ranking(),
-                "by_size": self._by_size(),
+                "by_size": None if self._run_set.is_cafa else self._by_size(),
+                **{f"by_{by}": self._breakdown(by) for by in BREAKDOWNS},
                 "precision_recall": self._curves(),
                 "seconds": self._times(),
             }
             if self._paired:
-                figures |= {"scatter": self._scatter(), "gain": self._gains(), "significance": self._matrix()}
+                gains = None if self._run_set.is_cafa else self._gains()
+                figures |= {"scatter": self._scatter(), "gain": gains, "significance": self._matrix()}
         return [(name, figure) for name, figure in figures.items() if figure]
 
     @property
@@ -116,7 +105,8 @@ class Figures:
         return figure, grid
 
     def _ranking(self) -> Figure:
-        figure, grid = self._listing("means with 95% intervals", self.branches, rows=2)
+        rows = max(len(branch.rankings) for branch in self.branches)
+        figure, grid = self._listing("figures with 95% intervals", self.branches, rows=rows)
         reference = self.overall.ranking.focus or "the best"
         looks: dict[str, dict[str, Any]] = {
             f"{reference}, or level with it": {"color": BLUE},
@@ -152,8 +142,8 @@ class Figures:
             return {"color": GREY, "linestyle": (":", "--", "-.")[number % 3]}
         return {"color": matplotlib.colormaps["tab20"](2 * number % 20 + number // 10 % 2)}
 
-    def _lines(self, subject: str) -> tuple[Figure, list[list[Any]]]:
-        figure, grid = plot_grid(self._title(subject), len(self.branches))
+    def _lines(self, subject: str, height: float = 2.3) -> tuple[Figure, list[list[Any]]]:
+        figure, grid = plot_grid(self._title(subject), len(self.branches), height=height)
         add_legend(figure, {label: Line2D([], [], **self._style(label)) for label in self._labels})
         return figure, grid
 
@@ -168,19 +158,35 @@ class Figures:
             axis.set(title=wrapped(branch.name), xlabel=bands.title, ylabel=capitalised(self._metric))
         return figure
 
+    def _breakdown(self, by: str) -> Figure | None:
+        if not any(parts_of(branch, by) for branch in self.branches):
+            return None
+        figure, grid = self._lines(f"{self._metric} by {BREAKDOWNS[by]} (number of targets)", height=2.8)
+        for branch, (axis,) in zip(self.branches, grid, strict=True):
+            parts = parts_of(branch, by)
+            # Species have no order, so no line joins them.
+            look = {"marker": "o"} | ({"linestyle": "none"} if by == "species" else {})
+            for label in self._labels_in(branch):
+                axis.plot([part.values.get(label, np.nan) for part in parts], **self._style(label) | look)
+            names = [f"{part.name} ({part.targets:,})" for part in parts]
+            axis.set_xticks(range(len(parts)), names, rotation=45, ha="right", rotation_mode="anchor")
+            axis.set(title=wrapped(branch.name), ylabel=capitalised(self._metric), ylim=(0, None))
+        return figure
+
     def _curves(self) -> Figure:
-        figure, grid = self._lines("precision and recall per gene, before rescaling")
+        figure, grid = self._lines(self.branches[0].curves_title)
         for branch, (axis,) in zip(self.branches, grid, strict=True):
             for label in self._labels_in(branch):
-                axis.plot(*branch.outcome(label).curves.get("fmax", ([], [])), **self._style(label))
+                axis.plot(*branch.outcome(label).curves.get(branch.curve_metric, ([], [])), **self._style(label))
             axis.set(title=wrapped(branch.name), xlabel="Recall", ylabel="Precision", xlim=(0, 1), ylim=(0, 1))
         return figure
 
-    def _scatter(self) -> Figure:
-        pairs = [branch.chosen_pair(self.pair) for branch in self._paired]
-        subject = f"each term's {self._metric}"
-        figure, grid = plot_grid(self._title(subject), len(pairs))
-        for branch, (first, second), (axis,) in zip(self._paired, pairs, grid, strict=True):
+    def _scatter(self) -> Figure | None:
+        if not (branches := [branch for branch in self._paired if len(branch.scored)]):
+            return None
+        figure, grid = plot_grid(self._title(f"each term's {metric_title(branches[0].term_metric)}"), len(branches))
+        for branch, (axis,) in zip(branches, grid, strict=True):
+            first, second = branch.chosen_pair(self.pair)
             x, y = branch.values(second)[branch.scored], branch.values(first)[branch.scored]
             axis.scatter(x, y, s=5, alpha=0.5, linewidths=0, color=BLUE, rasterized=len(x) > 500)
             ends = [min(x.min(), y.min()), max(x.max(), y.max())]

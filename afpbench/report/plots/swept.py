@@ -37,7 +37,7 @@ def _lines(title: str, branches: Sequence[RankedBranch], option: str) -> Figure:
         return " ".join(word for word in label.split() if not word.startswith(option.partition(".")[2] + "="))
 
     names = sorted({line_of(label) for branch in branches for label in _points(branch, [option])})
-    (figure, grid), handles = plot_grid(title, len(branches), rows=2, height=2), {}
+    (figure, grid), handles = plot_grid(title, len(branches), rows=len(branches[0].rankings), height=2), {}
     for branch, axes in zip(branches, grid, strict=True):
         points = sorted(_points(branch, [option]).items(), key=lambda point: point[1])
         for ranking, axis in zip(branch.rankings, axes, strict=False):
@@ -70,6 +70,6 @@ def _heat_maps(title: str, branches: Sequence[RankedBranch], options: Sequence[s
         axis.set_xticks(range(len(columns)), columns, rotation=90)
         axis.set_yticks(range(len(rows)), rows)
         name = metric_title(branch.ranking.metric)
-        axis.set(title=wrapped(f"{branch.name}: mean {name}"), ylabel=options[0], xlabel=options[1])
+        axis.set(title=wrapped(f"{branch.name}: {name}"), ylabel=options[0], xlabel=options[1])
         figure.colorbar(image, ax=axis)
     return figure

@@ -1,17 +1,33 @@
-"""Where one run gains on another: the mean difference within bands of term size and of the genes' degree."""
+"""Where one run gains on another: in which branches, and in which bands of term size and of the genes' degree."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...stats.paired_tests import Estimate, mean_estimates
-from .rankings import RankedBranch
+from ...stats.paired_tests import Estimate, RobustTest, mean_estimates
+from .rankings import Overall, Ranked, RankedBranch
 
 _BANDS = 4
 Pair = tuple[str, str]
+#: By each plot's title, a test for each of its rows.
+Plots = Mapping[str, Mapping[str, RobustTest | None]]
+
+
+def gains_by_branch(overall: Overall) -> list[Plots]:
+    """Each row against the reference: for each organism, over all its branches and in each."""
+    reference = overall.ranking.reference
+    found: list[Plots] = []
+    rivals = [label for label in overall.shown_labels() if label != reference]
+    # Controls lie so far off that they would squeeze the others together.
+    rivals = [label for label in rivals if not overall.run_sets[0].is_control(label)] or rivals
+    for organism in (overall.organisms or [overall]) if rivals else ():
+        parts: dict[str, Ranked] = {organism.title: organism} if len(organism.branches) > 1 else {}
+        parts |= {branch.name if parts else organism.title: branch for branch in organism.branches}
+        found.append({name: {r: part.ranking.test(r, reference) for r in rivals} for name, part in parts.items()})
+    return found
 
 
 @dataclass(frozen=True)
@@ -28,9 +44,13 @@ def size_bands(branch: RankedBranch) -> Bands:
 
 
 def term_bands(branch: RankedBranch) -> list[Bands]:
-    """Runs that were stored without degrees have bands of size alone."""
+    """Runs that were stored without degrees have bands of size alone, and CAFA's protocol has none."""
+    if branch.is_cafa:
+        return []
     degrees = branch.run_set.stored(branch.name, "degrees")
-    by_degree = [] if degrees is None else [_bands("Mean degree of its genes", degrees, branch.scored)]
+    by_degree = (
+        [] if degrees is None or not degrees.any() else [_bands("Mean degree of its genes", degrees, branch.scored)]
+    )
     return [size_bands(branch), *by_degree]
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from ...data.ontology import in_branch_order
 from ...evaluation.results.description import RunDescription
 from ...evaluation.results.identity import method_differences
-from ...evaluation.results.result import BranchResult, Result, Subset, finite_or_none
+from ...evaluation.results.result import BranchResult, Breakdown, Result, Subset, finite_or_none
 from ...evaluation.scoring import defined_mean
 from ...evaluation.tasks import group_key, in_group
 
@@ -37,10 +37,8 @@ class Row:
 
     def agrees_with(self, result: Result, draw: Draw, metric: str) -> bool:
         earlier = {name: self.parts[name][draw] for name in result.branches if draw in self.parts.get(name, ())}
-        return all(
-            np.allclose(run.branches[name].per_term[metric], result.branches[name].per_term[metric], equal_nan=True)
-            for name, run in earlier.items()
-        )
+        pairs = ((run.branches[name], result.branches[name]) for name, run in earlier.items())
+        return all(np.allclose(_figures(one, metric), _figures(other, metric), equal_nan=True) for one, other in pairs)
 
     def runs(self, draws: set[Draw]) -> list[Result]:
         found = (run for runs in self.parts.values() for draw, run in sorted(runs.items()) if draw in draws)
@@ -83,6 +81,10 @@ def is_computed_alike(metric: str, runs: Iterable[RunDescription]) -> bool:
     return all(each.options == choices[0].options for each in choices) and len({c.code for c in choices} - {""}) < 2
 
 
+def _figures(branch: BranchResult, metric: str) -> np.ndarray:
+    return branch.per_term.get(metric, np.array(branch.summary.get(metric), dtype=float))
+
+
 def _averaged(branches: Sequence[BranchResult]) -> BranchResult:
     first = branches[0]
     if len(branches) == 1:
@@ -101,12 +103,20 @@ def _averaged(branches: Sequence[BranchResult]) -> BranchResult:
     for metric, values in per_term.items():
         for group in first.description.tasks.size_groups if first.description else ["all"]:
             whole[group_key(metric, group)] = defined_mean(values[in_group(first.positives, group)])
-    counts = {key: first.summary[key] for key in ("genes", "terms")}
+    counts = {key: first.summary[key] for key in ("genes", "terms", "training", "targets") if key in first.summary}
+    parts: dict[tuple[str, str], list[Breakdown]] = {}
+    for part in (part for branch in branches for part in branch.breakdowns):
+        parts.setdefault((part.by, part.name), []).append(part)
     degrees = [branch.degrees for branch in branches if branch.degrees is not None]
     subsets = means([{name: subset.auprc for name, subset in branch.subsets.items()} for branch in branches])
     sizes = means([{name: subset.genes for name, subset in branch.subsets.items()} for branch in branches])
+
+    def figures(tables: Sequence[dict]) -> dict[str, float | None]:
+        return {key: finite_or_none(float(value)) for key, value in means(tables).items()}
+
     return replace(
         first,
+        breakdowns=[replace(own[0], figures=figures([part.figures for part in own])) for own in parts.values()],
         subsets={name: Subset(genes=round(float(sizes[name])), auprc=values) for name, values in subsets.items()},
         overall_families=next((b.overall_families for b in branches if b.overall_families is not None), None),
         per_term=per_term,

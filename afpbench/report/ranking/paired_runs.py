@@ -20,6 +20,8 @@ from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
 
 Item = TypeVar("Item")
 Group = list[Result]
+#: The method of a result that `afpbench score` made from a file.
+SCORED_FILE = "submission"
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -27,6 +29,8 @@ class RunSet:
     """The rows of one table, by their distinct labels."""
 
     title: str
+    #: What the rows are ranked by.
+    metric: str
     #: Each row's figures, averaged over its seeds.
     runs: dict[str, Result]
     #: The runs behind each row.
@@ -57,6 +61,15 @@ class RunSet:
     def name(self) -> str:
         return self.shared.data.name
 
+    @property
+    def is_named(self) -> bool:
+        """Whether the data have a name that means something to a reader."""
+        return self.name not in ("custom", "in-memory")
+
+    @property
+    def is_cafa(self) -> bool:
+        return self.shared.protocol == "cafa"
+
     def stored(
         self, branch: str, trait: Literal["families", "overall_families", "twins", "degrees"]
     ) -> np.ndarray | None:
@@ -83,24 +96,34 @@ class RunSet:
 
     @property
     def description(self) -> str:
-        return f"{self.shared.data.description} {self.shared.data.genes:,} genes; {self.split_text}.".strip()
+        data = self.shared.data
+        if self.shared.method.name == SCORED_FILE:
+            return data.description
+        return (
+            f"{data.description} {data.genes:,} {'proteins' if self.is_cafa else 'genes'}; {self.split_text}.".strip()
+        )
 
 
-def run_sets_of(results: Sequence[Result], metric: str, *, strict: bool, baselines: bool) -> list[RunSet]:
-    """With `strict`, runs of one organism and kind of split must all share a table, and at least two runs must.
+def run_sets_of(results: Sequence[Result], metric: str | None, *, strict: bool, baselines: bool) -> list[RunSet]:
+    """With `strict`, runs of one organism, protocol and kind of split must all share a table, and at least two must.
 
     The runs' baselines become rows with `baselines`, and beside a row that would otherwise be alone.
+    Without `metric`, each run set is ranked by its protocol's.
     """
-    pairable = _grouped(results, lambda one, other: not differences(one, other, metric))
+
+    def metric_of(result: Result) -> str:
+        return metric or result.description.main_metric
+
+    pairable = _grouped(results, lambda one, other: not differences(one, other, metric_of(one)))
     tables: list[list[Group]] = []
-    for groups in _grouped(pairable, lambda one, other: _differ_only_in_seed(one, other, metric)):
-        tables += [groups] if _can_average(rows_of(groups, metric)) else [[group] for group in groups]
+    for groups in _grouped(pairable, lambda one, other: _differ_only_in_seed(one, other, metric_of(one[0]))):
+        tables += [groups] if _can_average(rows_of(groups, metric_of(groups[0][0]))) else [[each] for each in groups]
     if strict:
-        _require_pairable([[result for group in groups for result in group] for groups in tables], metric)
-    run_sets = [_run_set(groups, metric, baselines) for groups in tables]
-    titles = _distinct([_title(run_set, run_sets, metric) for run_set in run_sets])
+        _require_pairable([[result for group in groups for result in group] for groups in tables], metric_of)
+    run_sets = [_run_set(groups, metric_of(groups[0][0]), baselines) for groups in tables]
+    titles = _distinct([_title(run_set, run_sets) for run_set in run_sets])
     return [
-        replace(run_set, title=title, notes=[*run_set.notes, *_why_apart(run_set, run_sets, metric)])
+        replace(run_set, title=title, notes=[*run_set.notes, *_why_apart(run_set, run_sets)])
         for run_set, title in zip(run_sets, titles, strict=True)
     ]
 
@@ -116,12 +139,18 @@ def row_named(name: str, run_sets: Sequence[RunSet], option: str) -> str:
     return found[0]
 
 
-def organisms_together(run_sets: Sequence[RunSet], metric: str, focus: str | None) -> list[list[RunSet]]:
+def organisms_together(run_sets: Sequence[RunSet], focus: str | None) -> list[list[RunSet]]:
     """The run sets that share an overall verdict: different organisms, with one protocol and mostly the same rows."""
 
     def protocol(run_set: RunSet) -> list[object]:
-        run, choice = run_set.shared, run_set.shared.metric(metric)
-        kind = run.split.kind, run.split.pooling, run_set.name.endswith("-shuffled"), focus in run_set.runs
+        run, choice = run_set.shared, run_set.shared.metric(run_set.metric)
+        kind = (
+            run.protocol,
+            run.split.kind,
+            run.split.pooling,
+            run_set.name.endswith("-shuffled"),
+            focus in run_set.runs,
+        )
         return [kind, run_set.title.removeprefix(run_set.name), choice and (choice.options, choice.code)]
 
     def belong_together(one: RunSet, other: RunSet) -> bool:
@@ -149,7 +178,7 @@ def _differ_only_in_seed(first: Group, second: Group, metric: str) -> bool:
         drawn = "annotations" if run.data.name.endswith("-shuffled") else None
         data = {part: value for part, value in run.data.fingerprints.items() if part != drawn}
         choice = run.metric(metric)
-        return [data, run.split, run.split.file and run.folds_fingerprint, choice and choice.options]
+        return [data, run.protocol, run.split, run.split.file and run.folds_fingerprint, choice and choice.options]
 
     def terms(group: Group) -> dict[str, object]:
         return {name: (b.terms, b.positives.tolist()) for run in group for name, b in run.branches.items()}
@@ -167,11 +196,17 @@ def _can_average(rows: Sequence[Row]) -> bool:
     return bool(shared_draws(rows)) and not has_versions
 
 
-def _require_pairable(tables: Sequence[Group], metric: str) -> None:
-    names = [(table[0].description.data.name, table[0].description.split.kind) for table in tables]
+def _kind(run: RunDescription) -> tuple[str, str, str]:
+    """Runs that differ in these are not meant to be paired."""
+    return run.data.name, run.protocol, run.split.kind
+
+
+def _require_pairable(tables: Sequence[Group], metric_of: Callable[[Result], str]) -> None:
+    names = [_kind(table[0].description) for table in tables]
     for table, name in zip(tables, names, strict=True):
         rival = tables[names.index(name) if max(map(len, tables)) > 1 else 0]
         if rival is not table:
+            metric = metric_of(rival[0])
             one, other = next((one, other) for one in rival for other in table if differences(one, other, metric))
             reasons = "; ".join(differences(one, other, metric))
             folds = ", or pass one run's folds.tsv as split.file" * reasons.startswith("their folds differ")
@@ -206,6 +241,7 @@ def _run_set(groups: Sequence[Group], metric: str, baselines: bool) -> RunSet:
     is_averaged = any(len(runs.keys() & draws) > 1 for row in rows for runs in row.parts.values())
     return RunSet(
         title="",
+        metric=metric,
         runs={label: row.averaged(draws) for label, row in labelled.items()},
         sources={label: row.runs(draws) for label, row in labelled.items()},
         baselines=[label for label, row in labelled.items() if row not in named],
@@ -239,22 +275,23 @@ def _siblings(run_set: RunSet, run_sets: Sequence[RunSet]) -> list[RunSet]:
     return [other for other in run_sets if other.shared.data.name == run_set.shared.data.name]
 
 
-def _title(run_set: RunSet, run_sets: Sequence[RunSet], metric: str) -> str:
+def _title(run_set: RunSet, run_sets: Sequence[RunSet]) -> str:
     """The organism, and what sets this run set apart from its others."""
 
     def split_title(each: RunSet) -> str:
-        kinds = [other.shared.split.kind for other in _siblings(run_set, run_sets)]
+        kinds = [_kind(other.shared) for other in _siblings(run_set, run_sets)]
         return f"{each.shared.split.kind.replace('_', ' ')} split" if len(set(kinds)) == len(kinds) else each.split_text
 
     def traits(each: RunSet) -> list[str]:
-        run, choice = each.shared, each.shared.metric(metric)
+        run, choice = each.shared, each.shared.metric(each.metric)
         return [
+            f"protocol={run.protocol}",
             split_title(each),
             f"{run.tasks.sample or 'all'} terms of {run.tasks.min_positives}-{run.tasks.max_positives} genes",
             f"pooling={run.split.pooling}",
             " ".join(f"{key}={value}" for key, value in (choice.options if choice else {}).items()),
             f"data {run.data.fingerprint[:6]}",
-            f"{metric} code {choice.code[:6]}" if choice and choice.code else "",
+            f"{each.metric} code {choice.code[:6]}" if choice and choice.code else "",
         ]
 
     siblings = list(map(traits, _siblings(run_set, run_sets)))
@@ -262,8 +299,9 @@ def _title(run_set: RunSet, run_sets: Sequence[RunSet], metric: str) -> str:
     return f"{run_set.shared.data.name} ({'; '.join(apart)})" if apart else run_set.shared.data.name
 
 
-def _why_apart(run_set: RunSet, run_sets: Sequence[RunSet], metric: str) -> list[str]:
-    first = next(each for each in _siblings(run_set, run_sets) if each.shared.split.kind == run_set.shared.split.kind)
+def _why_apart(run_set: RunSet, run_sets: Sequence[RunSet]) -> list[str]:
+    first = next(each for each in run_sets if _kind(each.shared) == _kind(run_set.shared))
+    metric = run_set.metric
     pairs = ((one, other) for one in first.runs.values() for other in run_set.runs.values())
     reasons = next(filter(None, (differences(*pair, metric) for pair in pairs)), None) if first is not run_set else None
     if not reasons:

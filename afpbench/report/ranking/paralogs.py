@@ -38,12 +38,13 @@ def paralog_sentences(overall: Overall) -> list[str]:
     if not shares:
         return []
     texts = {name: f"{share:.0%}" if share >= 0.005 else "under 1%" for name, share in shares.items()}
-    line = f"{capitalised(next(iter(texts.values())))} of the test genes have a close paralog in training"
+    genes, kin = ("proteins", "homolog") if overall.is_cafa else ("genes", "paralog")
+    line = f"{capitalised(next(iter(texts.values())))} of the test {genes} have a close {kin} in training"
     if overall.organisms:
         places = listed(f"{text} on {name}" for name, text in texts.items())
-        line = f"The share of test genes with a close paralog in training is {places}"
+        line = f"The share of test {genes} with a close {kin} in training is {places}"
     is_random = overall.run_sets[0].shared.split.kind == "random"
-    return [line + "; split=homology keeps paralogs in one fold" * is_random + "."]
+    return [line + f"; split=homology keeps {kin}s in one fold" * is_random + "."]
 
 
 def paralog_table(branches: Sequence[RankedBranch]) -> Table:

@@ -22,48 +22,58 @@ MOST_RUNS = 20
 
 @dataclass(frozen=True)
 class Criteria:
-    """What runs are ranked by, whose pairs are tested, and within which share they are practically equal."""
+    """Whose pairs are tested, and within which share two runs are practically equal."""
 
-    metric: str
     focus: str | None
     margin: float
 
 
 class Ranked:
-    """Rows ranked on one or more branches. An organism's terms weigh alike, and so do the organisms."""
+    """Rows ranked on one or more branches.
+
+    Under the paper's protocol an organism's terms weigh alike, and under CAFA's its branches. So do the organisms.
+    """
 
     criteria: Criteria
     labels: list[str]
     branches: list[RankedBranch]
     group: str = "all"
 
+    @property
+    def metric(self) -> str:
+        return self.branches[0].run_set.metric
+
+    @property
+    def is_cafa(self) -> bool:
+        return self.branches[0].run_set.is_cafa
+
     @cached_property
     def ranking(self) -> Ranking:
         first, criteria = self.branches[0], self.criteria
         if first is not self and len(self.branches) == 1 and self.labels == first.labels:
             return first.ranking
+        if self.is_cafa:
+            return self._by_genes(self.metric)
         values = {label: np.concatenate([b.values(label)[b.scored] for b in self.branches]) for label in self.labels}
         totals = {each: sum(len(b.scored) for b in self.branches if b.run_set is each) for each in self.run_sets}
         weights = np.concatenate([np.full(len(b.scored), 1 / totals[b.run_set]) for b in self.branches])
-        choice = self._choice(criteria.metric)
+        choice = self._choice(self.metric)
         return rank_by_terms(
             choice, values, self._scored_families, weights=weights, focus=criteria.focus, margin=criteria.margin
         )
 
     @cached_property
     def others(self) -> dict[str, Ranking]:
-        """By Fmax as scored, and rescaled. Size groups have neither, and older runs lack the second."""
-        names = ("fmax", "fmax_rescaled") if self.group == "all" else ()
-        return {name: ranking for name in names if (ranking := self._by_genes(name))}
-
-    @property
-    def fmax(self) -> Ranking | None:
-        """The one that decides."""
-        return self.others.get("fmax_rescaled") or self.others.get("fmax")
+        """By the other figures of whole branches that all rows have. Older runs lack the rescaled Fmax."""
+        names = ("fmax_weighted", "fmax", "smin") if self.is_cafa else ("fmax", "fmax_rescaled")
+        others = (name for name in names if self.group == "all" and name != self.metric)
+        return {name: self._by_genes(name) for name in others if self.has_figure(name)}
 
     @property
     def rankings(self) -> list[Ranking]:
-        return [self.ranking, self.fmax] if self.fmax else [self.ranking]
+        """Those that reports show. Fmax as scored gives way to the rescaled one."""
+        hidden = "fmax" if "fmax_rescaled" in self.others else None
+        return [self.ranking, *(other for name, other in self.others.items() if name != hidden)]
 
     @property
     def run_sets(self) -> list[RunSet]:
@@ -71,22 +81,27 @@ class Ranked:
 
     @property
     def term_count(self) -> int:
-        return sum(len(branch.scored) for branch in self.branches)
+        return sum(b.count("terms") if self.is_cafa else len(b.scored) for b in self.branches)
 
     @cached_property
     def family_count(self) -> int | None:
-        """None if no row has stored its families."""
-        return None if self._scored_families is None else len(np.unique(self._scored_families))
+        """None if no row has stored its families, or the tests do not count them."""
+        return None if self.is_cafa or self._scored_families is None else len(np.unique(self._scored_families))
 
     @property
     def size(self) -> str:
+        if self.is_cafa:
+            counts = [branch.count("targets") for branch in self.branches]
+            if len(self.run_sets) > 1 or len(counts) == 1:
+                return counted(sum(counts), "target")
+            return "targets: " + ", ".join(f"{n:,} in {b.name}" for n, b in zip(counts, self.branches, strict=True))
         families = f" in {counted(self.family_count, 'family', 'families')}" if self.family_count else ""
         return counted(self.term_count, "term") + families
 
     @property
     def heading(self) -> str:
         first = self.branches[0]
-        branch = f"{first.run_set.title}, {first.name}, {group_title(self.group)}"
+        branch = f"{first.run_set.title}, {first.name}" + f", {group_title(self.group)}" * (not self.is_cafa)
         return f"{f'{self.title}, overall' if isinstance(self, Overall) else branch} ({self.size})"
 
     @property
@@ -103,16 +118,18 @@ class Ranked:
         shown = set(self.shown_labels(most_runs) if most_runs else self.labels)
         return [contrast for pair, contrast in self.ranking.contrasts.items() if shown.issuperset(pair)]
 
+    def has_figure(self, metric: str) -> bool:
+        """Whether every row has it for each whole branch, computed alike."""
+        is_missing = any(b.outcome(label).summary.get(metric) is None for b in self.branches for label in self.labels)
+        return not (is_missing or any(metric in run_set.unlike_metrics for run_set in self.run_sets))
+
     def _choice(self, metric: str) -> MetricChoice:
         stored = self.run_sets[0].shared.metric(metric)
         return stored or MetricChoice(name=metric, options={}, higher_is_better=True, per_term=True)
 
-    def _by_genes(self, metric: str) -> Ranking | None:
-        """By the mean of each row's branches, if all have the figure. The branches share their samples."""
+    def _by_genes(self, metric: str) -> Ranking:
+        """By the mean of each row's branches. The branches share their samples."""
         runs = {label: [branch.outcome(label) for branch in self.branches] for label in self.labels}
-        is_missing = any(outcome.summary.get(metric) is None for own in runs.values() for outcome in own)
-        if is_missing or any(metric in run_set.unlike_metrics for run_set in self.run_sets):
-            return None
         counts = Counter(branch.run_set for branch in self.branches)
         weights = [1 / counts[branch.run_set] / len(counts) for branch in self.branches]
         figures = {label: float(np.dot(weights, [b.summary[metric] for b in own])) for label, own in runs.items()}
@@ -120,8 +137,8 @@ class Ranked:
         for label, own in runs.items():
             if all(metric in outcome.resamples for outcome in own):
                 samples[label] = np.dot(weights, [outcome.resamples[metric] for outcome in own])
-        criteria = self.criteria
-        return rank_by_genes(self._choice(metric), figures, samples, focus=criteria.focus, margin=criteria.margin)
+        choice, focus, protocol = self._choice(metric), self.criteria.focus, self.run_sets[0].shared.protocol
+        return rank_by_genes(choice, figures, samples, focus=focus, margin=self.criteria.margin, protocol=protocol)
 
     @cached_property
     def _scored_families(self) -> np.ndarray | None:
@@ -160,13 +177,32 @@ class RankedBranch(Ranked):
     @cached_property
     def size_groups(self) -> list[RankedBranch]:
         groups = (replace(self, group=group) for group in self.run_set.shared.tasks.size_groups if group != "all")
-        return [group for group in groups if len(group.scored)]
+        return [] if self.is_cafa else [group for group in groups if len(group.scored)]
 
     def outcome(self, label: str) -> BranchResult:
         return self.run_set.runs[label].branches[self.name]
 
     def values(self, label: str) -> np.ndarray:
-        return self.outcome(label).per_term[self.criteria.metric]
+        """Each term's figure. Under CAFA's protocol that is its AUPRC, which decides nothing."""
+        return self.outcome(label).per_term.get(self.term_metric, np.empty(0))
+
+    @property
+    def term_metric(self) -> str:
+        return "auprc" if self.is_cafa else self.metric
+
+    @property
+    def curve_metric(self) -> str:
+        """The figure whose precision and recall are drawn."""
+        return "fmax_weighted" if self.metric == "fmax_weighted" else "fmax"
+
+    @property
+    def curves_title(self) -> str:
+        if not self.is_cafa:
+            return "precision and recall per gene, before rescaling"
+        return "precision and recall per protein" + ", weighted by information" * (self.metric == "fmax_weighted")
+
+    def count(self, key: str) -> int:
+        return int(self.outcome(self.labels[0]).summary.get(key, 0))
 
     def chosen_pair(self, wanted: Sequence[str]) -> list[str]:
         """The two runs to set against each other: the wanted ones if the branch has them."""
@@ -174,7 +210,7 @@ class RankedBranch(Ranked):
 
     def other_figures(self, label: str) -> dict[str, float | None]:
         """A row's other metrics. One that the rows computed with different options or code is left out."""
-        outcome, left_out = self.outcome(label), {self.criteria.metric, *self.run_set.unlike_metrics}
+        outcome, left_out = self.outcome(label), {self.metric, *self.run_set.unlike_metrics}
         keys = {each.name: group_key(each.name, self.group) for each in self.run_set.runs[label].description.metrics}
         figures = {n: outcome.summary[key] for n, key in keys.items() if key in outcome.summary and n not in left_out}
         return figures | {"seconds": outcome.seconds} if self.group == "all" else figures
@@ -245,8 +281,8 @@ class RankedRuns:
 
 def rank_runs(run_sets: Sequence[RunSet], criteria: Criteria, failures: Sequence[str] = ()) -> RankedRuns:
     found = (RankedBranch(criteria, run_set, name) for run_set in run_sets for name in run_set.branches)
-    branches, overalls = [branch for branch in found if len(branch.scored)], []
-    for together in organisms_together(run_sets, criteria.metric, criteria.focus):
+    branches, overalls = [b for b in found if (b.has_figure(b.metric) if b.is_cafa else len(b.scored))], []
+    for together in organisms_together(run_sets, criteria.focus):
         overalls += _overalls([branch for branch in branches if branch.run_set in together], criteria)
     return RankedRuns(criteria, run_sets, branches, overalls, failures)
 

@@ -41,26 +41,29 @@ def pairwise_table(branches: Sequence[RankedBranch], most_runs: int | None = Non
     return _table(records, ["organism", "branch", "group", "first", "second"])
 
 
-def overview_table(run_sets: Sequence[RunSet], metric: str) -> Table:
-    """The paper's layout: a row per run, and for each branch the size groups and Fmax."""
+def overview_table(run_sets: Sequence[RunSet]) -> Table:
+    """The paper's layout: a row per run, and for each branch the size groups and Fmax, or CAFA's figures."""
     records = []
     for run_set in run_sets:
-        keys = [*(group_key(metric, group) for group in run_set.shared.tasks.size_groups), "fmax", "fmax_rescaled"]
+        by_size = [group_key(run_set.metric, group) for group in run_set.shared.tasks.size_groups]
+        keys = ["fmax", "fmax_weighted", "smin", "coverage"] if run_set.is_cafa else [*by_size, "fmax", "fmax_rescaled"]
         for label, result in run_set.runs.items():
             figures = {f"{name} {key}": b.summary.get(key) for name, b in result.branches.items() for key in keys}
             records.append({"organism": run_set.title, "run": label} | figures)
     return Table.of_records(records)
 
 
-def terms_by_runs(run_sets: Sequence[RunSet], metric: str) -> Table:
+def terms_by_runs(run_sets: Sequence[RunSet]) -> Table:
     """A row per term and a column per run."""
     facts = ["organism", "branch", "term", "name", "positives", "family"]
     labels = list(dict.fromkeys(label for run_set in run_sets for label in run_set.runs))
     rows: list[Sequence[Any]] = []
     for run_set in run_sets:
+        metric = "auprc" if run_set.is_cafa else run_set.metric
         for branch in run_set.branches:
             runs = run_set.on(branch)
-            first = next(iter(runs.values()))
+            if not (first := next(iter(runs.values()))).terms:
+                continue
             blank = [None] * len(first.terms)
             families = blank if (stored := run_set.stored(branch, "families")) is None else stored.tolist()
             values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
@@ -91,8 +94,10 @@ def _ranking_rows(branch: RankedBranch) -> list[dict[str, Any]]:
             "families": branch.family_count,
             "pooling": branch.run_set.shared.split.pooling,
         }
-        row |= _fmax_standing(branch.others.get("fmax"), label) | {"against": ranking.reference} | size_columns(test)
-        rows.append(row | _fmax_standing(branch.others.get("fmax_rescaled"), label))
+        standings = [_other_standing(other, label) for other in branch.others.values()]
+        for columns in (*standings[:1], {"against": ranking.reference}, size_columns(test), *standings[1:]):
+            row |= columns
+        rows.append(row | ({"targets": branch.count("targets")} if branch.is_cafa else {}))
     return rows
 
 
@@ -101,17 +106,15 @@ def _standing(ranking: Ranking, label: str) -> str:
     return test.verdict if test else "best" if label == ranking.best else "focus"
 
 
-def _fmax_standing(fmax: Ranking | None, label: str) -> dict[str, Any]:
-    if fmax is None:
-        return {}
-    estimate, test = fmax.estimates[label], fmax.test(label, fmax.reference)
+def _other_standing(ranking: Ranking, label: str) -> dict[str, Any]:
+    estimate, test = ranking.estimates[label], ranking.test(label, ranking.reference)
     columns = {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
-    return {f"{fmax.metric}_{key}": value for key, value in (columns | {"verdict": _standing(fmax, label)}).items()}
+    return {f"{ranking.metric}_{key}": v for key, v in (columns | {"verdict": _standing(ranking, label)}).items()}
 
 
 def pair_row(ranked: Ranked, pair: Contrast) -> dict[str, Any]:
     robust = pair.robust
-    row = {"first": pair.first, "second": pair.second, **vars(pair.signed_rank)}
+    row = {"first": pair.first, "second": pair.second, **(vars(pair.signed_rank) if pair.signed_rank else {})}
     row |= {"mean_difference": robust.mean_difference, "ci_low": robust.ci_low, "ci_high": robust.ci_high}
     row |= {"p_holm": pair.p_holm, "p_robust": robust.p_value, "families": robust.families, "verdict": robust.verdict}
     for name, other in ranked.others.items():

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...stats.rankings import Ranking
+from ..ranking.breakdowns import BREAKDOWNS, parts_of
 from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import split_by_paralogs
 from ..ranking.rankings import MOST_RUNS, Overall, Ranked, RankedBranch
 from ..text.differences import percent_text
-from ..text.words import capitalised, interval_text, metric_title, p_text, value_text
-from .tables import shown
+from ..text.words import capitalised, interval_text, listed, metric_title, p_text, value_text
+from .tables import Table, shown
 
-_TESTS = "The corrected p decides. Intervals (95%) and Wilcoxon's p are not corrected for the number of pairs."
 SHARED_TIME = (
     "Seconds are the time to predict and score. They include cached work that another run did, such as an embedding. "
     "Work that a run's branches share counts for its first branch."
@@ -57,6 +58,13 @@ class TableLayout:
         return spans
 
 
+def as_layout(table: Table) -> TableLayout:
+    """Its first column names the rows."""
+    rows, (corner, *headers) = table.shown_rows(), table.columns
+    columns = [ShownColumn(header, [Cell(row[i]) for row in rows]) for i, header in enumerate(headers, 1)]
+    return TableLayout(table.title, [row[0] for row in rows], columns, "", corner)
+
+
 def overall_order(overall: Overall) -> list[str]:
     """The overall ranking, and then the rows that only some branches have."""
     return list(dict.fromkeys(label for each in (overall, *overall.branches) for label in each.ranking.labels))
@@ -68,6 +76,7 @@ def overview_layouts(overall: Overall) -> list[TableLayout]:
     places: list[tuple[str, str, Ranked]] = [("", "All", overall)] if len(overall.branches) > 1 else []
     places += [(branch.run_set.name, branch.name, branch) for branch in overall.branches]
     note = _marks(overall.ranking) + _scoring(overall.run_sets)
+    note += " All: the mean over the branches." * (overall.is_cafa and len(overall.branches) > 1)
     for number, whole in enumerate(overall.rankings):
         metric = metric_title(whole.metric)
         columns = [
@@ -76,13 +85,17 @@ def overview_layouts(overall: Overall) -> list[TableLayout]:
             for ranking in [ranked.others.get(whole.metric) if number else ranked.ranking]
             if ranking
         ]
-        title = f"{overall.title}: {metric if number else f'mean {metric} over terms'}"
+        title = f"{overall.title}: {metric if number or overall.is_cafa else f'mean {metric} over terms'}"
         layouts.append(TableLayout(title, labels, columns, note))
     if overall.organisms or len(layouts) == 1:
         return layouts
-    main, fmax = layouts
-    title = f"{main.title}, and {metric_title(overall.rankings[1].metric)}"
-    return [TableLayout(title, labels, main.columns + fmax.columns, note)]
+    main, *others = layouts
+    # Three metrics fit the line only without the overall figures of the last two.
+    columns = [column for each in others for column in each.columns if len(others) < 2 or column.header != "All"]
+    title = listed(
+        [main.title + "," * (len(others) < 2), *(metric_title(each.metric) for each in overall.rankings[1:])]
+    )
+    return [TableLayout(title, labels, main.columns + columns, note)]
 
 
 def size_layouts(overall: Overall) -> list[TableLayout]:
@@ -93,6 +106,21 @@ def size_layouts(overall: Overall) -> list[TableLayout]:
         title = f"{run_set.title}: mean {metric_title(overall.ranking.metric)} by the number of genes in a term"
         layouts.append(TableLayout(title, labels, columns, _marks(overall.ranking) + _scoring([run_set])))
     return [layout for layout in layouts if layout.columns]
+
+
+def breakdown_layouts(branch: RankedBranch) -> list[TableLayout]:
+    labels, layouts = branch.ranking.labels, []
+    best = max if branch.ranking.higher_is_better else min
+    note = "Each part is scored at its own best threshold. Bold: the best value; parts are not tested."
+    for by, subject in BREAKDOWNS.items():
+        columns = []
+        for part in parts_of(branch, by):
+            values, top = [part.values.get(label, math.nan) for label in labels], best(part.values.values())
+            cells = [Cell(value_text(value), value == top) for value in values]
+            columns.append(ShownColumn(f"{part.name} ({part.targets:,})", cells))
+        title = f"{branch.run_set.title}, {branch.name}: {metric_title(branch.metric)} by {subject} (number of targets)"
+        layouts += [TableLayout(title, labels, columns, note)] if columns else []
+    return layouts
 
 
 def paralog_layout(overall: Overall) -> TableLayout | None:
@@ -120,7 +148,7 @@ def ranking_layout(ranked: Ranked) -> TableLayout:
         intervals = [Cell(interval_text(each.ci_low, each.ci_high)) for each in estimates]
         changes = [Cell(percent_text(test) if test else "") for test in tests]
         verdicts = [Cell(test.conclusion if test else standing) for test in tests]
-        values = value_column("Mean" if is_main else "Value", ranking, labels, name)
+        values = value_column("Mean" if is_main and not ranked.is_cafa else "Value", ranking, labels, name)
         verdict = ShownColumn("Verdict", verdicts, name, is_text=True, optional=True)
         if not is_main:
             columns += [values, verdict]
@@ -135,16 +163,18 @@ def ranking_layout(ranked: Ranked) -> TableLayout:
             ShownColumn("Corrected p", [Cell(p_text(test.p_adjusted) if test else "") for test in tests], name),
             ShownColumn("Wilcoxon p", ranks, name),
         ]
-    note = f"{_marks(ranked.ranking)} {_TESTS}{_scoring(ranked.run_sets)}"
+    note = f"{_marks(ranked.ranking)} {_tests(ranked)}{_scoring(ranked.run_sets)}"
+    if len(ranked.rankings) > 1 and len(labels) > 1 and not ranked.ranking.focus:
+        note += " Each metric's verdicts are against the best by that metric."
     return TableLayout(ranked.heading, labels, _filled(columns), note)
 
 
 def others_layout(branch: RankedBranch) -> TableLayout:
-    deciding = branch.fmax and branch.fmax.metric
+    shown_already = {ranking.metric for ranking in branch.rankings}
     rows = [branch.other_figures(label) for label in branch.ranking.labels]
     columns = [
         ShownColumn(capitalised(metric_title(key)), [Cell(shown(key, row.get(key))) for row in rows], branch.name)
-        for key in dict.fromkeys(key for row in rows for key in row if key != deciding)
+        for key in dict.fromkeys(key for row in rows for key in row if key not in shown_already)
     ]
     return TableLayout(f"{branch.name}: other metrics and run time", branch.ranking.labels, columns, SHARED_TIME)
 
@@ -158,10 +188,15 @@ def pairs_layout(ranked: Ranked, ranking: Ranking) -> TableLayout:
         ShownColumn("Corrected p", [Cell(p_text(c.robust.p_adjusted)) for c in contrasts]),
         ShownColumn("Wilcoxon p", [Cell(p_text(c.signed_rank.p_value) if c.signed_rank else "") for c in contrasts]),
     ]
-    note = f"Bold: told apart, and not practically equal. {_TESTS}{_scoring(ranked.run_sets)}"
+    note = f"Bold: told apart, and not practically equal. {_tests(ranked)}{_scoring(ranked.run_sets)}"
     note += f" Of the best {MOST_RUNS} methods." * (len(labels) < len(ranking.labels))
     names = [f"{c.first} vs. {c.second}" for c in contrasts]
     return TableLayout(f"{ranked.heading}: {metric_title(ranking.metric)}", names, _filled(columns), note, "Pair")
+
+
+def _tests(ranked: Ranked) -> str:
+    uncorrected = "Intervals (95%)" if ranked.is_cafa else "Intervals (95%) and Wilcoxon's p"
+    return f"The corrected p decides. {uncorrected} are not corrected for the number of pairs."
 
 
 def _marks(ranking: Ranking) -> str:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from ...stats.rankings import Ranking
 from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import paralog_share
 from ..ranking.rankings import Overall, Ranked, RankedRuns
 from ..text.sentences import caveats, headline
-from ..text.words import listed
+from ..text.words import listed, metric_title
 from .layouts import Cell, ShownColumn, value_column
 from .tables import markdown_text
 
@@ -23,13 +24,16 @@ _SPLITS = {
 def leaderboard_page(ranked: RankedRuns, note: str) -> str:
     organisms: dict[str, list[RunSet]] = {}
     for run_set in ranked.by_run_set:
-        organisms.setdefault(run_set.name, []).append(run_set)
+        # CAFA's three figures leave no room for another split beside them.
+        organisms.setdefault(run_set.title if run_set.is_cafa else run_set.name, []).append(run_set)
     parts = [f"{START} {markdown_text(note)}", *_key(ranked)]
     for name, run_sets in organisms.items():
         run_sets.sort(key=lambda run_set: run_set.shared.split.kind != "random")
         overalls = [each for run_set in run_sets for each in _overalls(ranked, run_set)]
         lines = [headline(overall) for overall in overalls if overall.ranking.rivals]
-        if share := paralog_share(run_sets[0]):
+        if run_sets[0].is_cafa:
+            lines.append(run_sets[0].description)
+        elif run_sets[0].shared.split.kind == "random" and (share := paralog_share(run_sets[0])):
             lines.append(f"With random folds, {share:.0%} of the test genes have a close paralog in training.")
         parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, run_sets)]
     parts += map(markdown_text, caveats(ranked))
@@ -46,18 +50,34 @@ def _key(ranked: RankedRuns) -> list[str]:
     branches = listed(f"{_BRANCHES[name]} ({name})" if name in _BRANCHES else name for name in names)
     kinds = {run_set.shared.split.kind for run_set in ranked.run_sets}
     runs = [run.description for run_set in ranked.run_sets for run in run_set.runs.values()]
-    figures = (
-        f"Each figure is the area under the precision-recall curve (AUPRC), averaged over the terms of {branches}, "
-        "or over all of them. Fmax is the best F-measure per gene, after each term's scores are rescaled."
-    )
+    figures = []
+    if not all(run_set.is_cafa for run_set in ranked.run_sets):
+        figures.append(
+            f"Each figure is the area under the precision-recall curve (AUPRC), averaged over the terms of {branches}, "
+            "or over all of them. Fmax is the best F-measure per gene, after each term's scores are rescaled."
+        )
+    if any(run_set.is_cafa for run_set in ranked.run_sets):
+        figures.append(
+            "Under CAFA's protocol, the figures are weighted Fmax, Fmax and Smin (where lower is better), and "
+            '"all" is the mean over the branches.'
+        )
     marks = (
         "The best value of a column is **bold**. \u2020 marks those that are practically equal to it or were not told "
-        "apart from it by the [sign-flip test](verdicts.md). The page on [methods](methods.md) explains each name."
+        "apart from it by the [test](verdicts.md). The page on [methods](methods.md) explains each name."
     )
     if any("=" in run.label for run in runs):
         marks += " Options after a name replace that method's defaults."
     splits = [text for kind, text in _SPLITS.items() if kind in kinds and len(kinds) > 1]
-    return [markdown_text(figures), " ".join([*splits, marks])]
+    return [
+        markdown_text(" ".join(figures)),
+        " ".join([*splits, marks]),
+    ]
+
+
+def _columns(title: str, rankings: Mapping[str, Ranking], labels: Sequence[str]) -> list[ShownColumn]:
+    """The title stands in the first one's header."""
+    headers = [f"{title}: {name}" if title and not number else name for number, name in enumerate(rankings)]
+    return [value_column(header, each, labels) for header, each in zip(headers, rankings.values(), strict=True)]
 
 
 def _table(ranked: RankedRuns, run_sets: Sequence[RunSet]) -> str:
@@ -72,11 +92,16 @@ def _table(ranked: RankedRuns, run_sets: Sequence[RunSet]) -> str:
     labels = list(dict.fromkeys(label for own in parts.values() for s in own.values() for label in s.ranking.labels))
     columns: list[ShownColumn] = []
     for run_set, own in parts.items():
-        split, first = run_set.title.removeprefix(run_set.name).strip(" ()").removesuffix(" split"), len(columns)
-        columns += [value_column(name, branch.ranking, labels) for name, branch in own.items()]
-        columns[first] = ShownColumn(f"{split}: {columns[first].header}".lstrip(": "), columns[first].cells)
-        if rescaled := next(iter(own.values())).others.get("fmax_rescaled"):
-            columns.append(value_column("Fmax", rescaled, labels))
+        split = run_set.title.removeprefix(run_set.name).strip(" ()").removesuffix(" split")
+        whole = next(iter(own.values()))
+        main = {name: each.ranking for name, each in own.items()}
+        if not run_set.is_cafa:
+            fmax = {"Fmax": whole.others["fmax_rescaled"]} if "fmax_rescaled" in whole.others else {}
+            columns += _columns(split, main | fmax, labels)
+            continue
+        columns += _columns(metric_title(whole.metric), main, labels)
+        for metric in whole.others:
+            columns += _columns(metric_title(metric), {b.name: b.others[metric] for b in whole.branches}, labels)
     rows = [["method", *(markdown_text(column.header) for column in columns)], ["---", *["--:"] * len(columns)]]
     rows += [[markdown_text(label), *(text(column.cells[i]) for column in columns)] for i, label in enumerate(labels)]
     return "".join(f"|{'|'.join(row)}|\n" for row in rows)

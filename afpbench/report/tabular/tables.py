@@ -9,12 +9,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
 from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ... import lazy_pandas as pd
 from ...data.text.records import FORMULA_STARTS
-
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[-+0-9.,e]*")
@@ -92,7 +90,7 @@ def shown(column: str, value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, Integral):
         return f"{value:,}"
-    if column.startswith(("p_", "fmax_p_", "fmax_rescaled_p_")) or column.endswith("_p"):
+    if "p" in column.split("_"):
         return f"{value:.2g}" if value > 1e-300 else "<1e-300"
     return f"{value:.1f}" if column == "seconds" or "percent" in column else f"{value:.4f}"
 
@@ -115,10 +113,8 @@ class Table:
     def shown_rows(self) -> list[list[str]]:
         return [[shown(*cell) for cell in zip(self.columns, row, strict=True)] for row in self.rows]
 
-    def frame(self) -> DataFrame:
-        from pandas import DataFrame
-
-        return DataFrame(list(self.rows), columns=list(self.columns))
+    def frame(self) -> pd.DataFrame:
+        return pd.DataFrame(list(self.rows), columns=list(self.columns))
 
     def tsv(self) -> str:
         return "".join("\t".join(map(tsv_cell, row)) + "\n" for row in [self.columns, *self.rows])

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
 
 from ...evaluation.results.description import DataDescription
 from ...storage import fingerprint
+from ..tabular.latex import breakable
 from ..tabular.tables import latex_text
 
 _ACCENTS = {"`": "\u0300", "'": "\u0301", '"': "\u0308", "H": "\u030b"}
@@ -33,6 +35,10 @@ class Reference:
     text: str
     surnames: tuple[str, ...] = ()
     year: str = ""
+
+
+#: Part of a paragraph: text, or the works that are cited at that place.
+Piece = str | list[Reference]
 
 
 @cache
@@ -86,3 +92,30 @@ def _known(citation: str) -> Reference | None:
 
 def data_references(data: DataDescription) -> list[Reference]:
     return [known_references()[key] for pattern, key in _DATA_SOURCES.items() if re.search(pattern, data.description)]
+
+
+def references_in(paragraph: Sequence[Piece]) -> list[Reference]:
+    return list(dict.fromkeys(work for piece in paragraph if not isinstance(piece, str) for work in piece))
+
+
+def as_text(paragraph: Sequence[Piece]) -> str:
+    numbers = {work: str(number) for number, work in enumerate(references_in(paragraph), 1)}
+    pieces = filter(None, paragraph)
+    return "".join(p if isinstance(p, str) else f" [{', '.join(numbers[work] for work in p)}]" for p in pieces).strip()
+
+
+def as_latex(paragraph: Sequence[Piece]) -> str:
+    parts = []
+    for piece in paragraph:
+        if isinstance(piece, str):
+            parts.append(" " * piece.startswith(" ") + breakable(piece) + " " * piece.endswith(" "))
+        elif piece:
+            parts.append(rf"~\cite{{{','.join(work.key for work in piece)}}}")
+    return f"\\begin{{sloppypar}}\n{''.join(parts).strip()}\n\\end{{sloppypar}}\n"
+
+
+def paper_files(methods: Sequence[Piece], results: Sequence[str]) -> dict[str, str]:
+    """The text of methods.tex, references.bib and, if there are paragraphs for it, results.tex."""
+    files = {"results.tex": "\n".join(as_latex([paragraph]) for paragraph in results)} if results else {}
+    bibliography = "\n".join(f"{reference.bibtex}\n" for reference in references_in(methods))
+    return files | {"methods.tex": as_latex(methods), "references.bib": bibliography}

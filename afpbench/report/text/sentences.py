@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ...evaluation.results.description import LEAK_TAG
 from ...evaluation.results.result import Result
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...stats.paired_tests import RobustTest
 from ...stats.rankings import Ranking
-from ..ranking.paired_runs import RunSet
+from ..ranking.paired_runs import SCORED_FILE, RunSet
 from ..ranking.paralogs import paralog_sentences
 from ..ranking.rankings import Overall, RankedRuns
 from .differences import change_text, difference_sentence, percent_text
@@ -26,21 +26,31 @@ def verdict_text(ranked: RankedRuns) -> str:
 
 
 def verdict_sentences(overall: Overall) -> list[str]:
-    """The reference against all others; then the branches, Fmax and paralogs."""
+    """The reference against all others; then the branches, the other metrics and paralogs."""
     ranking = overall.ranking
     if not ranking.rivals:
-        figure = f"a mean {metric_title(ranking.metric)} of {value_text(ranking.estimates[ranking.best].value)}"
+        figure = f"a {_mean_of(overall)} of {value_text(ranking.estimates[ranking.best].value)}"
         alone = f"On {overall.title}, {ranking.best} reaches {figure}. There is no second run to compare it with."
         return [alone, *paralog_sentences(overall)]
-    return [headline(overall), *part_sentences(overall), *fmax_sentences(overall), *paralog_sentences(overall)]
+    return [headline(overall), *part_sentences(overall), *other_sentences(overall), *paralog_sentences(overall)]
 
 
-def headline(overall: Overall) -> str:
+def _mean_of(overall: Overall) -> str:
+    return "mean " * (len(overall.branches) > 1 or not overall.is_cafa) + metric_title(overall.metric)
+
+
+def place_in_paper(run_set: RunSet, title: str) -> str:
+    """A title such as "custom MF", for readers to whom "custom" means nothing."""
+    rest = title.removeprefix(run_set.name).replace("(", "").replace(")", "").strip()
+    return title if run_set.is_named else "these data" + f" ({rest})" * bool(rest)
+
+
+def headline(overall: Overall, title: str = "") -> str:
     """The reference against all others, and the size of its difference from the best of them."""
     ranking = overall.ranking
-    name, rivals = ranking.reference, ranking.rivals
+    name, rivals, title = ranking.reference, ranking.rivals, title or overall.title
     if len(rivals) == 1:
-        return f"On {overall.title}, {_pair_sentence(ranking, name, rivals[0])}."
+        return f"On {title}, {_pair_sentence(ranking, name, rivals[0])}."
     tests = {label: test for label in rivals if (test := ranking.test(name, label))}
     groups, links = _by_conclusion(tests), {"better": "than", "worse": "than", "practically equal": "to"}
     line = f"{name} ranks {ordinal(ranking.labels.index(name) + 1)} of {len(ranking.labels)}"
@@ -53,7 +63,7 @@ def headline(overall: Overall) -> str:
         line += f"{';' if clauses else ', but'} no difference was shown between it and {undecided}"
     rival = f"{rivals[0]}, the {'runner-up' if name == ranking.best else 'best'}"
     size = change_text(tests[rivals[0]], with_p=not tests[rivals[0]].practically_equal)
-    return f"On {overall.title}, {line}. Against {rival}, its {metric_title(ranking.metric)} is {size}."
+    return f"On {title}, {line}. Against {rival}, its {metric_title(ranking.metric)} is {size}."
 
 
 def paper_paragraph(overall: Overall) -> str:
@@ -62,12 +72,14 @@ def paper_paragraph(overall: Overall) -> str:
     if not (ranking.focus and ranking.rivals):
         return ""
     means = listed(f"{value_text(ranking.estimates[label].value)} for {label}" for label in overall.leading_pair)
-    terms = f"{counted(overall.term_count, 'term')} of {listed(dict.fromkeys(s.name for s in overall.branches))}"
+    first, over = overall.run_sets[0], listed(dict.fromkeys(branch.name for branch in overall.branches))
+    over = over if overall.is_cafa else f"{counted(overall.term_count, 'term')} of {over}"
+    split = f" ({first.split_text})" * (first.shared.method.name != SCORED_FILE)
     sentences = [
-        headline(overall),
-        f"The mean {metric} over {terms} is {means} ({overall.run_sets[0].split_text}).",
+        headline(overall, place_in_paper(first, overall.title)),
+        f"The {_mean_of(overall)} over {over} is {means}{split}.",
         *part_sentences(overall),
-        *fmax_sentences(overall),
+        *other_sentences(overall),
     ]
     if overall.family_count:
         corrected = f", and corrected for the {len(ranking.rivals)} comparisons" * (len(ranking.rivals) > 1)
@@ -136,12 +148,37 @@ def _disagreement(overall: Overall, first: str, second: str) -> str:
     return f"The branches disagree: {first} is better than {second} {better}, but worse {worse}."
 
 
-def fmax_sentences(overall: Overall) -> list[str]:
-    """The leading pair by Fmax, and one line if Fmax as scored would mislead about a pair with the reference."""
-    first, second = overall.leading_pair
-    if overall.fmax is None:
-        return []
-    line = f"By Fmax, {_pair_sentence(overall.fmax, first, second)}"
+def other_sentences(overall: Overall) -> list[str]:
+    """The reference by each other metric, against its best rival by that metric."""
+    first, lines = overall.ranking.reference, []
+    for ranking in overall.rankings[1:]:
+        rival = next(label for label in ranking.labels if label != first)
+        test, metric = ranking.test(first, rival), metric_title(ranking.metric)
+        assert test is not None
+        named = f"its best rival {rival}" if len(ranking.labels) > 2 else rival
+        line = f"By {metric.removeprefix('rescaled ')}, {difference_sentence(test, first, named, metric)}"
+        line, *scale = [f"{line}."] if overall.is_cafa else _with_scale(overall, line, rival)
+        lost = _lost_branches(overall, ranking.metric, rival if test.conclusion == "worse" else None)
+        lines += [" ".join([line, *lost]), *scale]
+    return lines
+
+
+def _lost_branches(overall: Overall, metric: str, already_said: str | None) -> list[str]:
+    """Where a branch's best rival by the metric is shown to be better than the reference."""
+    first = overall.ranking.reference
+    places: dict[str, list[str]] = {}
+    for branch in overall.branches:
+        if ranking := branch.others.get(metric):
+            rival = next(label for label in ranking.labels if label != first)
+            if rival != already_said and (test := ranking.test(rival, first)) and test.conclusion == "better":
+                places.setdefault(rival, []).append(_sized(overall.place(branch), test))
+    clauses = [f"{rival} is better than {first} in {listed(own)}" for rival, own in places.items()]
+    return [f"By that figure, {_in_turn(clauses)}."] if clauses else []
+
+
+def _with_scale(overall: Overall, line: str, second: str) -> list[str]:
+    """The sentence on Fmax, and one more if Fmax as scored would mislead about a pair with the reference."""
+    first = overall.ranking.reference
     if len(overall.others) < 2:
         return [
             f"{line}. Some runs were stored without the rescaled Fmax, so this may only reflect the scale of scores."
@@ -165,6 +202,24 @@ def fmax_sentences(overall: Overall) -> list[str]:
     return [f"{line}.", f"{scale}: the scale of their scores is the cause."]
 
 
+def undecided_note(tests: Iterable[RobustTest]) -> str:
+    """What "no difference shown" means, and why it is common; nothing if no test ended so."""
+    undecided = [test for test in tests if test.conclusion in ("no difference shown", "too few families to tell")]
+    if not undecided:
+        return ""
+    test, cause = undecided[0], "More targets would narrow it."
+    if test.families and test.effective_families:
+        cause = (
+            f"Terms that share genes rise and fall together, so the test counts families of them. Here there are only "
+            f"{test.families:,}, worth about {test.effective_families:.0f} of equal size, and few families make wide "
+            "intervals."
+        )
+    return (
+        "Where no difference is shown, the gap may be chance. That does not make the two equal: "
+        f"the interval says how large a real gap could be. {cause}"
+    )
+
+
 def caveats(ranked: RankedRuns) -> list[str]:
     """Each once, with the run sets that it holds for unless it holds for all."""
     places: dict[str, list[str]] = {}
@@ -176,12 +231,13 @@ def caveats(ranked: RankedRuns) -> list[str]:
 
 
 def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
-    found = list(run_set.notes)
+    found = [*run_set.notes, *dict.fromkeys(note for run in run_set.runs.values() for note in run.description.notes)]
     if run_set.seeds:
-        found.insert(0, f"Each term's value is its mean over seeds {listed(run_set.seeds)}, and is tested once.")
+        value = "figure" if run_set.is_cafa else "term's value"
+        found.insert(0, f"Each {value} is its mean over seeds {listed(run_set.seeds)}, and is tested once.")
     scored = [branch.name for branch in ranked.branches if branch.run_set is run_set]
     if unscored := listed(branch for branch in run_set.branches if branch not in scored):
-        found.append(f"No term of {unscored} has a value in every run.")
+        found.append(f"No {'figure' if run_set.is_cafa else 'term'} of {unscored} has a value in every run.")
     overalls = [overall for overall in ranked.overalls if run_set in overall.run_sets]
     absent = [label for label in run_set.runs if all(label not in each.ranking.estimates for each in overalls)]
     if overalls and absent:
@@ -192,7 +248,7 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
         found.append(
             f"Runs tagged {LEAK_TAG} built their task matrix from test labels too. They are not fair estimates."
         )
-    if any(run_set.stored(branch, "families") is None for branch in run_set.branches):
+    if not run_set.is_cafa and any(run_set.stored(branch, "families") is None for branch in run_set.branches):
         found.append(
             "These runs were stored without their terms' families, so no robust verdict is possible without a rerun "
             "of one of them (with split.pooling=pooled, if they were pooled). Wilcoxon's p overstates the certainty."
@@ -208,12 +264,13 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
 def _picked_on_test_folds(run_set: RunSet) -> list[str]:
     variants: dict[str, list[Result]] = {}
     for label, result in run_set.runs.items():
-        if label not in run_set.baselines and not result.description.tune:
+        is_file = result.description.method.name == SCORED_FILE
+        if label not in run_set.baselines and not (result.description.tune or is_file):
             variants.setdefault(result.description.method.name, []).append(result)
     found = []
     for name, results in variants.items():
         runs = [result.description for result in results]
-        if all((run.method, run.measure) == (runs[0].method, runs[0].measure) for run in runs):
+        if all((r.method, r.measure, r.encoder) == (runs[0].method, runs[0].measure, runs[0].encoder) for r in runs):
             continue
         options = [run.method.options for run in runs]
         tried = {key: dict.fromkeys(option_text(each.get(key)) for each in options) for key in options[0]}

@@ -7,30 +7,30 @@ from itertools import product
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from ...evaluation.results.description import LEAK_TAG
+from ...evaluation.results.description import LEAK_TAG, RunDescription
 from ...evaluation.results.result import BranchResult, Result, finite_or_none
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...evaluation.tasks import group_key
 from ...stats.paired_tests import MARGIN, resampled_estimate
 from ...stats.rankings import Contrast
+from ..ranking.breakdowns import BREAKDOWNS, parts_of
 from ..ranking.paired_runs import RunSet
 from ..ranking.paralogs import paralog_sentences
 from ..ranking.rankings import Criteria, Ranked, RankedRuns, rank_runs
 from ..tabular.data_tables import other_columns, pair_row, size_columns
 from ..tabular.tables import Table
 from .differences import percent_text
-from .sentences import fmax_sentences, headline, part_sentences
-from .words import p_text
+from .sentences import headline, other_sentences, part_sentences
+from .words import capitalised, metric_title, p_text, value_text
 
 _COUNTS = ["pairs", "mean_difference", "p_value", "wins", "ties", "losses", "effect_size"]
 _TESTED = ["p_robust", "ci_low", "ci_high", "families", "verdict"]
-_BLANK = dict.fromkeys(_COUNTS + _TESTED) | other_columns("fmax", None) | size_columns(None)
-_BLANK |= other_columns("fmax_rescaled", None) | {"pairs": 0, "wins": 0, "ties": 0, "losses": 0}
+_UNTESTED = {"pairs": 0, "wins": 0, "ties": 0, "losses": 0, "verdict": "not testable", "practically_equal": False}
 # Several outputs need a run's tests, and they are made once.
 _ranked: WeakKeyDictionary[Result, RankedRuns] = WeakKeyDictionary()
 
 
-def _with_baseline(result: Result) -> RankedRuns:
+def with_baseline(result: Result) -> RankedRuns:
     """A comparison of the two, with the run as its focus."""
     if result not in _ranked:
         runs = {result.label: result}
@@ -40,8 +40,10 @@ def _with_baseline(result: Result) -> RankedRuns:
             branches = {name: replace(run.branches[name], scores=None) for name in result.branches}
             runs[label] = replace(run, branches=branches, baseline=None)
         sources = {label: [run] for label, run in runs.items()}
-        run_set = RunSet(title=result.description.data.name, runs=runs, sources=sources)
-        _ranked[result] = rank_runs([run_set], Criteria("auprc", result.label, result.run.get("margin", MARGIN)))
+        run_set = RunSet(
+            title=result.description.data.name, metric=result.description.main_metric, runs=runs, sources=sources
+        )
+        _ranked[result] = rank_runs([run_set], Criteria(result.label, result.run.get("margin", MARGIN)))
     return _ranked[result]
 
 
@@ -50,37 +52,45 @@ def _contrast(ranked: Ranked) -> Contrast:
 
 
 def overall_against_baseline(result: Result) -> Contrast | None:
-    overalls = _with_baseline(result).overalls if result.baseline else []
+    overalls = with_baseline(result).overalls if result.baseline else []
     return _contrast(overalls[0]) if overalls else None
 
 
 def gene_intervals(branch: BranchResult) -> dict[str, list[float]]:
     """The 95% interval of each metric that was resampled over the genes, such as Fmax."""
     defined = [name for name in branch.resamples if branch.summary[name] is not None]
-    estimates = {name: resampled_estimate(branch.summary[name], branch.resamples[name])[0] for name in defined}
+    protocol = branch.description.protocol if branch.description else "paper"
+    estimates = {
+        name: resampled_estimate(branch.summary[name], branch.resamples[name], protocol)[0] for name in defined
+    }
     return {name: [each.ci_low, each.ci_high] for name, each in estimates.items() if each.has_interval}
 
 
+def _columns(run: RunDescription) -> list[str]:
+    last = "smin" if run.protocol == "cafa" else "fmax_rescaled"
+    return [*_COUNTS, *_TESTED, *other_columns("fmax", None), *size_columns(None), *other_columns(last, None)]
+
+
 def _record(baseline: Result, branch: str, group: str, ranked: Ranked | None) -> dict[str, Any]:
-    row = pair_row(ranked, _contrast(ranked)) if ranked else {"verdict": "not testable"}
+    row = pair_row(ranked, _contrast(ranked)) if ranked else _UNTESTED
     place = {"branch": branch, "group": group, "baseline": baseline.description.method.name}
-    return place | {key: row.get(key, blank) for key, blank in _BLANK.items()}
+    return place | {key: row.get(key) for key in _columns(baseline.description)}
 
 
 def baseline_table(result: Result) -> Table:
     """The rows of wilcoxon.tsv."""
-    is_leaking = any(each and each.description.leaking for each in (result, result.baseline))
+    run, is_leaking = result.description, any(each and each.description.leaking for each in (result, result.baseline))
     tag = {"leaking": LEAK_TAG} if is_leaking else {}
     if result.baseline is None:
-        return Table(["branch", "group", "baseline", *_BLANK, *tag], [])
-    ranked = {(each.name, each.group): each for each in _with_baseline(result).with_size_groups}
-    places = product(result.branches, result.description.tasks.size_groups)
+        return Table(["branch", "group", "baseline", *_columns(run), *tag], [])
+    ranked = {(each.name, each.group): each for each in with_baseline(result).with_size_groups}
+    places = product(result.branches, ["all"] if run.protocol == "cafa" else run.tasks.size_groups)
     return Table.of_records([_record(result.baseline, *place, ranked.get(place)) | tag for place in places])
 
 
 def overall_record(result: Result) -> dict[str, Any] | None:
     """The entry `overall` of summary.json, with the keys of wilcoxon.tsv."""
-    if not (result.baseline and (overalls := _with_baseline(result).overalls)):
+    if not (result.baseline and (overalls := with_baseline(result).overalls)):
         return None
     record = _record(result.baseline, "all", "all", overalls[0])
     return {key: finite_or_none(value) if isinstance(value, float) else value for key, value in record.items()}
@@ -94,17 +104,17 @@ def is_own_baseline(result: Result) -> bool:
 def verdict_lines(result: Result) -> list[str]:
     """The overall verdict first, and then what else a reader of the figures must know."""
     lines = []
-    for overall in _with_baseline(result).overalls:
+    for overall in with_baseline(result).overalls:
         if is_own_baseline(result):
             lines.append(f"{result.label} is its own baseline. Name another with baseline=NAME to get a verdict.")
         elif result.baseline:
-            lines += [headline(overall), *part_sentences(overall, only_disagreement=True), *fmax_sentences(overall)]
+            lines += [headline(overall), *part_sentences(overall, only_disagreement=True), *other_sentences(overall)]
         lines += paralog_sentences(overall)
     for name, branch in result.branches.items():
         for option in result.description.tune:
             choices = ", ".join(str(choice.options[option]) for choice in branch.tuned)
             lines.append(f"{name} {option}, chosen on each fold's training genes: {choices}")
-    return [*lines, POOLING_BIAS] if result.description.pooled else lines
+    return lines + result.description.notes + [POOLING_BIAS] * result.description.pooled
 
 
 def figures_table(result: Result) -> Table:
@@ -112,6 +122,8 @@ def figures_table(result: Result) -> Table:
     run = result.description
     others = [metric.name for metric in run.metrics if metric.per_term and metric.name != "auprc"]
     hidden = {"genes", "fmax_all", *(group_key(name, group) for name in others for group in run.tasks.size_groups[1:])}
+    if run.protocol == "cafa":
+        hidden |= {"auprc", *(group_key("auprc", group) for group in run.tasks.size_groups)}
     records = []
     for name, branch in result.branches.items():
         record = {"branch": name} | {key: value for key, value in branch.summary.items() if key not in hidden}
@@ -122,13 +134,29 @@ def figures_table(result: Result) -> Table:
     return Table.of_records(records)
 
 
+def breakdown_tables(result: Result) -> list[Table]:
+    """Under CAFA's protocol: a row for each species, or band of identity, and a column for each branch."""
+    tables, metric = [], metric_title(result.description.main_metric)
+    for by, subject in BREAKDOWNS.items():
+        rows: dict[str, dict[str, str]] = {}
+        for branch in with_baseline(result).branches:
+            for part in (part for part in parts_of(branch, by) if result.label in part.values):
+                cell = f"{value_text(part.values[result.label])} ({part.targets:,})"
+                rows.setdefault(part.name, {by: part.name})[branch.name] = cell
+        tables += (
+            [Table.of_records(list(rows.values()), f"{capitalised(metric)} (targets) by {subject}:")] if rows else []
+        )
+    return tables
+
+
 def tests_table(result: Result) -> Table | None:
-    """A row per branch, with the tests of its AUPRC against the baseline."""
+    """A row per branch, with the tests of its main metric against the baseline."""
     if result.baseline is None or is_own_baseline(result):
         return None
     records = []
-    for branch in _with_baseline(result).branches:
+    for branch in with_baseline(result).branches:
         test, ranks = _contrast(branch).robust, _contrast(branch).signed_rank
-        record = {"branch": branch.name, "AUPRC (95% interval)": percent_text(test), "verdict": test.conclusion}
+        record = {"branch": branch.name, f"{metric_title(branch.metric)} (95% interval)": percent_text(test)}
+        record |= {"verdict": test.conclusion}
         records.append(record | {"p": p_text(test.p_value)} | ({"Wilcoxon p": p_text(ranks.p_value)} if ranks else {}))
     return Table.of_records(records, f"Against {result.baseline.label}:") if records else None

@@ -51,7 +51,7 @@ def ordinal(number: int) -> str:
 
 
 def value_text(value: float) -> str:
-    return f"{value:.3f}" if math.isfinite(value) else ""
+    return f"{value:.{2 if abs(value) >= 5 else 3}f}" if math.isfinite(value) else ""
 
 
 def difference_text(value: float) -> str:
@@ -80,4 +80,6 @@ def option_text(value: object) -> str:
     """As it is typed on the command line."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
+    if isinstance(value, list | tuple):
+        return f"[{','.join(map(option_text, value))}]"
     return f"{value:.12g}" if isinstance(value, float) else str(value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,12 +16,19 @@ from ...evaluation.job import label_of
 from ...evaluation.results.result import Result
 from ...report.network_study.assessment import NetworkAssessment
 from ...report.network_study.gains import NetworkRuns, gains_of, top_terms
-from ...report.network_study.sources import shared_source_notes
+from ...report.network_study.sources import caution_for, clean_comparisons, shared_source_notes
 from ..run import Run
+
+_STRING_FILE = r"^(\d+\.)?protein\.(physical\.)?links(\.(detailed|full))?\.v\d+(\.\d+)?|^string_interactions(_short)?"
+_BIOGRID_FILE = r"^BIOGRID-.*\d+\.\d+\.\d+(\.(tab\d|mitab))?"
 
 
 def network_runs(dataset: Dataset, run: Run) -> list[Inputs]:
     """What the method sees in each run. It keeps its features, but those of a network of neighbours go with it."""
+    if (run.protocol or dataset.protocol) == "cafa" or run.inputs.derive:
+        raise InputError(
+            "experiment=networks compares given networks by AUPRC. Use protocol=paper, without inputs.derive."
+        )
     seen, groups = select_inputs(dataset, run.inputs), _groups(dataset, run)
 
     def showing(networks: frozenset[str], inputs: Inputs) -> tuple[frozenset[str], Inputs]:
@@ -46,9 +54,15 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     everything, groups = frozenset(select_inputs(dataset, run.inputs).networks), _groups(dataset, run)
     by_networks = {frozenset(result.description.data.networks): result for result in results}
     short = _short_names(dataset)
+    titles = {name: f"{dataset.network_types[name]} {name}" for name in sorted(set().union(*groups.values()))}
     assessed = [
         NetworkRuns(
-            name, short.get(name, name), without, by_networks.get(networks), int(covered_genes(dataset, name).sum())
+            name=name,
+            short_name=short.get(name, name),
+            without=without,
+            alone=by_networks.get(networks),
+            covered_genes=int(covered_genes(dataset, name).sum()),
+            caution=caution_for([titles[each] for each in networks]),
         )
         for name, networks in groups.items()
         if (without := by_networks.get(everything - networks))
@@ -60,12 +74,19 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     branches = list(dict.fromkeys(gain.branch for gain in gains))
     overall = {gain.network: gain.test.mean_difference for gain in gains if gain.branch == branches[0]}
     gains.sort(key=lambda gain: (branches.index(gain.branch), -overall[gain.network]))
-    titles = {short[name]: f"{dataset.network_types[name]} {name}" for name in sorted(set().union(*groups.values()))}
+    report, sources = dataset.report, {short[name]: title for name, title in titles.items()}
+    notes = shared_source_notes(sources, report.get("evidence", {}), [short[name] for name in dataset.added])
+    cut = [
+        row for row in report.get("networks", ()) if row["name"] in dataset.added and row["kept_edges"] < row["edges"]
+    ]
     method = run.label or label_of(run.method, run.measure, run.tasks, run.tune, run.inputs)
     return NetworkAssessment(
         title=f"{method} on {full.description.data.name}",
         genes=len(dataset.genes),
-        notes=shared_source_notes(titles, dataset.report.get("evidence", {}), dataset.added),
+        notes=notes + clean_comparisons(report.get("files", ())),
+        warnings=report.get("warnings", ()),
+        full=full,
+        kept_edges={short[row["name"]]: (row["kept_edges"], row["edges"]) for row in cut},
         gains=gains,
         top_terms=[term for each in assessed for term in top_terms(full, each)],
         asked=[name for name, networks in groups.items() if run.networks.only or networks.issubset(dataset.added)],
@@ -73,10 +94,14 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
 
 
 def _short_names(dataset: Dataset) -> dict[str, str]:
-    """Without the type in front, where the rest tells a network from the others. An added one keeps its name."""
-    endings = {name: name.removeprefix(f"{kind}.") for name, kind in dataset.network_types.items()}
-    counts = Counter(endings.values())
-    return {name: end if counts[end] == 1 and name not in dataset.added else name for name, end in endings.items()}
+    """Without the type in front or a download's release, where the rest tells a network from the others."""
+    shortened = {}
+    for name, kind in dataset.network_types.items():
+        known = re.sub(_STRING_FILE, "STRING", re.sub(_BIOGRID_FILE, "BioGRID", name))
+        own = name if name in dataset.added else name.removeprefix(f"{kind}.")
+        shortened[name] = own if known == name else known.replace(".", " ")
+    counts = Counter(shortened.values())
+    return {name: short if counts[short] == 1 else name for name, short in shortened.items()}
 
 
 def _groups(dataset: Dataset, run: Run) -> dict[str, frozenset[str]]:

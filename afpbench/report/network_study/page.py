@@ -1,0 +1,101 @@
+"""What people read of a study of networks: its tables, its page and its paragraphs for a paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from ..pages.intervals import interval_plots
+from ..pages.templates import render
+from ..ranking.gains import Plots
+from ..tabular.layouts import as_layout
+from ..tabular.tables import Table
+from ..text.differences import percent_text
+from ..text.methods import design_pieces
+from ..text.references import Piece, as_text, cited, references_in
+from ..text.scoring import level_sentence, sign_flip_pieces
+from ..text.sentences import place_in_paper, undecided_note
+from ..text.verdicts import with_baseline
+from ..text.words import capitalised, listed, p_text, value_text
+from .gains import Gain, by_branch, overall_gains
+from .sentences import effect_word, leading
+
+if TYPE_CHECKING:
+    from .assessment import NetworkAssessment
+
+
+def setting_text(assessment: NetworkAssessment) -> str:
+    branch, (first, *_) = next(iter(by_branch(assessment.gains).items()))
+    return f"{assessment.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
+
+
+def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
+    """As people read it. Without the details, it fits a terminal."""
+    rows = [
+        {"network": gain.short_name, "gain (95% interval)": percent_text(gain.test), "effect": effect_word(gain.test)}
+        | ({"corrected p": p_text(gain.test.p_adjusted)} if detailed else {})
+        | {"alone": value_text(gain.alone), "genes": gain.covered_genes}
+        | ({"gain on those genes": percent_text(gain.on_covered)} if detailed else {})
+        for gain in gains
+    ]
+    return Table.of_records(rows, title)
+
+
+def gain_plots(gains: Sequence[Gain]) -> Plots:
+    return {name: {gain.short_name: gain.test for gain in own} for name, own in by_branch(gains).items()}
+
+
+def methods_of(assessment: NetworkAssessment) -> list[Piece]:
+    return [
+        *design_pieces(with_baseline(assessment.full)),
+        "A network's gain was the mean AUPRC over terms",
+        cited("Saito and Rehmsmeier 2015"),
+        " with all networks minus that with all but this one, on the same genes, terms and folds. ",
+        *(
+            f"Of the {edges:,} edges of {name}, the {kept:,} between the dataset's genes were used. "
+            for name, (kept, edges) in assessment.kept_edges.items()
+        ),
+        *sign_flip_pieces("the networks"),
+        level_sentence(assessment.gains[0].test.margin),
+    ]
+
+
+def results_of(assessment: NetworkAssessment) -> str:
+    ranked = with_baseline(assessment.full)
+    overall, run_set = ranked.overalls[0], ranked.run_sets[0]
+    return (
+        f"On {place_in_paper(run_set, overall.title)}, {run_set.shared.method.name} with all networks reaches a mean "
+        f"AUPRC of {value_text(assessment.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
+        f"{' '.join(assessment.verdict.splitlines())} Ranges are 95% intervals."
+    )
+
+
+def networks_page(assessment: NetworkAssessment, failures: Sequence[str]) -> str:
+    gains, methods = assessment.gains, methods_of(assessment)
+    overall = overall_gains(gains)
+    first = leading(overall, assessment.asked)
+    terms = []
+    for gain in (*first, *(gain for gain in overall if gain not in first)):
+        rows = [
+            [term.name, term.term, term.branch, term.genes, value_text(term.auprc_without), value_text(term.auprc_with)]
+            for term in assessment.top_terms
+            if term.network == gain.network
+        ]
+        header = ["term", "identifier", "branch", "genes", "AUPRC without", "with"]
+        terms.append((as_layout(Table(header, rows, gain.short_name)), gain in first))
+    return render(
+        "network_study/networks.html.jinja",
+        assessment=assessment,
+        setting=setting_text(assessment),
+        data=with_baseline(assessment.full).run_sets[0].description,
+        failures=failures,
+        plots=interval_plots(gain_plots(gains)),
+        undecided=undecided_note(gain.test for gain in gains),
+        tables=[as_layout(gains_table(own, capitalised(n), detailed=True)) for n, own in by_branch(gains).items()],
+        full_names=listed(
+            f"{gain.short_name} is {gain.network}" for gain in overall if gain.short_name != gain.network
+        ),
+        terms=terms,
+        methods=as_text(methods),
+        references=references_in(methods),
+    )
