@@ -29,8 +29,8 @@ def checked_network(view: TrainingView, network: Any) -> tuple[sparse.csr_array,
     if network is None:
         # A checksum, in case the caller has made a view with another network.
         return view.network, (view.network.nnz, float(np.einsum("i,i", view.network.data, view.network.indices)))
-    if np.shape(network) != view.network.shape:
-        raise InputError(f"network must be genes x genes, {view.network.shape}, not {np.shape(network)}.")
+    if np.shape(network) != (shape := (len(view.genes),) * 2):
+        raise InputError(f"network must be genes x genes, {shape}, not {np.shape(network)}.")
     network = sparse.csr_array(network, dtype=np.float64, copy=True)
     network.eliminate_zeros()
     if not (network.min() >= 0 and abs(network - network.T).max() <= 1e-6 * network.max()):

@@ -36,8 +36,9 @@ def propagate_labels(
     """Propagate the training genes' labels to the test genes, for all terms at once.
 
     The result is (D_UU - W_UU)^-1 W_US Y M: each test gene's score is the weighted mean of its neighbours'
-    scores. A test gene that no training gene reaches gets the mean label. Genes that should tie do: the
-    digits that hold only rounding noise are dropped. The costly part is shared by all branches of a fold.
+    scores. A test gene that no training gene reaches gets the mean label, and a gene that is neither trained on nor
+    tested is cut from the network. Genes that should tie do: the digits that hold only rounding noise are dropped.
+    The costly part is shared by all branches and methods of a fold.
 
     Args:
         view: The view that `Predictor.predict` was given.
@@ -125,7 +126,8 @@ def _system(view: TrainingView, network: Any, key: Hashable) -> tuple[Any, Any, 
         among, inflow = rows[:, view.test], rows[:, view.train]
         _, component = connected_components(among, directed=False)
         unreached = np.bincount(component, inflow.sum(axis=1))[component] == 0
-        return sparse.diags_array(rows.sum(axis=1) + unreached) - among, inflow, unreached
+        degrees = among.sum(axis=1) + inflow.sum(axis=1)
+        return sparse.diags_array(degrees + unreached) - among, inflow, unreached
 
     return view.cached((SHARED, key, "system", view.test.tobytes()), compute)
 

@@ -127,7 +127,7 @@ def test_the_genome_scale_path_matches_the_closed_form(solver, monkeypatch):
     monkeypatch.setattr(products, "_SMALL_PRODUCT", 0)
     view = views(synthetic.dataset(genes=900, terms=150, modules=30), get_measure("diss3"))[0]
     tasks = np.where(view.task_matrix() > 0.9, 1, view.task_matrix())
-    scores = get_method("mtlp", solver=solver).predict(replace(view, _task_matrix=lambda: tasks))
+    scores = get_method("mtlp", solver=solver).predict(replace(view, _task_matrix=tasks.copy))
     assert scores.dtype == np.float32
     np.testing.assert_allclose(scores, harmonic(view, signs(view) @ interaction(tasks, 1)), rtol=5e-5, atol=1e-3)
     assert any("relative residual" in note for note in view._notes) == (solver == "sparse")
@@ -194,7 +194,7 @@ def test_a_large_gamma_merges_no_scores_in_single_precision(monkeypatch):
     monkeypatch.setattr(numerics, "_SMALL_SYSTEM", 0)
     view = view_with_weights_of_all_sizes()
     tasks = np.zeros((len(view.terms),) * 2)
-    scores = get_method("mtlp", gamma=64).predict(replace(view, _task_matrix=lambda: tasks))
+    scores = get_method("mtlp", gamma=64).predict(replace(view, _task_matrix=tasks.copy))
     propagated = propagate_labels(view).astype(np.float64)
     np.testing.assert_allclose(scores, 64 * (2 * propagated - 1), rtol=0, atol=1e-11)
 

@@ -34,10 +34,10 @@ class GeneMania(Predictor):
         combined: Any = sum(weight * upper for weight, upper in weighted if weight)
         system = numerics.SparseSystem(sparse.diags_array(1 + combined.sum(axis=0) + combined.sum(axis=1)) - combined)
         del combined
-        # With labels in 0/1 form, (f + 1) / 2 solves for the positives plus the prior on the test genes.
-        tested = np.isin(np.arange(len(view.genes)), view.test).astype(float)
+        # With labels in 0/1 form, (f + 1) / 2 solves for the positives plus the prior on the other genes.
+        unlabelled = np.isin(np.arange(len(view.genes)), view.train, invert=True).astype(float)
         placed = sparse.eye_array(len(view.genes), format="csc")[:, view.train]
-        targets = sparse.hstack([placed @ view.labels, sparse.csc_array(tested[:, None])])
+        targets = sparse.hstack([placed @ view.labels, sparse.csc_array(unlabelled[:, None])])
         solved, convergence = system.solve(targets, view.test, numerics.precision_for(len(view.test)))
         view.note(convergence)
         scores = solved[:, :-1]

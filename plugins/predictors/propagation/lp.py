@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -34,6 +35,7 @@ class LabelPropagation(Propagation):
     citation = "Zhu, Ghahramani and Lafferty 2003"
 
     #: Divide the labels by the number of positives or negatives. That changes a term's scale, but not its ranking.
+    #: Under `protocol=cafa` the labels are 1 and 0, so that a score is a probability.
     balance: bool = True
     #: What a test gene gets that no training gene reaches: the mean label, or 0, as an iteration from 0 leaves it.
     unreached: Unreached = "mean"
@@ -55,3 +57,9 @@ class LabelPropagation(Propagation):
         if self.unreached == "zero":
             scores[numerics.unreached_genes(view)] = 0
         return scores
+
+    def predict_blocks(self, view: TrainingView) -> Iterator[np.ndarray]:
+        scores = propagate_labels(view, solver=self.solver)
+        if self.unreached == "zero":
+            scores[numerics.unreached_genes(view)] = 0
+        yield scores

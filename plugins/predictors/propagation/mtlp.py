@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -24,11 +23,12 @@ from ..inner_search import require_positive
 from .lp import Propagation, Solver, Unreached
 
 
-def interaction(tasks: np.ndarray, gamma: float, dtype: Any = np.float64) -> np.ndarray:
-    """A = gamma I + diag(C 1) - C."""
-    matrix = np.negative(tasks, dtype=dtype)
-    matrix[np.diag_indices_from(tasks)] += gamma + tasks.sum(axis=1, dtype=np.float64)
-    return matrix
+def interaction(tasks: np.ndarray, gamma: float) -> np.ndarray:
+    """A = gamma I + diag(C 1) - C, in the place of C: for all terms of BP it takes a gigabyte."""
+    diagonal = gamma + tasks.sum(axis=1, dtype=np.float64)
+    np.negative(tasks, out=tasks)
+    tasks[np.diag_indices_from(tasks)] += diagonal
+    return tasks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,18 +83,18 @@ class Mtlp(_Multitask):
 
     def _raised_interaction(self, tasks: np.ndarray) -> np.ndarray:
         if self.power == 1:
-            return interaction(tasks, self.gamma, tasks.dtype)
+            return interaction(tasks, self.gamma)
         if self.power * math.log10(self.gamma + len(tasks)) > 300:
             raise InputError(f"mtlp: power={self.power:g} overflows with {len(tasks)} terms. Lower it.")
+        matrix = interaction(tasks.astype(np.float64, copy=False), self.gamma)
         if self.power == int(self.power):
-            return np.linalg.matrix_power(interaction(tasks, self.gamma), int(self.power))
-        values, vectors = np.linalg.eigh(interaction(tasks, self.gamma))
+            return np.linalg.matrix_power(matrix, int(self.power))
+        values, vectors = np.linalg.eigh(matrix)
         return (vectors * np.maximum(values, self.gamma) ** self.power) @ vectors.T
 
     def memory(self, genes: int, terms: int) -> int:
-        # A alone; with the squares and the product that raise it; or with its eigenvectors and LAPACK's work on them.
-        matrices = 1 if self.power == 1 else 4 if self.power == int(self.power) else 5
-        return super().memory(genes, terms) + 8 * matrices * terms**2
+        # Raising A takes up to five matrices: its squares, or its eigenvectors and LAPACK's work on them.
+        return super().memory(genes, terms) + (1 if self.power == 1 else 40) * terms**2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,7 +109,7 @@ class MtlpInverse(_Multitask):
     default_measure = "sim3"
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        inverse = numerics.dense_inverse(interaction(view.task_matrix(), self.gamma))
+        inverse = numerics.dense_inverse(interaction(view.task_matrix().astype(np.float64, copy=False), self.gamma))
         # Double precision: with a dense similarity, a gene's scores differ only from the sixth digit on.
         return self._signed(view, propagate_labels(view, mixing=inverse, solver=self.solver, double=True), -1)
 
