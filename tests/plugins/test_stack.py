@@ -3,12 +3,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from afpbench.plugins.predictors.stack import Stack, classifier, geometry, loops, model, rows, spaces
+from afpbench.plugins.numerics import pair_classifier as classifier
+from afpbench.plugins.numerics.perceptron import Perceptron
+from afpbench.plugins.numerics.trees import BoostedTrees
+from afpbench.plugins.predictors.stack import Stack, geometry, loops, model, rows, spaces
 from afpbench.plugins.predictors.stack.affinity import ridge_weights
 from afpbench.plugins.predictors.stack.evidence import Branch, Evidence
 from afpbench.plugins.predictors.stack.labels import Labels
-from afpbench.plugins.predictors.stack.perceptron import Perceptron
-from afpbench.plugins.predictors.stack.trees import BoostedTrees
 from helpers import views
 from paralogs import with_hits
 from scipy import sparse

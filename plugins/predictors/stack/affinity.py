@@ -11,10 +11,10 @@ from scipy.special import expit
 
 from afpbench import numerics
 
+from ...numerics.perceptron import Perceptron
 from .geometry import BY_SPACE, DEGREE, DIFFUSION, PROFILE, Geometry, Links
 from .labels import Labels
 from .loops import dense_product, gram_matrices, row_products
-from .perceptron import Perceptron
 from .rows import (
     ROW_BLOCK,
     among_largest,

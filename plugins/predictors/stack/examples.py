@@ -15,8 +15,8 @@ from scipy import sparse
 
 from afpbench import numerics
 
+from ...numerics.pair_classifier import Examples
 from .affinity import Similarities
-from .classifier import Examples
 from .evidence import GENES_PER_MEMBER, GENES_PER_TERM, QUERY_GENES, Branch, Evidence, Pairs, Query
 from .features import Features, cheap_features
 from .rows import single

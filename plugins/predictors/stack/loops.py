@@ -162,16 +162,3 @@ def gram_matrices(vectors: Parts, groups: np.ndarray) -> np.ndarray:
                 for at in range(indptr[row], indptr[row + 1]):
                     table[indices[at], slot] = 0
     return out
-
-
-@numerics.jit(fastmath=True)
-def histograms(codes: np.ndarray, chosen: np.ndarray, leaves: np.ndarray, slopes: np.ndarray, out: np.ndarray) -> None:
-    """Add each example's two `slopes` to out[feature, its leaf, its code], for an even number of `chosen` features."""
-    for slot in range(0, len(chosen), 2):
-        first, second = codes[chosen[slot]], codes[chosen[slot + 1]]
-        for example in range(len(leaves)):
-            leaf, gradient, curvature = leaves[example], slopes[0, example], slopes[1, example]
-            out[slot, leaf, first[example], 0] += gradient
-            out[slot, leaf, first[example], 1] += curvature
-            out[slot + 1, leaf, second[example], 0] += gradient
-            out[slot + 1, leaf, second[example], 1] += curvature

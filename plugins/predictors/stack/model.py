@@ -9,8 +9,8 @@ from scipy.special import expit
 from afpbench import numerics
 
 from ...numerics.logistic import logistic_regression
+from ...numerics.pair_classifier import Examples, PairClassifier
 from .affinity import Affinity
-from .classifier import Examples, PairClassifier
 from .evidence import QUERY_GENES, Branch, Evidence, Pairs, screen_of
 from .examples import Sampling, hidden_examples
 from .features import Features, cheap_features

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import expit
 
-from .loops import histograms
+from afpbench import numerics
 
 #: A feature's codes are below this.
 BINS = 32
@@ -68,9 +68,22 @@ def _best_question(
 ) -> tuple[tuple[int, int], np.ndarray]:
     """The feature and cut that lower the loss most, and Newton's step in each leaf that results."""
     sums = np.zeros((len(chosen), count, BINS, 2), np.float32)
-    histograms(codes, chosen, leaves, slopes, sums)
+    _histograms(codes, chosen, leaves, slopes, sums)
     low = sums.cumsum(axis=2)
     sides = np.array([low, low[:, :, -1:] - low])
     steps = sides[..., 0] / (sides[..., 1] + _PENALTY)
     slot, cut = divmod(int((steps * sides[..., 0]).sum(axis=(0, 2)).argmax()), BINS)
     return (int(chosen[slot]), cut), steps[:, slot, :, cut].T.ravel()
+
+
+@numerics.jit(fastmath=True)
+def _histograms(codes: np.ndarray, chosen: np.ndarray, leaves: np.ndarray, slopes: np.ndarray, out: np.ndarray) -> None:
+    """Add each example's two `slopes` to out[feature, its leaf, its code], for an even number of `chosen` features."""
+    for slot in range(0, len(chosen), 2):
+        first, second = codes[chosen[slot]], codes[chosen[slot + 1]]
+        for example in range(len(leaves)):
+            leaf, gradient, curvature = leaves[example], slopes[0, example], slopes[1, example]
+            out[slot, leaf, first[example], 0] += gradient
+            out[slot, leaf, first[example], 1] += curvature
+            out[slot + 1, leaf, second[example], 0] += gradient
+            out[slot + 1, leaf, second[example], 1] += curvature
