@@ -67,7 +67,7 @@ def logistic_probabilities(train: Any, labels: Any, test: Any, cost: float) -> t
         terms = learnable[part]
         targets = labels[:, terms].astype(np.float32).toarray(order="C")
         coefficients, iterations, remaining = _fit(design, targets, 1 / cost)
-        scores[:, terms] = _sigmoid(design.margins(coefficients, tested))
+        scores[:, terms] = sigmoid(design.margins(coefficients, tested))
         return iterations, remaining
 
     with numerics.libraries_on_one_thread():
@@ -97,7 +97,7 @@ def _fit(
     """Limited-memory BFGS on every column in step. Returns the coefficients, iterations and worst relative gradient."""
 
     def errors_at(margins: np.ndarray) -> np.ndarray:
-        errors = _sigmoid(margins) - targets
+        errors = sigmoid(margins) - targets
         return errors if weights is None else errors * weights
 
     prior = np.average(targets, axis=0, weights=weights)
@@ -167,7 +167,7 @@ def _line_search(
     return step, errors
 
 
-def _sigmoid(margins: np.ndarray) -> np.ndarray:
+def sigmoid(margins: np.ndarray) -> np.ndarray:
     # Several times as fast as scipy's expit. The bound keeps products clear of slow subnormal numbers.
     values = np.clip(margins, -50, 50)
     np.exp(np.negative(values, out=values), out=values)

@@ -1,20 +1,24 @@
-"""The classifier of pairs: the mean logit of a neural network and of boosted trees."""
+"""The classifier of (gene, term) pairs: the mean logit of a neural network and of boosted trees.
+
+Import this module inside functions: loading numba would slow every start of the command line.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.random import Generator
 
 from afpbench import numerics
 
-from .perceptron import Perceptron
-from .trees import BINS, BoostedTrees
+from .perceptron import Layers, fit_perceptron, logits_of
+from .trees import BINS, Trees, added_logits, fit_trees
 
 _SAMPLE = 8000
 _MOST_FOR_TREES = 120_000
-Logits = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -30,75 +34,75 @@ class Examples:
         return Examples(*(np.concatenate(field, dtype=np.float32) for field in fields))
 
 
+@dataclass(frozen=True)
 class PairClassifier:
-    """Fits at once; call the instance for logits. The last `of_genes` features describe the gene alone."""
+    """Call it with features for their logits. Its fields are arrays and lists of them, which can be kept on disk."""
 
-    def __init__(self, examples: Examples, of_genes: int, trees: int, rng: np.random.Generator):
+    #: For each feature: its typical size, and its mean and spread once squashed.
+    scaling: tuple[np.ndarray, np.ndarray, np.ndarray]
+    network: Layers
+    #: A logistic regression, and the trees that correct it, with each feature's cuts.
+    linear: Layers
+    trees: Trees
+    cuts: list[np.ndarray]
+
+    @staticmethod
+    def fitted(examples: Examples, of_genes: int, trees: int, rng: Generator, epochs: int = 3) -> PairClassifier:
+        """The network is not shown the last `of_genes` features, by which it would recognise the training genes."""
         positives = np.flatnonzero(examples.labels)
         drawn = [rng.permutation(rows)[:_SAMPLE] for rows in (positives, len(examples.labels))]
         sample = examples.features[np.concatenate(drawn)]
-        self._scales = np.array([np.median(_magnitudes(column)) for column in sample.T], np.float32)
-        squashed = np.arcsinh(sample / self._scales)
-        self._means, self._spreads = squashed.mean(axis=0), squashed.std(axis=0) + 0.05
-        scaled = Examples(self._scaled(examples.features), examples.labels, examples.weights)
+        sizes = np.array([np.median(_magnitudes(column)) for column in sample.T], np.float32)
+        squashed = np.arcsinh(sample / sizes)
+        scaling = sizes, squashed.mean(axis=0), squashed.std(axis=0) + 0.05
+        scaled = Examples(_scaled(examples.features, *scaling), examples.labels, examples.weights)
+        shown = scaled.features[:, : len(sizes) - of_genes], scaled.labels[:, None], scaled.weights[:, None]
         first, second = rng.spawn(2)
-        fits = [lambda: _network(scaled, of_genes, first), lambda: _boosted(scaled, trees, second)]
-        self._members = numerics.over_items(lambda fit: fit(), fits)
+        fits: list[Callable[[], Any]] = [
+            lambda: fit_perceptron(*shown, hidden=(64, 32), epochs=epochs, decay=1.0, rng=first),
+            lambda: _boosted(scaled, trees, epochs - 1, second),
+        ]
+        network, boosted = numerics.over_items(lambda fit: fit(), fits)
+        return PairClassifier(scaling, network, *boosted)
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
-        scaled = self._scaled(features)
-        return np.mean([member(scaled) for member in self._members], axis=0)
+        scaled = _scaled(features, *self.scaling)
+        boosted = logits_of(self.linear, scaled)[:, 0] + added_logits(self.trees, _coded(scaled, self.cuts))
+        return (logits_of(self.network, scaled[:, : len(self.network[0]) - 1])[:, 0] + boosted) / 2
 
-    def _scaled(self, features: np.ndarray) -> np.ndarray:
-        scaled = np.divide(features, self._scales, order="C")
-        np.arcsinh(scaled, out=scaled)
-        scaled -= self._means
-        scaled /= self._spreads
-        return scaled
+
+def _scaled(features: np.ndarray, sizes: np.ndarray, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
+    scaled = np.divide(features, sizes, order="C")
+    np.arcsinh(scaled, out=scaled)
+    scaled -= means
+    scaled /= spreads
+    return scaled
 
 
 def _magnitudes(values: np.ndarray) -> np.ndarray:
     return np.abs(values[values != 0]) + 1e-9 if values.any() else np.ones(1)
 
 
-def _network(examples: Examples, of_genes: int, rng: np.random.Generator) -> Logits:
-    # It would recognise the training genes by their degrees, and learn their labels by heart.
-    shown = slice(examples.features.shape[1] - of_genes)
-    network = Perceptron(
-        examples.features[:, shown],
-        examples.labels[:, None],
-        examples.weights[:, None],
-        hidden=(64, 32),
-        epochs=3,
-        decay=1.0,
-        rng=rng,
-    )
-    return lambda features: network(features[:, shown])[:, 0]
-
-
-def _boosted(examples: Examples, trees: int, rng: np.random.Generator) -> Logits:
+def _boosted(examples: Examples, trees: int, epochs: int, rng: Generator) -> tuple[Layers, Trees, list[np.ndarray]]:
     """Trees that correct a logistic regression, on the examples that it is least sure of."""
-    labels, weights = examples.labels, examples.weights
-    linear = Perceptron(examples.features, labels[:, None], weights[:, None], hidden=(), epochs=2, decay=0.1, rng=rng)
-    logits = linear(examples.features)[:, 0]
+    features, labels, weights = examples.features, examples.labels, examples.weights
+    linear = fit_perceptron(features, labels[:, None], weights[:, None], hidden=(), epochs=epochs, decay=0.1, rng=rng)
+    logits = logits_of(linear, features)[:, 0]
     errors = weights * np.abs(labels - 0.5 - 0.5 * np.tanh(logits / 2))
     importance = np.sqrt(errors) + 0.01
     chances = np.minimum(1, importance * (_MOST_FOR_TREES / importance.sum()))
     kept = np.flatnonzero(rng.random(len(chances)) < chances)
-    sample = examples.features[kept[:: 1 + len(kept) // _SAMPLE]]
-    cuts = [_cuts(column) for column in sample.T]
+    cuts = [_cuts(column) for column in features[kept[:: 1 + len(kept) // _SAMPLE]].T]
+    codes = _coded(features[kept], cuts)
+    return linear, fit_trees(codes, labels[kept], weights[kept] / chances[kept], logits[kept], trees, rng), cuts
 
-    def coded(features: np.ndarray) -> np.ndarray:
-        codes = np.zeros(features.shape[::-1], np.uint8)
-        for code, column, own in zip(codes, features.T, cuts, strict=True):
-            # Several times as fast as a binary search.
-            np.sum(np.ascontiguousarray(column) > own[:, None], axis=0, dtype=np.uint8, out=code)
-        return codes
 
-    boosted = BoostedTrees(
-        coded(examples.features[kept]), labels[kept], weights[kept] / chances[kept], logits[kept], trees=trees, rng=rng
-    )
-    return lambda features: linear(features)[:, 0] + boosted(coded(features))
+def _coded(features: np.ndarray, cuts: list[np.ndarray]) -> np.ndarray:
+    codes = np.zeros(features.shape[::-1], np.uint8)
+    for code, column, own in zip(codes, features.T, cuts, strict=True):
+        # Several times as fast as a binary search.
+        np.sum(np.ascontiguousarray(column) > own[:, None], axis=0, dtype=np.uint8, out=code)
+    return codes
 
 
 def _cuts(values: np.ndarray) -> np.ndarray:

@@ -16,45 +16,38 @@ _DEPTH = 5
 _FEATURES_PER_LEVEL = 10
 _PENALTY = 30.0
 _TOTAL_RATE = 10.0
+#: For each tree: the feature and the cut that each level asks for, and the value of each leaf.
+Trees = tuple[np.ndarray, np.ndarray]
 
 
-class BoostedTrees:
-    """Fits at once; call the instance for what it adds to the logits. `codes` are features x examples, in uint8."""
+def fit_trees(
+    codes: np.ndarray, labels: np.ndarray, weights: np.ndarray, logits: np.ndarray, count: int, rng: np.random.Generator
+) -> Trees:
+    """Boosting starts from `logits`. `codes` are features x examples, in uint8."""
+    trees = np.empty((count, _DEPTH, 2), int), np.empty((count, 2**_DEPTH), np.float32)
+    logits, rate = logits.copy(), _TOTAL_RATE / max(count, 50)
+    for questions, values in zip(*trees, strict=True):
+        chances = expit(logits)
+        slopes = np.array([weights * (labels - chances), weights * chances * (1 - chances)], np.float32)
+        leaves = np.zeros(len(labels), np.uint8)
+        for level in range(_DEPTH):
+            chosen = rng.choice(len(codes), _FEATURES_PER_LEVEL, replace=len(codes) < _FEATURES_PER_LEVEL)
+            question, steps = _best_question(codes, chosen, leaves, 2**level, slopes)
+            questions[level] = question
+            _descend(leaves, codes, question)
+        values[:] = rate * steps
+        logits += values.take(leaves)
+    return trees
 
-    def __init__(
-        self,
-        codes: np.ndarray,
-        labels: np.ndarray,
-        weights: np.ndarray,
-        logits: np.ndarray,
-        *,
-        trees: int,
-        rng: np.random.Generator,
-    ):
-        """Boosting starts from `logits`."""
-        self._trees: list[tuple[list[tuple[int, int]], np.ndarray]] = []
-        logits, rate = logits.copy(), _TOTAL_RATE / max(trees, 50)
-        for _ in range(trees):
-            chances = expit(logits)
-            slopes = np.array([weights * (labels - chances), weights * chances * (1 - chances)], np.float32)
-            leaves, questions = np.zeros(len(labels), np.uint8), []
-            for level in range(_DEPTH):
-                chosen = rng.choice(len(codes), _FEATURES_PER_LEVEL, replace=len(codes) < _FEATURES_PER_LEVEL)
-                question, steps = _best_question(codes, chosen, leaves, 2**level, slopes)
-                questions.append(question)
-                _descend(leaves, codes, question)
-            values = (rate * steps).astype(np.float32)
-            logits += values.take(leaves)
-            self._trees.append((questions, values))
 
-    def __call__(self, codes: np.ndarray) -> np.ndarray:
-        added = np.zeros(codes.shape[1], np.float32)
-        for questions, values in self._trees:
-            leaves = np.zeros(len(added), np.uint8)
-            for question in questions:
-                _descend(leaves, codes, question)
-            added += values.take(leaves)
-        return added
+def added_logits(trees: Trees, codes: np.ndarray) -> np.ndarray:
+    added = np.zeros(codes.shape[1], np.float32)
+    for questions, values in zip(trees[0].tolist(), trees[1], strict=True):
+        leaves = np.zeros(len(added), np.uint8)
+        for question in questions:
+            _descend(leaves, codes, question)
+        added += values.take(leaves)
+    return added
 
 
 def _descend(leaves: np.ndarray, codes: np.ndarray, question: tuple[int, int]) -> None:

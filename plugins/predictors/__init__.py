@@ -6,6 +6,8 @@ from afpbench import Predictor, hookimpl
 
 from .classifier import SklearnClassifier
 from .controls import Degree, Prior, RandomScores
+from .embeddings import EmbeddingKnn, EmbeddingMlp
+from .ensemble import Ensemble
 from .external import ExternalPredictions
 from .homology import DiamondScore
 from .logistic_peers import GenePlexus, NetMf
@@ -38,6 +40,9 @@ def afpbench_predictors() -> list[type[Predictor]]:
         NetMf,
         GeneMania,
         DiamondScore,
+        EmbeddingKnn,
+        EmbeddingMlp,
+        Ensemble,
         RandomWalkWithRestart,
         NeighbourVoting,
         SklearnClassifier,

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from afpbench import Predictor, TrainingView
+
+from .neighbours import blocks_of_genes
 
 
 def _filled(values: np.ndarray, view: TrainingView) -> np.ndarray:
@@ -37,6 +40,10 @@ class Prior(Predictor):
 
     def predict(self, view: TrainingView) -> np.ndarray:
         return _filled(view.labels.sum(axis=0) / len(view.train), view)
+
+    def predict_blocks(self, view: TrainingView) -> Iterator[np.ndarray]:
+        scores = self.predict(view)
+        return (scores[genes] for genes in blocks_of_genes(view))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,12 +2,13 @@ from __future__ import annotations
 
 import os
 from array import array
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 import numpy as np
+from scipy import sparse
 
 from afpbench import InputError, Predictor, TrainingView, read_table
 
@@ -20,6 +21,7 @@ class _Predictions:
     genes: np.ndarray
     terms: np.ndarray
     scores: np.ndarray
+    lines: np.ndarray
     folds: dict[int, str]
 
 
@@ -29,6 +31,7 @@ class ExternalPredictions(Predictor):
 
     name = "external"
     needs = ()
+    unseen_terms = True
 
     #: The table of scores, with the columns gene, term, score and, optionally, fold.
     file: str = ""
@@ -48,6 +51,24 @@ class ExternalPredictions(Predictor):
         return cls(file=str(path))
 
     def predict(self, view: TrainingView) -> np.ndarray:
+        given, scored = self._scored(view)
+        lowest = given.scores.min()
+        # Zero if that ranks last: a far lower value would distort the rescaled Fmax.
+        scores = np.full(scored.shape, 0.0 if lowest > 0 else lowest - max(1, abs(lowest)), order="F")
+        scores[scored.row, scored.col] = scored.data
+        return scores
+
+    def predict_blocks(self, view: TrainingView) -> Iterator[sparse.coo_array]:
+        given, scored = self._scored(view)
+        for place in np.flatnonzero((given.scores < 0) | (given.scores > 1))[:1]:
+            problem = (
+                f"the score {given.scores[place]:g} is not from 0 to 1. Rescale the scores, or use protocol=paper."
+            )
+            raise InputError(problem, self.file, int(given.lines[place]))
+        yield scored
+
+    def _scored(self, view: TrainingView) -> tuple[_Predictions, sparse.coo_array]:
+        """The whole file, and its pairs of the view's test genes and terms."""
         state = self.files()[0].stat().st_mtime_ns if self.files()[0].exists() else None
         key = "external", self.file, state, view.ontology.terms
         given = view.cached(key, lambda: self._read(view), across_folds=True)
@@ -57,13 +78,9 @@ class ExternalPredictions(Predictor):
         used = (rows[given.genes] >= 0) & (columns[given.terms] >= 0)
         if not used.any():
             raise InputError(f"has no {view.branch} score for one of the folds. Add them, or set branch.", self.file)
-        lowest = given.scores.min()
-        # Zero if that ranks last: a far lower value would distort the rescaled Fmax.
-        unscored = 0.0 if lowest > 0 else lowest - max(1, abs(lowest))
-        scores = np.full((len(view.test), len(view.terms)), unscored, order="F")
-        scores[rows[given.genes[used]], columns[given.terms[used]]] = given.scores[used]
-        view.note(f"{used.sum():,} of {scores.size:,} pairs are scored; the others rank last")
-        return scores
+        view.note(f"{used.sum():,} of {len(view.test) * len(view.terms):,} pairs are scored; the others rank last")
+        places = rows[given.genes[used]], columns[given.terms[used]]
+        return given, sparse.coo_array((given.scores[used], places), (len(view.test), len(view.terms)))
 
     def scored_terms(self) -> tuple[set[str], bool]:
         """The terms in the file, and whether it has a fold column. The harness holds them against the run's."""
@@ -102,7 +119,7 @@ class ExternalPredictions(Predictor):
         repeated = np.setdiff1d(np.arange(len(pairs)), np.unique(pairs, return_index=True)[1])
         if len(repeated):
             raise InputError("scores a pair again. Keep each fold's test genes only.", self.file, lines[repeated[0]])
-        return _Predictions(np.asarray(genes), np.asarray(terms), np.asarray(scores), folds)
+        return _Predictions(np.asarray(genes), np.asarray(terms), np.asarray(scores), np.asarray(lines), folds)
 
     def _require_same_folds(self, given: _Predictions, view: TrainingView) -> None:
         tested, trained = ({given.folds[g] for g in part if g in given.folds} for part in (view.test, view.train))

@@ -3,14 +3,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
-from afpbench import Predictor, TrainingView, numerics
+from afpbench import TrainingView
 
-from .neighbours import times_labels, to_training
+from .neighbours import Transfer, to_training
 
 
 @dataclass(frozen=True, kw_only=True)
-class DiamondScore(Predictor):
+class DiamondScore(Transfer):
     """Sequence similarity alone (DiamondScore): the baseline that answers "does it beat BLAST?".
 
     A gene's score is the share of its bit scores to training genes that goes to those with the term, and 0 if it
@@ -21,9 +22,7 @@ class DiamondScore(Predictor):
     citation = "Kulmanov and Hoehndorf 2020"
     needs = ("hits",)
 
-    def predict(self, view: TrainingView) -> np.ndarray:
-        assert view.homology is not None
+    def _weights(self, view: TrainingView) -> sparse.csr_array:
         bitscores = to_training(view.homology, view)
-        totals = bitscores.sum(axis=1)
-        view.note(f"{np.count_nonzero(totals)} of {len(totals)} test genes have a hit in training")
-        return times_labels(bitscores * numerics.reciprocal(totals)[:, None], view)
+        view.note(f"{np.count_nonzero(bitscores.sum(axis=1))} of {len(view.test)} test genes have a hit in training")
+        return bitscores

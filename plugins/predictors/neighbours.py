@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from abc import abstractmethod
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -11,6 +13,8 @@ from scipy import sparse
 from afpbench import Predictor, TrainingView, numerics
 
 from .inner_search import require_positive
+
+_BLOCK_SCORES = 2**22
 
 
 def to_training(network: Any, view: TrainingView) -> Any:
@@ -23,6 +27,31 @@ def times_labels(weights: Any, view: TrainingView) -> np.ndarray:
     labels, from_training = view.labels.T.tocsr(), weights.T.tocsr()
     numerics.over_blocks(lambda terms: (labels[terms] @ from_training).toarray(out=scores[terms]), len(scores), 128)
     return numerics.round_off(scores.T)
+
+
+def blocks_of_genes(view: TrainingView) -> list[slice]:
+    """Slices of `view.test` whose scores for all terms take a few tens of megabytes."""
+    step = 1 + _BLOCK_SCORES // len(view.terms)
+    return [slice(start, start + step) for start in range(0, len(view.test), step)]
+
+
+class Transfer(Predictor):
+    """A method that scores a term by the share of a gene's weights to training genes that falls on its holders."""
+
+    @abstractmethod
+    def _weights(self, view: TrainingView) -> sparse.csr_array:
+        """Test genes x training genes."""
+
+    def predict(self, view: TrainingView) -> np.ndarray:
+        return times_labels(self._shares(view), view)
+
+    def predict_blocks(self, view: TrainingView) -> Iterator[sparse.csr_array]:
+        shares = self._shares(view)
+        return (shares[genes] @ view.labels for genes in blocks_of_genes(view))
+
+    def _shares(self, view: TrainingView) -> sparse.csr_array:
+        weights = self._weights(view)
+        return sparse.csr_array(weights * numerics.reciprocal(weights.sum(axis=1))[:, None])
 
 
 @dataclass(frozen=True, kw_only=True)

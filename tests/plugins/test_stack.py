@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from afpbench.plugins.numerics import pair_classifier as classifier
-from afpbench.plugins.numerics.perceptron import Perceptron
-from afpbench.plugins.numerics.trees import BoostedTrees
+from afpbench.plugins.numerics.perceptron import fit_perceptron, logits_of
+from afpbench.plugins.numerics.trees import added_logits, fit_trees
 from afpbench.plugins.predictors.stack import Stack, geometry, loops, model, rows, spaces
 from afpbench.plugins.predictors.stack.affinity import ridge_weights
 from afpbench.plugins.predictors.stack.evidence import Branch, Evidence
@@ -237,8 +237,8 @@ def test_trees_find_an_interaction():
     rng = np.random.default_rng(6)
     codes = rng.integers(32, size=(4, 5000), dtype=np.uint8)
     chances = np.where((codes[0] > 10) & (codes[2] > 20), 0.9, 0.1)
-    trees = BoostedTrees(codes, rng.random(5000) < chances, np.ones(5000), np.zeros(5000), trees=30, rng=rng)
-    assert np.abs(expit(trees(codes)) - chances).mean() < 0.03
+    trees = fit_trees(codes, rng.random(5000) < chances, np.ones(5000), np.zeros(5000), 30, rng)
+    assert np.abs(expit(added_logits(trees, codes)) - chances).mean() < 0.03
 
 
 def test_the_perceptron_learns_weighted_fractional_targets():
@@ -246,8 +246,10 @@ def test_the_perceptron_learns_weighted_fractional_targets():
     inputs = rng.normal(size=(20_000, 2)).astype(np.float32)
     wanted = expit(2 * np.abs(inputs[:, :1]) - inputs[:, 1:] - 1)
     counted = rng.random((20_000, 1)) < 0.5
-    fitted = Perceptron(inputs, np.where(counted, wanted, 1), 1.0 * counted, hidden=(16,), epochs=10, decay=0, rng=rng)
-    assert np.abs(expit(fitted(inputs)) - wanted).mean() < 0.02
+    fitted = fit_perceptron(
+        inputs, np.where(counted, wanted, 1), 1.0 * counted, hidden=(16,), epochs=10, decay=0, rng=rng
+    )
+    assert np.abs(expit(logits_of(fitted, inputs)) - wanted).mean() < 0.02
 
 
 def test_sampled_examples_keep_the_classifier_calibrated(monkeypatch):
@@ -258,7 +260,7 @@ def test_sampled_examples_keep_the_classifier_calibrated(monkeypatch):
     labels = rng.random(60_000) < chances
     kept = labels | (rng.random(60_000) < 0.25)
     examples = classifier.Examples(features[kept], 1.0 * labels[kept], np.where(labels[kept], 1.0, 4.0))
-    found = expit(classifier.PairClassifier(examples, 1, 20, rng)(features))
+    found = expit(classifier.PairClassifier.fitted(examples, 1, 20, rng)(features))
     assert found.mean() == pytest.approx(chances.mean(), rel=0.1)
 
 

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
 
@@ -23,15 +24,20 @@ class Stack(Predictor):
     name = "stack"
     citation = "afpbench"
     calibrated = True
-    needs = ("networks",)
 
     #: The number of boosted trees. More trees take smaller steps.
     trees: int = 100
     #: Also use the dataset's similarity hits, if it has any.
     homology: bool = False
+    #: Also use the embeddings of the sequences, as it uses a table of features.
+    embeddings: bool = False
 
     def __post_init__(self) -> None:
         require_positive(trees=self.trees)
+
+    @property
+    def needs(self) -> Sequence[str]:
+        return ("networks", "embeddings") if self.embeddings else ("networks",)
 
     def predict(self, view: TrainingView) -> np.ndarray:
         # These load numba, which would slow every start of the command line.
@@ -40,12 +46,15 @@ class Stack(Predictor):
         from .model import Model
         from .rows import single
 
+        hits = view.homology if self.homology else None
+        tables = [view.features[name] for name in sorted(view.features)] + (
+            [view.embeddings] if self.embeddings else []
+        )
         # Waiting BLAS threads spin, which starves other commands. The work is spread over threads that sleep.
         with numerics.libraries_on_one_thread("blas"):
-            hits = view.homology if self.homology else None
             geometry = view.cached(
-                ("stack", self.homology),
-                lambda: Geometry(view.network, view.networks, view.features, hits),
+                ("stack", self.homology, self.embeddings),
+                lambda: Geometry(view.network, view.networks, tables, hits),
                 across_folds=True,
                 seeded=False,
             )

@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from afpbench import numerics
 
-from ...numerics.perceptron import Perceptron
+from ...numerics.perceptron import Layers, fit_perceptron, logits_of
 from .geometry import BY_SPACE, DEGREE, DIFFUSION, PROFILE, Geometry, Links
 from .labels import Labels
 from .loops import dense_product, gram_matrices, row_products
@@ -88,7 +88,7 @@ class Affinity:
         def work(part: slice) -> list[sparse.csr_array]:
             own = None if knowledge is None else knowledge[part]
             inputs = self._inputs(genes[part], own)
-            shares = expit(self._model(inputs.features))
+            shares = expit(logits_of(self._model, inputs.features))
             values = [*shares.T, inputs.diffusion, *inputs.cosines]
             nearest = pruned(with_values(inputs.pattern, shares.sum(axis=1)), _LOCAL_GENES)
             return [with_values(inputs.pattern, each) for each in values] + self._local_ridges(
@@ -137,7 +137,7 @@ class Affinity:
         totals = own.sum(axis=1)[rows], (theirs @ self._labels.rarity)[others]
         return [np.sqrt(shared) / 4, *(3 * shared / (total + 1) for total in totals), *(np.log1p(totals) / 2)]
 
-    def _fit(self, terms: np.ndarray, rng: np.random.Generator) -> Perceptron:
+    def _fit(self, terms: np.ndarray, rng: np.random.Generator) -> Layers:
         labels = self._labels
         chance = min(1, _MOST_LINKS / (len(labels.train) * _USUAL_LINKS_PER_GENE))
         seed = rng.integers(2**32)
@@ -160,7 +160,7 @@ class Affinity:
         features, targets, weights = map(
             np.concatenate, zip(*numerics.over_blocks(work, len(labels.train), ROW_BLOCK), strict=True)
         )
-        return Perceptron(features, targets, weights, hidden=(48, 32), epochs=2, decay=0.7, rng=rng)
+        return fit_perceptron(features, targets, weights, hidden=(48, 32), epochs=2, decay=0.7, rng=rng)
 
     def _local_ridges(
         self, genes: np.ndarray, knowledge: sparse.csr_array | None, nearest: sparse.csr_array

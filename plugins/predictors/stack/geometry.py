@@ -95,7 +95,7 @@ def _links(rows: np.ndarray, columns: np.ndarray, features: np.ndarray, shape: t
 
 
 class Geometry:
-    def __init__(self, network: Any, networks: Mapping[str, Any], tables: Mapping[str, np.ndarray], hits: Any = None):
+    def __init__(self, network: Any, networks: Mapping[str, Any], tables: list[np.ndarray], hits: Any = None):
         self.networks = [single(matrix) for matrix in networks.values()]
         self._hits = None
         if hits is not None:
@@ -105,7 +105,7 @@ class Geometry:
         self.diffusion = diffusion_of(single(network), BY_DIFFUSION)
         self.profiles = profiles_of(self.diffusion)
         self.spaces: list[Space] = [space_of_networks(self.profiles, [profiles_of(each) for each in self.networks])]
-        self.spaces += [space_of_table(tables[name]) for name in sorted(tables)]
+        self.spaces += map(space_of_table, tables)
         #: How many of the links' features, from PROFILE on, are similarities in their own right.
         self.cosines = 1 + len(self.spaces) + (hits is not None)
         self._closest = row_maxima(self.diffusion)

@@ -51,7 +51,7 @@ class Model:
         if any(each.labels.any() for each, _ in found):
             plausible = Examples.joined([each for each, _ in found])
             del found
-            self._classifier = PairClassifier(plausible, geometry.gene_features.shape[1], trees, rng)
+            self._classifier = PairClassifier.fitted(plausible, geometry.gene_features.shape[1], trees, rng)
 
     def probabilities(self, genes: np.ndarray, terms: np.ndarray, knowledge: sparse.csr_array | None) -> np.ndarray:
         """`genes` x `terms`, for terms of one branch. `knowledge` has a row for each of `genes`."""
