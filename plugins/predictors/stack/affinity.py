@@ -19,7 +19,6 @@ from .rows import (
     ROW_BLOCK,
     among_largest,
     masked,
-    padded,
     pruned,
     row_numbers,
     single,
@@ -128,7 +127,7 @@ class Affinity:
         added[row_numbers(present.pattern), present.pattern.indices] = False
         new, shape = masked(alike, added), (len(genes), len(self._position))
         placed = sparse.csr_array((new.data, self._labels.train[new.indices], new.indptr), shape)
-        return Links(new, self._geometry.described(genes, placed).features)
+        return Links(new, self._geometry.described(genes, placed))
 
     def _shared_knowledge(self, knowledge: sparse.csr_array, rows: np.ndarray, others: np.ndarray) -> list[np.ndarray]:
         """How much is known of both genes, as such and as a share of each one's; and how much of each."""
@@ -167,8 +166,8 @@ class Affinity:
     ) -> list[sparse.csr_array]:
         """Each gene's kernel ridge weights on its `nearest`: genes that are alike share their vote."""
         train = self._labels.train
-        others = padded(nearest, nearest.indices, -1)
-        others = np.pad(others, ((0, 0), (0, _LOCAL_GENES - others.shape[1])), constant_values=-1)
+        others = np.full((len(genes), _LOCAL_GENES), -1)
+        others[np.arange(_LOCAL_GENES) < np.diff(nearest.indptr)[:, None]] = nearest.indices
         groups = np.column_stack([genes, np.where(others < 0, -1, train[others])])
         kernels = [gram_matrices(self._geometry.profiles, groups)]
         if knowledge is not None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +12,7 @@ from afpbench import numerics
 from .affinity import Similarities
 from .geometry import Geometry
 from .labels import Labels
-from .loops import dense_product
+from .loops import association_weights, dense_product
 from .rows import ROW_BLOCK, among_largest, row_numbers, single, times_columns, times_rows, with_values
 from .spaces import KernelRidge
 
@@ -107,8 +106,9 @@ class Evidence:
         screening = dense_product(screen_of(similarities, self.branch.number), self.by_gene)
         named = None
         if knowledge is not None:
-            said = knowledge @ self.labels.stems
-            named = dense_product(with_values(said, np.minimum(said.data, 1)), self._by_stem)
+            stems, shares = self.labels.stems
+            said = knowledge @ stems
+            named = dense_product(with_values(said, np.minimum(said.data, 1)), single(shares[self.terms].T))
         return Query(genes, similarities, knowledge, regressed, screening, named)
 
     def score_at(self, ranks: np.ndarray | int) -> np.ndarray:
@@ -126,7 +126,6 @@ class Evidence:
             mask |= among_largest(query.named, TERMS_PER_GENE)
         return mask
 
-    @cached_property
     def parents(self) -> np.ndarray:
         """Each term's smallest ancestor that is clearly larger; else the term itself."""
         ancestors = self.labels.ontology.ancestors[self.terms]
@@ -138,24 +137,9 @@ class Evidence:
         parents[found] = ancestors.indices[larger[first]]
         return parents
 
-    @cached_property
     def associations(self) -> list[sparse.csr_array]:
         """Terms x terms of the ontology: several weightings of how often known genes have both."""
         both = self.members @ self.annotations
-        rows = row_numbers(both)
-        own, other = self.sizes[rows], self.counts[both.indices]
-        shared = np.where(self.terms[rows] == both.indices, 0, both.data)
-        implies, typical = shared / (other + 1), (shared / (own + 1)) ** 2 * self.labels.rarity[both.indices] ** 2
-        typical = with_values(both, typical)
-        overlap = with_values(both, (shared / (own + other - shared + 1)) ** 2)
-        return [
-            with_values(both, implies),
-            with_values(both, (implies * implies) ** 2),
-            overlap,
-            times_rows(overlap, numerics.reciprocal(overlap.sum(axis=1))),
-            times_rows(typical, numerics.reciprocal(typical.sum(axis=1))),
-        ]
-
-    @cached_property
-    def _by_stem(self) -> sparse.csr_array:
-        return single(self.labels.stem_shares[self.terms].T)
+        weights = association_weights(both, self.terms, self.counts, self.labels.rarity)
+        *plain, overlap, typical = (with_values(both, each) for each in weights)
+        return [*plain, overlap, *(times_rows(m, numerics.reciprocal(m.sum(axis=1))) for m in (overlap, typical))]

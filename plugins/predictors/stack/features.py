@@ -37,7 +37,9 @@ class Features:
         self._is_known = np.zeros(shape[1], np.float32)
         self._is_known[train] = evidence.known
         self._cohesions = [_cohesion(network, placed) for network in geometry.networks]
-        parents, self._parent_numbers = np.unique(evidence.parents, return_inverse=True)
+        self._associations = evidence.associations()
+        parents, self._parent_numbers = np.unique(evidence.parents(), return_inverse=True)
+        self._parent_sizes = evidence.counts[parents][self._parent_numbers]
         self._parents_by_gene = single(evidence.annotations[:, parents])
         self._term_counts = evidence.by_gene.sum(axis=1)
         self._of_terms = np.array(list(self._term_features()), np.float32)
@@ -92,7 +94,7 @@ class Features:
         yield sums_and_maxima(specific, evidence.by_gene, rows, terms)[0]
         in_parent = sums_and_maxima(similarity, self._parents_by_gene, rows, self._parent_numbers[terms])[0]
         yield in_parent / mass
-        yield np.maximum(in_parent - total, 0) / (evidence.counts[evidence.parents] - evidence.sizes + 2)[terms]
+        yield np.maximum(in_parent - total, 0) / (self._parent_sizes - evidence.sizes + 2)[terms]
 
     def _of_networks(self, query: Query, pairs: Pairs) -> Columns:
         trusted, votes, supporting = np.zeros((3, len(pairs.rows)), np.float32)
@@ -118,7 +120,7 @@ class Features:
         """How well the term goes with the gene's other terms among the known genes."""
         order = np.argsort(pairs.terms, kind="stable")
         terms, rows = pairs.terms[order], pairs.rows[order]
-        for association in self._evidence.associations:
+        for association in self._associations:
             values = np.empty(len(order), np.float32)
             values[order] = row_products(association, terms_of_genes, terms, rows)
             yield values
@@ -137,7 +139,7 @@ class Features:
     def _term_features(self) -> Columns:
         evidence, labels = self._evidence, self._evidence.labels
         sizes = np.maximum(evidence.sizes, 1)
-        yield from (evidence.sizes, evidence.counts[evidence.parents] / sizes)
+        yield from (evidence.sizes, self._parent_sizes / sizes)
         yield np.diff(labels.ontology.ancestors.indptr)[evidence.terms]
         yield _cohesion(evidence.branch.screen, evidence.members)
         yield (evidence.hits / (evidence.ranks + sizes[:, None])).max(axis=1)

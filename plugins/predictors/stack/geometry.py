@@ -115,42 +115,39 @@ class Geometry:
         self.gene_features = np.column_stack(
             [np.log(self._closest + 1e-3), np.sqrt(network.sum(axis=1)), *map(np.log1p, counts)]
         ).astype(np.float32)
-        self.links = self.described(np.arange(network.shape[0]), stacked(self._linked, network.shape[0]))
+        patterns, features = zip(*numerics.over_blocks(self._linked, network.shape[0], ROW_BLOCK), strict=True)
+        self.links = Links(sparse.vstack(patterns, format="csr"), np.vstack(features))
 
-    def described(self, genes: np.ndarray, pattern: sparse.csr_array) -> Links:
-        """`pattern` is `genes` x all genes."""
-        width = PROFILE + self.cosines + 2 * len(self.networks)
-        features = np.empty((pattern.nnz, width), np.float16)
-
-        def work(part: slice) -> None:
-            own = pattern[part]
-            columns = self._link_features(genes[part], row_numbers(own), own.indices)
-            features[pattern.indptr[part.start] : pattern.indptr[part.stop]] = np.sqrt(np.stack(columns)).T
-
-        numerics.over_blocks(work, len(genes), ROW_BLOCK)
-        return Links(pattern, features)
-
-    def _linked(self, genes: slice) -> sparse.csr_array:
-        linked = self.diffusion[genes].toarray() > 0
+    def _linked(self, genes: slice) -> tuple[sparse.csr_array, np.ndarray]:
+        linked, numbers = self.diffusion[genes].toarray() > 0, np.arange(genes.start, genes.stop)
         if self._hits is not None:
             linked |= self._hits[genes].toarray() > 0
-        for space in self.spaces:
-            cosines = space.vectors[genes] @ space.vectors.T
-            np.fill_diagonal(cosines[:, genes], 0)
-            linked |= among_largest(cosines, BY_SPACE)
-        return masked(linked, linked)
+        cosines = self._cosines(numbers)
+        for each in cosines:
+            np.fill_diagonal(each[:, genes], 0)
+            linked |= among_largest(each, BY_SPACE)
+        pattern = masked(linked, linked)
+        return pattern, self.described(numbers, pattern, cosines)
 
-    def _link_features(self, genes: np.ndarray, rows: np.ndarray, others: np.ndarray) -> list[np.ndarray]:
-        first, places = genes[rows], rows.astype(np.int64) * self.diffusion.shape[1] + others
-        close = self.diffusion[genes].toarray().take(places)
+    def _cosines(self, genes: np.ndarray) -> list[np.ndarray]:
+        return [space.vectors[genes] @ space.vectors.T for space in self.spaces]
+
+    def described(self, genes: np.ndarray, pattern: sparse.csr_array, cosines: Any = None) -> np.ndarray:
+        """The features of the links in `pattern`, which is a block of `genes` x all genes."""
+        rows, others = row_numbers(pattern), pattern.indices
+        first, places = genes[rows], rows.astype(np.int64) * pattern.shape[1] + others
+        identity = single(sparse.eye_array(pattern.shape[1]))
+
+        def entries(matrix: sparse.csr_array) -> np.ndarray:
+            return row_products(matrix, identity, first, others)
+
+        close = entries(self.diffusion)
         columns = [close, *(np.minimum(close / (self._closest[end] + TINY), 1) for end in (first, others))]
         columns.append(row_products(self.profiles, self.profiles, first, others))
-        for space in self.spaces:
-            columns.append(np.maximum((space.vectors[genes] @ space.vectors.T).take(places), 0) ** 2)
+        columns += [np.maximum(each.take(places), 0) ** 2 for each in cosines or self._cosines(genes)]
         if self._hits is not None:
-            columns.append(self._hits[genes].toarray().take(places))
+            columns.append(entries(self._hits))
         for network, length in zip(self.networks, self._lengths, strict=True):
             shared = row_products(network, network, first, others)
-            columns.append(network[genes].toarray().take(places))
-            columns.append(shared / (length[first] * length[others] + TINY))
-        return columns
+            columns += [entries(network), shared / (length[first] * length[others] + TINY)]
+        return np.sqrt(np.stack(columns)).T.astype(np.float16, order="C")

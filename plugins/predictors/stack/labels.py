@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -31,11 +31,14 @@ class Labels:
         self.branches = np.array(list(map(ontology.branch_names.index, ontology.branches)))
         #: A term's weight when genes are compared: most for rare terms.
         self.rarity = np.log((len(train) + 1) / np.maximum(self.counts, 2)).astype(np.float32)
-        #: Terms x word stems: 1 where the term's name has the stem, and the stem's share of the name's information.
-        self.stems = _stems(ontology.names)
-        uses = (self.counts > 0) @ self.stems
-        weighted = times_columns(self.stems, np.log((np.count_nonzero(self.counts) + 2) / (uses + 1)) ** 2)
-        self.stem_shares = times_rows(weighted, numerics.reciprocal(weighted.sum(axis=1)))
+
+    @cached_property
+    def stems(self) -> tuple[sparse.csr_array, sparse.csr_array]:
+        """Terms x word stems: 1 where the term's name has the stem, and the stem's share of the name's information."""
+        stems = _stems(self.ontology.names)
+        uses = (self.counts > 0) @ stems
+        weighted = times_columns(stems, np.log((np.count_nonzero(self.counts) + 2) / (uses + 1)) ** 2)
+        return stems, times_rows(weighted, numerics.reciprocal(weighted.sum(axis=1)))
 
     def of_other_branches(self, branch: int) -> sparse.csr_array:
         kept = times_columns(self.annotations, self.branches != branch).copy()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,9 +15,9 @@ from afpbench import numerics
 Parts = tuple[np.ndarray, np.ndarray, np.ndarray, int]
 
 
-def _compiled(loop: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled(loop: Callable[..., Any], fastmath: bool = True) -> Callable[..., Any]:
     """Callers pass sparse matrices, and the loop gets their `Parts`."""
-    compiled = numerics.jit(loop, fastmath=True)
+    compiled = numerics.jit(loop, fastmath=fastmath)
     return lambda *arguments: compiled(*map(_of_fixed_type, arguments))
 
 
@@ -101,7 +102,11 @@ def sums_and_maxima(left: Parts, right: Parts, rows: np.ndarray, columns: np.nda
     right_indptr, right_indices, right_data, width = right
     out, found, pair = np.empty((3, len(rows)), np.float32), np.zeros((width, 4), np.float32), 0
     while pair < len(rows):
-        row = rows[pair]
+        row, end = rows[pair], pair
+        # Only the columns that are asked for are cleared.
+        while end < len(rows) and rows[end] == row:
+            found[columns[end], :] = 0
+            end += 1
         for at in range(indptr[row], indptr[row + 1]):
             weight = data[at]
             for inner in range(right_indptr[indices[at]], right_indptr[indices[at] + 1]):
@@ -109,11 +114,10 @@ def sums_and_maxima(left: Parts, right: Parts, rows: np.ndarray, columns: np.nda
                 found[column, 0] += value
                 found[column, 2] = max(found[column, 2], min(found[column, 1], value))
                 found[column, 1] = max(found[column, 1], value)
-        while pair < len(rows) and rows[pair] == row:
+        while pair < end:
             for kind in range(3):
                 out[kind, pair] = found[columns[pair], kind]
             pair += 1
-        found.fill(0)
     return out
 
 
@@ -142,23 +146,69 @@ def gram_matrices(vectors: Parts, groups: np.ndarray) -> np.ndarray:
     indptr, indices, data, width = vectors
     size = groups.shape[1]
     out = np.zeros((len(groups), size, size), np.float32)
-    table, products = np.zeros((width, size), np.float32), np.zeros(size, np.float32)
+    # The rows of a group share most of their columns, so a table of just those stays in the cache.
+    places, table = np.zeros(width, np.uint32), np.zeros((width + 1, size), np.float32)
+    products = np.zeros(size, np.float32)
     for group in range(len(groups)):
-        for slot in range(size):
-            row = groups[group, slot]
-            if row < 0:
-                continue
-            products.fill(0)
-            for at in range(indptr[row], indptr[row + 1]):
-                column, value = indices[at], data[at]
-                table[column, slot] = value
-                for other in range(size):
-                    products[other] += value * table[column, other]
-            for other in range(slot + 1):
-                out[group, slot, other] = out[group, other, slot] = products[other]
-        for slot in range(size):
-            row = groups[group, slot]
+        used = 0
+        for slot, row in enumerate(groups[group]):
             if row >= 0:
                 for at in range(indptr[row], indptr[row + 1]):
-                    table[indices[at], slot] = 0
+                    if not places[indices[at]]:
+                        used += 1
+                        places[indices[at]] = used
+                    table[places[indices[at]], slot] = data[at]
+        for slot, row in enumerate(groups[group]):
+            if row >= 0:
+                products.fill(0)
+                for at in range(indptr[row], indptr[row + 1]):
+                    place, value = places[indices[at]], data[at]
+                    for other in range(size):
+                        products[other] += value * table[place, other]
+                for other in range(slot + 1):
+                    out[group, slot, other] = out[group, other, slot] = products[other]
+        table[: used + 1].fill(0)
+        places.fill(0)
+    return out
+
+
+@_compiled
+def largest_in_rows(starts: np.ndarray, values: np.ndarray, factors: np.ndarray, count: int) -> np.ndarray:
+    """Mask the `count` largest positive `values` of each row, once the row is multiplied by `factors`."""
+    mask, heap = np.empty(len(values), np.bool_), np.empty(count + 2, values.dtype)
+    for row in range(len(starts) - 1):
+        own, marks = values[starts[row] : starts[row + 1]], mask[starts[row] : starts[row + 1]]
+        # The largest so far and one more, with the least of them first.
+        heap[:-1], heap[-1] = 0, np.finfo(np.float32).max
+        for at in range(len(own)):
+            value = own[at] * factors[at]
+            if value > heap[0]:
+                place, child = 0, 1
+                while child <= count:
+                    child += int(heap[child + 1] < heap[child])
+                    if heap[child] >= value:
+                        break
+                    heap[place], place, child = heap[child], child, 2 * child + 1
+                heap[place] = value
+        least = heap[0]
+        for at in range(len(own)):
+            marks[at] = own[at] * factors[at] > least
+    return mask
+
+
+@partial(_compiled, fastmath=False)
+def association_weights(both: Parts, terms: np.ndarray, counts: np.ndarray, rarity: np.ndarray) -> np.ndarray:
+    """Four weights for each entry of `both`, which counts the genes that `terms` share with all terms.
+
+    They say how far the other term implies this one (and that to the fourth), overlaps it, and is typical of it.
+    """
+    indptr, indices, data, _ = both
+    out, one = np.zeros((4, len(data)), np.float32), np.float32(1)
+    for row, term in enumerate(terms):
+        for at in range(indptr[row], indptr[row + 1]):
+            shared, own, other = data[at], counts[term], counts[indices[at]]
+            if indices[at] != term:
+                implies, overlap = shared / (other + one), shared / (own + other - shared + one)
+                out[0, at], out[1, at], out[2, at] = implies, (implies**2) ** 2, overlap**2
+                out[3, at] = (shared / (own + one)) ** 2 * rarity[indices[at]] ** 2
     return out

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import cache, partial
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 from scipy.special import expit
@@ -33,21 +36,23 @@ class Model:
         self._branches: dict[int, tuple[Branch, Affinity]] = {}
         rng = np.random.default_rng(seed)
         terms = np.flatnonzero((labels.counts >= SMALLEST_TERM) & (labels.counts <= largest_term))
-        ridges = [KernelRidge(space, labels.train, labels.groups) for space in geometry.spaces]
+        ridges = cache(lambda: [KernelRidge(space, labels.train, labels.groups) for space in geometry.spaces])
         numbers = list(range(len(labels.ontology.branch_names)))
         sampling, found = Sampling.within_budget(labels.counts[terms], len(labels.train)), []
         # Each branch has other knowledge, and so an affinity of its own. Without knowledge, all share one.
         for group in [[number] for number in numbers] if informed else [numbers]:
             knowledge = labels.of_other_branches(group[0]) if informed else None
-            affinity = Affinity(geometry, labels, terms, group, knowledge, rng)
+            # Neither can use more than one thread, so they run side by side.
+            fits: list[Any] = [partial(Affinity, geometry, labels, terms, group, knowledge, rng), ridges]
+            affinity = numerics.over_items(lambda fit: fit(), fits)[0]
             similarities = affinity.similarities(labels.train, knowledge)
             for number in group:
-                branch = Branch(number, geometry, labels, ridges, single(screen_of(similarities, number).T))
+                branch = Branch(number, geometry, labels, ridges(), single(screen_of(similarities, number).T))
                 self._branches[number] = branch, affinity
                 if len(own := terms[labels.branches[terms] == number]):
                     found += hidden_examples(branch, own, similarities, knowledge, sampling, rng)
             del similarities
-        self._classifier, self._cheap = None, _cheap_coefficients([each for _, each in found], len(ridges))
+        self._classifier, self._cheap = None, _cheap_coefficients([each for _, each in found], len(geometry.spaces))
         if any(each.labels.any() for each, _ in found):
             plausible = Examples.joined([each for each, _ in found])
             del found

@@ -10,6 +10,8 @@ from scipy import sparse
 
 from afpbench import numerics
 
+from .loops import largest_in_rows
+
 TINY = np.float32(1e-9)
 #: Dense work is done on this many rows at a time.
 ROW_BLOCK = 256
@@ -56,37 +58,26 @@ def row_maxima(matrix: sparse.csr_array) -> np.ndarray:
 
 def among_largest(dense: np.ndarray, count: int) -> np.ndarray:
     """Mask each row's `count` largest positive entries. Ties are broken in a fixed order that follows no gene order."""
-    if count >= dense.shape[1]:
-        return dense > 0
-    shaken = dense * (1 + 1e-3 * np.random.default_rng(0).random(dense.shape[1], np.float32))
-    return shaken > np.maximum(np.partition(shaken, -count - 1, axis=1)[:, [-count - 1]], 0)
+    return _largest(np.arange(len(dense) + 1) * dense.shape[1], dense.ravel(), count).reshape(dense.shape)
+
+
+def _largest(starts: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    factors = 1 + 1e-3 * np.random.default_rng(0).random(np.diff(starts).max(initial=0), np.float32)
+    return largest_in_rows(starts, values, factors, count)
 
 
 def masked(dense: np.ndarray, mask: np.ndarray) -> sparse.csr_array:
     places = np.flatnonzero(mask)
     indptr = places.searchsorted(np.arange(len(dense) + 1) * dense.shape[1])
-    return single(sparse.csr_array((dense[mask], places % max(dense.shape[1], 1), indptr), dense.shape))
-
-
-def padded(matrix: sparse.csr_array, values: np.ndarray, filler: float) -> np.ndarray:
-    """The `values` of each row's entries, moved to the left of a dense array."""
-    counts = np.diff(matrix.indptr)
-    dense = np.full((len(counts), counts.max(initial=1)), filler, values.dtype)
-    dense[np.arange(dense.shape[1]) < counts[:, None]] = values
-    return dense
+    return single(sparse.csr_array((dense.take(places), places % max(dense.shape[1], 1), indptr), dense.shape))
 
 
 def pruned(matrix: sparse.csr_array, count: int) -> sparse.csr_array:
     """Only the `count` largest positive entries of each row."""
-
-    def work(part: slice) -> sparse.csr_array:
-        rows = matrix[part]
-        values = padded(rows, rows.data, 0)
-        kept = masked(values, among_largest(values, count))
-        columns = rows.indices[rows.indptr[row_numbers(kept)] + kept.indices]
-        return sparse.csr_array((kept.data, columns, kept.indptr), rows.shape)
-
-    return stacked(work, matrix.shape[0]) if matrix.shape[0] else matrix
+    kept = np.flatnonzero(_largest(matrix.indptr, matrix.data, count))
+    return single(
+        sparse.csr_array((matrix.data[kept], matrix.indices[kept], kept.searchsorted(matrix.indptr)), matrix.shape)
+    )
 
 
 def stacked(work: Callable[[slice], sparse.csr_array], rows: int) -> sparse.csr_array:
