@@ -80,7 +80,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     progress("reading the features, sequences and hits")
     everyone = _lookup(matcher.genes, labels, matcher)
     fastas = [SequenceFile(spec.sequences, everyone, spec.sequence_names)] if spec.sequences else []
-    targets = SequenceFile(spec.targets, everyone) if spec.targets and spec.keep_unannotated else None
+    targets = SequenceFile.of_targets(spec.targets, everyone) if spec.targets and spec.keep_unannotated else None
     fastas += [targets] if targets else []
     vectors = [read_vectors(file, KnownNames(everyone.names, respell)) for file in spec.features]
     hits = HitsFile(spec.homology) if spec.homology else None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -42,6 +43,15 @@ class SequenceFile:
             self.proteins = [by_name[row["record"]]._replace(name=row["gene"]) for row in rows]
         self.identifiers = [p.name if chosen else p.header.split(maxsplit=1)[0] for p in self.proteins]
         self.names = self.identifiers if chosen else self._gene_names(lookup)
+
+    @classmethod
+    def of_targets(cls, path: Path, lookup: Lookup) -> SequenceFile:
+        """CAFA's headers are a name and a taxon. In another file, that number might be a length."""
+        file = cls(path, lookup)
+        for row, protein in enumerate(file.proteins):
+            if found := re.fullmatch(r"\S+\s+(\d{1,9})", protein.header):
+                file.proteins[row] = protein._replace(taxon=int(found[1]))
+        return file
 
     def _gene_names(self, lookup: Lookup) -> list[str]:
         """The identifier if it is known, else a known tag, else the one other part that fits far more genes."""

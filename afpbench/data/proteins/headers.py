@@ -13,13 +13,12 @@ _ENSEMBL_VERSION = re.compile(r"(?<=\d{11})\.\d+$")
 # What gene callers add for an isoform: Trinity and TransDecoder, AUGUSTUS and BRAKER, MAKER, funannotate, and maize's.
 _ISOFORM = re.compile(r"(?<=\d)((_i\d+)?\.p\d+|_i\d+|\.t\d+|-[RP][A-Z]|-mRNA-\d+|-T\d+|(?<=\d{5})_[PT]\d{3})$")
 _NUMBERED = re.compile(r"[._]\d+(\.p)?$")
-# UniProt's and UniRef's; CAFA's targets have an accession and a taxon.
-_TAXON = re.compile(r"\b(?:OX|TaxID)=(\d{1,9})\b|^[A-Z][A-Z\d]{5,9}\s+(\d{1,9})$")
+_TAXON = re.compile(r"\b(?:OX|TaxID)=(\d{1,9})\b")
 
 
 def taxon_in(header: str) -> int:
     found = _TAXON.search(header)
-    return int(found[1] or found[2]) if found else 0
+    return int(found[1]) if found else 0
 
 
 def gene_in(header: str, identifier: str) -> str:

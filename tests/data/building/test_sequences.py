@@ -94,7 +94,7 @@ def test_identifiers_that_are_no_isoforms_stay():
         "Q8ZIN0\t632",
     ]
     proteins = read_proteins(written("".join(f">{header}\nMKL\n" for header in headers)), by_gene=True)
-    assert [(p.name, p.taxon) for p in proteins] == [("P04637", 9606), ("NP_414542.1", 0), ("k1_7", 0), ("Q8ZIN0", 632)]
+    assert [(p.name, p.taxon) for p in proteins] == [("P04637", 9606), ("NP_414542.1", 0), ("k1_7", 0), ("Q8ZIN0", 0)]
 
 
 @pytest.mark.parametrize(
