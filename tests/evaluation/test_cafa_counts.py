@@ -5,7 +5,7 @@ import pytest
 from scipy import sparse
 
 from afpbench.data.ontology import build_ontology
-from afpbench.evaluation.cafa import Counts, best_terms, count, information, is_target, propagated
+from afpbench.evaluation.cafa import Counts, best_terms, count, is_target, propagated
 
 
 def problem(seed, proteins=40, size=30):
@@ -43,7 +43,7 @@ def test_information_is_conditional_on_all_parents_and_none_for_a_root():
         {"a": ["root"], "b": ["root"], "c": ["a", "b"]}, dict.fromkeys([*"abcd", "root"], "BP"), {}
     )
     held = [[1, 1, 1, 0, 1], [1, 1, 0, 0, 1], [1, 1, 0, 0, 1], [1, 0, 0, 1, 1], [0, 0, 0, 0, 0]]
-    found = information(sparse.csr_array(np.array(held, bool)), ontology)
+    found = ontology.information(sparse.csr_array(np.array(held, bool)))
     np.testing.assert_allclose(found, np.log2([5 / 5, 5 / 4, 4 / 2, 6 / 2, 1]))
 
 
@@ -78,7 +78,7 @@ def slow_figures(scores, truth, weights):
 def test_figures_and_their_samples_follow_the_definitions(seed, monkeypatch):
     monkeypatch.setattr("afpbench.evaluation.cafa.counts._BLOCK", 16)
     ontology, scores, truth = problem(seed)
-    scores, weights = propagated(scores, ontology), information(problem(seed, 90)[2], ontology)
+    scores, weights = propagated(scores, ontology), ontology.information(problem(seed, 90)[2])
     counts = Counts.joined([count(scores[part], truth[part], weights, ontology, "MF") for part in np.s_[:25, 25:]])
     drawn = [np.arange(40), *np.random.default_rng(seed).integers(40, size=(3, 40))]
     samples = counts.resamples(np.array([np.bincount(rows, minlength=40) for rows in drawn]))

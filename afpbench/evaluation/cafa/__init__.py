@@ -5,18 +5,6 @@ Every matrix is sparse, with a row for each protein and a column for each term o
 
 from .counts import FIGURES, STEP, Counts, count
 from .scores import PROPAGATIONS, best_terms, propagated
-from .terms import counted_terms, information, is_target, roots
+from .terms import counted_terms, is_target
 
-__all__ = [
-    "FIGURES",
-    "PROPAGATIONS",
-    "STEP",
-    "Counts",
-    "best_terms",
-    "count",
-    "counted_terms",
-    "information",
-    "is_target",
-    "propagated",
-    "roots",
-]
+__all__ = ["FIGURES", "PROPAGATIONS", "STEP", "Counts", "best_terms", "count", "counted_terms", "is_target", "propagated"]
