@@ -152,7 +152,7 @@ def paired_test(first: BranchResult, second: BranchResult, *, metric: str | None
     if not (isinstance(first, BranchResult) and isinstance(second, BranchResult)):
         raise InputError("paired_test takes two BranchResults, such as result.branches['BP'].")
     run = first.description
-    metric = metric or "auprc"
+    metric = metric or (run.main_metric if run else "auprc")
     if reasons := branch_differences(first, second, metric):
         raise InputError(f"cannot pair these results: {'; '.join(reasons)}.")
     testable = [[*branch.per_term, *branch.resamples] for branch in (first, second)]
@@ -162,7 +162,7 @@ def paired_test(first: BranchResult, second: BranchResult, *, metric: str | None
     if metric not in first.per_term:
         figures = {side: each.summary[metric] or 0.0 for side, each in enumerate((first, second))}
         samples = {0: first.resamples[metric], 1: second.resamples[metric]}
-        protocol = "paper"
+        protocol = run.protocol if run else "paper"
         return resampled_tests(figures, [(0, 1)], samples, higher_is_better=higher, protocol=protocol)[0]
     families = second.families if first.families is None else first.families
     if families is None:
