@@ -13,7 +13,7 @@ from ..parsing.request import request
 def export_command(words: Sequence[str]) -> int:
     """afpbench export [organism=NAME] [seed=N] [split=NAME] [branch=NAME] [output=DIR]
 
-    Write the networks, the folds and each fold's training labels as TSV, for a method in another language.
+    Write the networks, the sequences, the folds and each fold's training labels, for a method in another language.
     Score its predictions, a table of gene, term and score, on the same data, folds and terms with:
       afpbench --config-path DIR method=external method.file=FILE
     """

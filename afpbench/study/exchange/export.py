@@ -1,4 +1,4 @@
-"""The networks, folds and training labels as TSV, for a method in another language."""
+"""The networks, sequences, folds and training labels as text, for a method in another language."""
 
 from __future__ import annotations
 
@@ -20,9 +20,11 @@ from ..engine import Engine, Progress, output_folder, silent
 from ..run import Run
 from .outside_scores import EXPORT, TERMS
 
-_FILES = (EXPORT, CONFIG, "folds.tsv", TERMS, "network.tsv", "train_*.tsv")
+_SEQUENCES = "sequences.fasta"
+_FILES = (EXPORT, CONFIG, "folds.tsv", TERMS, "network.tsv", "train_*.tsv", _SEQUENCES)
 # The options that decide the data, folds and terms.
 _KEYS = ("plugin", "organism", "source", "shuffle_labels", "inputs", "branch", "tasks", "split", "seed")
+_KEYS += ("protocol", "encoder")
 
 
 def export_run(engine: Engine, run: Run, progress: Progress = silent) -> Path:
@@ -36,7 +38,11 @@ def export_run(engine: Engine, run: Run, progress: Progress = silent) -> Path:
     about = {key: job.description.to_dict()[key] for key in ("data", "split", "seed", "tasks")}
     with folder.writing() as stage:
         write_json(stage / EXPORT, {"format": FORMAT, **about})
-        write_text(stage / CONFIG, yaml.safe_dump({key: run.config()[key] for key in _KEYS}, sort_keys=False))
+        config = {key: value for key, value in run.config().items() if key in _KEYS}
+        write_text(stage / CONFIG, yaml.safe_dump(config, sort_keys=False))
+        if sequences := job.dataset.sequences:
+            records = zip(job.dataset.genes, sequences, strict=True)
+            write_text(stage / _SEQUENCES, "".join(f">{gene}\n{residues}\n" for gene, residues in records if residues))
         for name, table in _exported_tables(job).items():
             progress(f"writing {name}")
             write_text(stage / name, table.tsv())
@@ -58,7 +64,8 @@ def _exported_tables(job: Job) -> dict[str, Table]:
         "folds.tsv": folds_table(FoldAssignment(dataset.genes, job.partition.assignments)),
         TERMS: Table(["branch", "term", "name"], terms),
     }
-    tables["network.tsv"] = edges(seen.network)
+    if seen.networks:
+        tables["network.tsv"] = edges(seen.network)
     for number, (name, network) in enumerate(seen.networks.items(), 1):
         tables[f"networks/{number:02}-{slug(name)}.tsv"] = edges(network)
     for fold in job.partition.folds(0):

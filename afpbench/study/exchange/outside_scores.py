@@ -37,7 +37,8 @@ def require_matching_export(run: Run, job: Job) -> None:
         return
     scored, names_folds = method.scored_terms()
     remedy = "Name the export that it was made from, with --config-path DIR or export=DIR."
-    if missing := [term for term in terms if term not in scored]:
+    # CAFA's protocol has all terms, of which a submission names only some.
+    if job.protocol == "paper" and (missing := [term for term in terms if term not in scored]):
         count = f"{len(missing):,} of this run's {len(terms):,} terms ({examples(missing, 3)})"
         raise InputError(f"has no score for {count}, so it may have been made for others. {remedy}", scores)
     if not (names_folds or run.split.file):
