@@ -30,6 +30,7 @@ from .study.api import compare, run, sweep
 from .study.datasets import load_dataset
 from .study.evaluate import evaluate
 from .study.predictions import Predictions, predict
+from .study.exchange.scoring import Scores, score
 from .study.sweeping.networks_api import compare_networks
 from .study.sweeping.sweeps import Sweep
 
@@ -58,6 +59,7 @@ __all__ = [
     "Predictor",
     "Result",
     "RobustTest",
+    "Scores",
     "RunDescription",
     "Split",
     "Subset",
@@ -85,6 +87,7 @@ __all__ = [
     "random_walk",
     "read_table",
     "run",
+    "score",
     "sweep",
     "wilcoxon",
 ]
