@@ -20,7 +20,6 @@ from .branch_record import BranchRecord
 from .paper_record import families_of
 from .results.result import BranchResult, Breakdown, finite_or_none
 from .scoring import Scored, bootstrap_counts, defined_mean
-from .splitting.fold_files import ALWAYS_TRAINING
 from .splitting.splits import Fold
 from .tasks import BranchTasks
 from .tuning import choose_for_cafa
@@ -44,7 +43,7 @@ class CafaRecord(BranchRecord):
     @cached_property
     def is_target(self) -> np.ndarray:
         dataset, branch = self.job.dataset, self.tasks.branch
-        tested = (self.job.partition.assignments != ALWAYS_TRAINING).any(axis=0)
+        tested = self.job.partition.tested
         if not (targets := tested & cafa.is_target(dataset.annotations, dataset.ontology, branch)).any():
             raise InputError(f"no test gene has a label in {branch}. Choose another branch= or split=.")
         return targets
@@ -62,8 +61,7 @@ class CafaRecord(BranchRecord):
             return
         problem = job.problem(fold, branch, memo, repeat)
         method, tuned = choose_for_cafa(problem, job.method, job.tune)
-        if (information := dataset.information) is None:
-            information = dataset.ontology.information(problem.fold.annotations)
+        information = problem.information() if dataset.information is None else dataset.information
         done, of_frequent = 0, []
         for block in problem.probabilities(method):
             genes, done = fold.test[done : done + block.shape[0]], done + block.shape[0]
@@ -127,7 +125,7 @@ class CafaRecord(BranchRecord):
         if groups is None and pairs is None:
             return np.arange(len(self.is_target))
         if groups is None:
-            tested = sparse.diags_array((self.job.partition.assignments != ALWAYS_TRAINING).any(axis=0), dtype=bool)
+            tested = sparse.diags_array(self.job.partition.tested, dtype=bool)
             groups = connected_components(tested @ pairs @ tested, directed=False)[1]
         _, first, group = np.unique(groups, return_index=True, return_inverse=True)
         return first[group]

@@ -174,6 +174,12 @@ class FoldProblem:
             raise InputError(f"no training gene has a term of {self.branch}. Choose another branch or split.")
         return probabilities_of(fresh_copy(method), self.view(method, terms))
 
+    def information(self) -> np.ndarray:
+        """Of the branch's terms, counted on the training genes."""
+        ontology = self.data.ontology
+        in_branch = sparse.diags_array(np.array(ontology.branches) == self.branch, dtype=bool)
+        return self.fold_memo.get("information", lambda: ontology.information(self.fold.annotations @ in_branch))
+
     def task_view(self, measure: TaskMatrix, term_indices: np.ndarray) -> TaskView:
         annotations = self.fold.annotations if self.leaked is None else self.leaked
         return TaskView(

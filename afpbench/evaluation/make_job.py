@@ -46,6 +46,7 @@ def make_job(dataset: Dataset, setup: Setup | str | Predictor, registry: Registr
     is_cafa = protocol == "cafa"
     if is_cafa and split.pooling == "pooled":
         raise InputError("protocol=cafa counts each protein by itself, so it takes no split.pooling. Drop that.")
+    partition = make_partition(dataset, split, setup.seed)
     return Job(
         dataset=dataset,
         method=method,
@@ -57,8 +58,8 @@ def make_job(dataset: Dataset, setup: Setup | str | Predictor, registry: Registr
         branch=setup.branch,
         tasks=tasks,
         split=split,
-        partition=make_partition(dataset, split, setup.seed),
-        selected=all_tasks(dataset, tasks, setup.branch)
+        partition=partition,
+        selected=all_tasks(dataset, partition, tasks, setup.branch)
         if is_cafa
         else select_tasks(dataset, tasks, setup.branch, setup.seed),
         seed=int(setup.seed),

@@ -145,7 +145,7 @@ def _intervals(summaries: list[dict[str, float]]) -> dict[str, list[float]]:
 
 
 def families_of(job: Job, terms: np.ndarray, memo: Memo, least_cosine: float = FAMILY_COSINE) -> np.ndarray:
-    tested = np.flatnonzero((job.partition.assignments != ALWAYS_TRAINING).any(axis=0))
+    tested = np.flatnonzero(job.partition.tested)
     labels = labels_for(job.dataset.annotations[tested], terms)
     key = "families", least_cosine, fingerprint(labels.shape, labels.indptr, labels.indices)
     return memo.get(key, lambda: term_families(labels, least_cosine)).copy()

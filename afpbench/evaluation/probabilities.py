@@ -15,7 +15,7 @@ from .cafa import best_terms, propagated
 
 #: What a submission to CAFA may hold for a protein, in all branches together.
 MOST_TERMS = 1500
-_LOWEST = np.float32(0.01)
+_LOWEST = 0.01
 # Solvers overshoot by their tolerance.
 _OVERSHOOT = 1e-3
 # If the typical protein's best score is below this, thresholds in steps of 0.01 cannot tell the scores apart.
@@ -57,11 +57,11 @@ def _best(scores: np.ndarray | sparse.csr_array, floor: float, lowest: float) ->
     """How far each row's best scores lie above `floor`, where that is at least `lowest`."""
     if sparse.issparse(scores) and not floor:
         kept = sparse.csr_array(scores, dtype=float, copy=True)
-        kept.data[kept.data.astype(np.float32) < lowest] = 0
+        kept.data[kept.data.astype(np.float32) < np.float32(lowest)] = 0
         kept.eliminate_zeros()
         return best_terms(kept, MOST_TERMS)
-    above = np.array(scores.toarray() if sparse.issparse(scores) else scores, float, order="C") - floor
-    above[above.astype(np.float32) < lowest] = 0
+    above = np.array(scores if isinstance(scores, np.ndarray) else scores.toarray(), float, order="C") - floor
+    above[above.astype(np.float32) < np.float32(lowest)] = 0
     if len(crowded := np.flatnonzero(np.count_nonzero(above, axis=1) > MOST_TERMS)):
         least = np.partition(above[crowded], -MOST_TERMS, axis=1)[:, [-MOST_TERMS]]
         above[crowded] *= above[crowded] >= least

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..data.dataset import Dataset
 from ..errors import InputError, require_choice
+from .splitting.splits import Partition
 
 log = logging.getLogger(__name__)
 
@@ -112,12 +113,15 @@ def select_tasks(dataset: Dataset, tasks: Tasks, branch: str, seed: int) -> list
     return selected
 
 
-def all_tasks(dataset: Dataset, tasks: Tasks, branch: str) -> list[BranchTasks]:
-    """Under CAFA's protocol: every term that a gene has, but the roots."""
+def all_tasks(dataset: Dataset, partition: Partition, tasks: Tasks, branch: str) -> list[BranchTasks]:
+    """Under CAFA's protocol: every term that a training or a test gene has, but the roots."""
     require_choice("branch", branch, ("all", *dataset.ontology.branch_names))
     if (tasks.max_positives, tasks.sample, tasks.group_by) != (Tasks.max_positives, None, "branch"):
         raise InputError("protocol=cafa scores all terms. Drop the tasks options, or use protocol=paper.")
-    positives = dataset.annotations.sum(axis=0) * ~dataset.ontology.roots
+    tested = partition.tested
+    positives = (
+        dataset.annotations[tested].sum(axis=0) + partition.known[~tested].sum(axis=0)
+    ) * ~dataset.ontology.roots
     found = []
     for name in dataset.ontology.branch_names if branch == "all" else [branch]:
         if len(indices := np.flatnonzero(positives * (np.array(dataset.ontology.branches) == name))):

@@ -71,7 +71,7 @@ def choose_for_cafa(
         return method, None
     (inner,), methods, ontology = problem.held_out(), candidates(method, grid), problem.data.ontology
     targets = cafa.is_target(inner.annotations, ontology, problem.branch)
-    weights = ontology.information(inner.problem.fold.annotations)
+    weights = inner.problem.information()
 
     def figure(candidate: Predictor) -> float:
         scores = sparse.vstack(list(inner.problem.probabilities(candidate)), format="csr")[targets]

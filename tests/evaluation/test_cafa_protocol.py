@@ -122,7 +122,7 @@ def test_changing_test_labels_changes_neither_scores_nor_information(method, opt
         job = make_job(dataset, method, protocol="cafa", split=SPLITS[split], encoder="kmers", **options)
         fold = job.partition.folds(0)[0]
         scores = sparse.vstack(list(job.probabilities(fold, "BP", Memo()))).toarray()
-        return fold.test, scores, dataset.ontology.information(job.problem(fold, "BP", Memo()).fold.annotations)
+        return fold.test, scores, job.problem(fold, "BP", Memo()).information()
 
     test, *before = seen(DATA)
     _, *after = seen(proteins.with_other_labels(DATA, test))

@@ -162,6 +162,11 @@ class Partition:
         roles = () if self.unused is None else (self.unused, self.validation_rank)
         return fingerprint(self.assignments.astype(np.int64), *labels, *roles)
 
+    @cached_property
+    def tested(self) -> np.ndarray:
+        """For each gene, whether it is ever a test gene."""
+        return (self.assignments != ALWAYS_TRAINING).any(axis=0)
+
     def crossing(self, pairs: sparse.csr_array) -> np.ndarray:
         """Repeats x genes: whether a gene is tested while a gene that it is paired with is in training."""
         found, (genes, others) = np.zeros(self.assignments.shape, bool), pairs.nonzero()
