@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 export MLFLOW_DISABLE_TELEMETRY := true
 
-.PHONY: run test lint docs check-guides check-wheel check-lowest mutants benchmark leaderboard
+.PHONY: run test lint docs check-guides check-embeddings check-wheel check-lowest mutants benchmark leaderboard
 
 run: $(VENV)/installed
 	"$(BIN)/afpbench" method=mtlp measure=diss3 organism=human
@@ -21,6 +21,10 @@ docs: $(VENV)/installed-docs
 
 check-guides: $(VENV)/installed-dev
 	"$(BIN)/pytest" -m guides tests/test_guides.py tests/test_installed.py
+
+# In an environment of its own, so that the other tests show what works without torch.
+check-embeddings: $(VENV)-embeddings/installed
+	"$(abspath $(VENV))-embeddings/bin/pytest" -m embeddings
 
 check-wheel: $(VENV)/installed-dev
 	bash scripts/check_wheel.sh "$(BIN)/python"
@@ -46,4 +50,9 @@ $(VENV)/installed: pyproject.toml
 
 $(VENV)/installed-%: $(VENV)/installed
 	"$(BIN)/pip" install --quiet --editable '.[$*]'
+	touch "$@"
+
+$(VENV)-embeddings/installed: pyproject.toml
+	$(PYTHON) -m venv "$(VENV)-embeddings"
+	"$(VENV)-embeddings/bin/pip" install --quiet --editable '.[embeddings]' torch==2.13.0 pytest
 	touch "$@"
