@@ -9,14 +9,14 @@ from collections.abc import Callable, Sequence
 from importlib import import_module, metadata
 
 from ..errors import AfpbenchError, unknown_choice
+from ..tracking.process import logging_process
 from . import terminal
-from .commands.help import help_command
 from .parsing.flags import parse_flags
 
 # Each command's module. It is imported on use, so that --help stays quick.
 COMMANDS = {
     **dict.fromkeys(("compare", "leaderboard"), "compare"),
-    **{name: name for name in ("ui", "cache", "inspect", "fetch", "predict", "export")},
+    **{name: name for name in ("ui", "cache", "inspect", "fetch", "predict", "export", "embed", "score")},
     **dict.fromkeys(("list", "check", "new-plugin"), "plugins"),
 }
 _INTERRUPTED = 130
@@ -29,10 +29,14 @@ def _dispatch(words: Sequence[str]) -> int:
     if not words or "=" in words[0] or words[0].startswith("-"):
         flags = parse_flags(words)
         if flags.help:
-            return help_command(flags)
-        from .commands.benchmark import benchmark
+            from .commands.help import help_command
 
-        return benchmark(flags)
+            return help_command(flags)
+        is_logged = not flags.cfg and "tracking.enabled=false" not in flags.overrides
+        with logging_process(is_logged):
+            from .commands.benchmark import benchmark
+
+            return benchmark(flags)
     if words[0] not in COMMANDS:
         raise unknown_choice("command", words[0], COMMANDS)
     module = import_module(f".commands.{COMMANDS[words[0]]}", __package__)

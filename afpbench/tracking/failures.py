@@ -27,6 +27,7 @@ _LASTING = {
     r"code 500|too many 500|INTERNAL_ERROR": "The server had an error. Its log says more.",
     r"SSLError": "Check http or https, and give a private certificate in MLFLOW_TRACKING_SERVER_CERT_PATH.",
     r"mlflow-artifacts URI was supplied": "A server made this experiment. Give that server as tracking.uri.",
+    r"(?i)unsupported URI 'arn:": "SageMaker needs its plugin: pip install sagemaker-mlflow",
     r"No module named": "Install its package with pip (for PostgreSQL: psycopg2-binary).",
     r"disk is full|No space left|quota exceeded": "Free some space.",
     r"not a database|malformed": f"It was left as it is. Restore it from a backup, or {ELSEWHERE}",

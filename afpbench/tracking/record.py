@@ -14,6 +14,7 @@ from typing import Any, Self
 
 from .entries import ERROR_TAG, FORMAT, KIND_TAG, LONGEST_KEY, PARENT_TAG, PROCESS_TAG, Entries, as_text
 from .failures import TrackingError, Unreachable
+from .process import call
 from .store import Store, mark_killed
 
 log = logging.getLogger(__name__)
@@ -107,8 +108,8 @@ class Record:
             self._problem = self._problem or store.outage[1]
             return None
         try:
-            with _calling, store.explained():
-                return function(store, *arguments)
+            with _calling:
+                return call(function, store, *arguments)
         except TrackingError as problem:
             store.outage = (time.monotonic(), problem) if isinstance(problem, Unreachable) else None
             if not self._problem:

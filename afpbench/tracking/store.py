@@ -20,8 +20,6 @@ import platformdirs
 import psutil
 
 from ..errors import InputError
-from ..evaluation.results.result import Result
-from ..report.folders.run_folder import RESULT, read_result
 from .entries import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
 from .failures import TrackingError, Unreachable, diagnose, without_password
 
@@ -29,9 +27,12 @@ if TYPE_CHECKING:
     from mlflow import MlflowClient
     from mlflow.entities import Experiment, Run
 
+    from ..evaluation.results.result import Result
+
 log = logging.getLogger(__name__)
 # A ? starts options only if what follows looks like them; else it is part of a folder's name.
 _SQLITE = re.compile(r"sqlite(?:\+pysqlite)?:///(?P<path>.+?)(?P<options>\?\w+=[^/]*|)", re.DOTALL)
+_VARIABLE = "MLFLOW_TRACKING_URI"
 _OURS = f"tags.`{KIND_TAG}` != ''"
 # In the name of an experiment that holds the runs from before the store was moved.
 _FORMER = " (moved "
@@ -62,17 +63,17 @@ class Store:
 
     def __init__(self, uri: str | None = None, experiment: str | None = None):
         set_mlflow_defaults()
-        self.uri = uri = uri or os.environ.get("MLFLOW_TRACKING_URI") or "sqlite:///mlflow.db"
+        given = bool(uri)
+        self.uri = uri = uri or os.environ.get(_VARIABLE) or "sqlite:///mlflow.db"
         self.database: Path | None = None
         if sqlite := _SQLITE.fullmatch(uri):
             # %20 is a space only if the disk says so: MLflow writes its URIs that way, and people do not.
             forms = (Path(form).expanduser().absolute() for form in (sqlite["path"], unquote(sqlite["path"])))
             self.database = max(forms, key=lambda path: [*map(os.path.exists, (path, path.parent))])
             self.uri, self._options = f"sqlite:///{self.database.as_posix()}{sqlite['options']}", sqlite["options"][1:]
-        elif uri.startswith(("file:", "sqlite")) or ("://" not in uri and uri != "databricks"):
-            raise InputError(
-                f"tracking.uri '{self}' is no database or server. Use sqlite:///FILE.db or http://HOST:PORT."
-            )
+        elif uri.startswith(("file:", "sqlite")) or not ("://" in uri or uri == "databricks" or uri.startswith("arn:")):
+            remedy = "Use sqlite:///FILE.db or http://HOST:PORT" + ("." if given else ", there or as tracking.uri.")
+            raise InputError(f"{'tracking.uri' if given else _VARIABLE} '{self}' is no database or server. {remedy}")
         elif not find_spec("psycopg"):  # SQLAlchemy 2.1 made that driver its default.
             self.uri = uri.replace("postgresql://", "postgresql+psycopg2://", 1)
         self.artifacts = self.database and self.database.parent / ARTIFACTS
@@ -189,7 +190,7 @@ class Store:
                 raise InputError(f"the experiment '{self.experiment}' at {self} has no finished run.")
             for run in chosen:
                 try:
-                    results.append(read_result(self._result_file(client, run, scratch)))
+                    results.append(self._result(client, run, scratch))
                 except InputError as error:
                     text = f"the MLflow run '{run.info.run_name}' ({run.info.run_id}) cannot be read"
                     if _names(run) & set(references):
@@ -199,17 +200,21 @@ class Store:
             raise InputError(f"none of the runs at {self} can be read. Move {ARTIFACTS}/ along with a database.")
         return results
 
-    def _result_file(self, client: MlflowClient, run: Run, scratch: str) -> Path:
+    def _result(self, client: MlflowClient, run: Run, scratch: str) -> Result:
+        # Not above, so that the logging process starts without the rest of afpbench.
+        from ..report.folders.run_folder import RESULT, read_result
+
         # In a store that was moved, MLflow still has the old path.
         if self.artifacts and (beside := self.artifacts / run.info.run_id / "artifacts").is_dir():
-            return beside / RESULT
+            return read_result(beside / RESULT)
         try:
-            return Path(client.download_artifacts(run.info.run_id, RESULT, tempfile.mkdtemp(dir=scratch)))
+            file = Path(client.download_artifacts(run.info.run_id, RESULT, tempfile.mkdtemp(dir=scratch)))
         except Exception as error:
             if isinstance(diagnose(error), Unreachable):
                 raise
             where = without_password(run.info.artifact_uri)
             raise InputError(f"{where} has no {RESULT} to fetch. Run it again, or delete it in MLflow.") from None
+        return read_result(file)
 
 
 def mark_killed(client: MlflowClient, experiment_id: str) -> None:
