@@ -8,7 +8,7 @@ defaults:
   - encoder: null
   - metric: null
   - organism: human
-  - split: random
+  - split: null
   - experiment: null
 
-baseline: lp
+baseline: auto

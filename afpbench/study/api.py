@@ -30,9 +30,9 @@ def run(dataset: Dataset | str, method: str | Predictor = "mtlp", **options: Any
     Args:
         dataset: An organism's name, or a Dataset.
         method: A method's name, or an instance of a Predictor.
-        **options: The command line's keys, such as `measure`, `split`, `seed`, `tune`, `label`, `inputs` and
-            `time_limit`. A section is a name, an object or a dict; dotted keys such as `**{"split.folds": 5}`
-            work too. `baseline` is "lp" unless given. `output=DIR` writes the run's folder. `tracking=True`, or
+        **options: The command line's keys, such as `measure`, `encoder`, `protocol`, `split`, `seed`, `tune` and
+            `label`. A section is a name, an object or a dict; dotted keys such as `**{"split.folds": 5}`
+            work too. `baseline` is "auto" unless given. `output=DIR` writes the run's folder. `tracking=True`, or
             a URI, logs to MLflow and writes a folder too. Otherwise nothing is written but the cache.
 
     Returns:
@@ -98,9 +98,9 @@ def sweep(
         require_key(key, engine.registry)
     plans = plan_sweep(grids, dict, engine.registry)
     study = Study(name=experiment or "sweep", baselines="baseline" in options)
-    saved = any(planned.run and (planned.run.output or planned.tracking.enabled) for planned in plans)
+    saved = any(planned.run and planned.run.needs_folder for planned in plans)
     folder = output_folder(common_output(plans), study.name) if saved else None
-    finished, _ = run_sweep(engine, plans, study, folder, execute_in_turn)
+    finished = run_sweep(engine, plans, study, folder, execute_in_turn)
     if not (finished.comparison or finished.networks):
         raise finished.failures[0][1]
     for problem in [*(f"{name}: {error}" for name, error in finished.failures), *finished.unlogged]:
@@ -128,7 +128,7 @@ def _listed(values: Any) -> list[Any]:
 def compare(
     runs: Iterable[Result | str | os.PathLike[str]] | str | os.PathLike[str],
     *,
-    metric: str = "auprc",
+    metric: str | None = None,
     focus: str | None = None,
     margin: float = 0.02,
     tracking: str | None = None,
@@ -138,7 +138,7 @@ def compare(
     Args:
         runs: A Sweep, or a list. Each item is a Result, a folder of one or several runs, or the name or id of a run
             or a sweep in MLflow.
-        metric: The per-term metric to rank by.
+        metric: The metric to rank by. By default AUPRC, or weighted Fmax under `protocol="cafa"`.
         focus: The label or method of one run. It is tested against each other run, with a correction for just
             those tests. By default all pairs are tested.
         margin: A difference whose whole interval is within this share is called practically equal.

@@ -21,15 +21,18 @@ from ..evaluation.job import Job
 from ..evaluation.make_job import make_job
 from ..evaluation.results.result import Result
 from ..memo import Memo
+from ..plugin_api.contracts import Predictor
 from ..plugin_api.registry import KINDS, Registry
+from ..report.folders.output_folder import OutputFolder
 from ..report.folders.run_folder import CONFIG
 from ..report.tabular.tables import slug
 from ..tracking import Store, without_password
 from .datasets import dataset_from
 from .exchange.outside_scores import require_matching_export
 from .reuse import finished_result, keep_result
-from .run import Run, Tracking, holds_arrays
+from .run import AUTO, BASELINES, Run, Tracking, holds_arrays
 
+SUBMISSION = "submission.tsv"
 Progress = Callable[[str], None]
 
 
@@ -79,25 +82,50 @@ class Engine:
 
     def job(self, run: Run, progress: Progress = silent, *, keep_unannotated: bool = False) -> Job:
         dataset = self.dataset(run, progress, keep_unannotated=keep_unannotated)
-        return make_job(dataset, replace(run, metrics=(*run.metrics, *filter(None, [run.metric]))), self.registry)
+        split = replace(run.split, kind="temporal") if dataset.cutoff and not run.split_is_chosen else run.split
+        metrics = (*run.metrics, *filter(None, [run.metric]))
+        return make_job(dataset, replace(run, metrics=metrics, split=split), self.registry)
 
     def store(self, tracking: Tracking) -> Store | None:
         place = tracking.uri, tracking.experiment
         return self._stores.get(place, lambda: Store(*place)) if tracking.enabled else None
 
-    def result(self, run: Run, progress: Progress = silent) -> Result:
-        """The run's result with its baseline's, each reused if it can be."""
+    def result(self, run: Run, progress: Progress = silent, folder: Path | None = None) -> Result:
+        """The run's result with its baseline's, each reused if it can be. A submission is written into `folder`."""
+        if not (run.submission and folder):
+            return self._with_baseline(run, progress)
+        from .exchange.submission import require_targets, write_submission
+
+        output = OutputFolder(folder, "submission")
+        output.require([SUBMISSION])
+        require_targets(self.dataset(run, progress, keep_unannotated=True))
+        result, self.memo = self._with_baseline(run, progress), Memo()
+        with output.writing() as stage:
+            content = write_submission(self.job(run, progress, keep_unannotated=True), stage / SUBMISSION, progress)
+        notes = [*result.description.notes, f"{SUBMISSION} has {content}."]
+        return result.described_as(replace(result.description, notes=notes))
+
+    def _with_baseline(self, run: Run, progress: Progress) -> Result:
         job = self.job(run, progress)
         require_matching_export(run, job)
-        plain = run.baseline and self.job(replace(run, method=run.baseline, measure=None, tune={}, label=None))
+        if job.hits:
+            job.hits.find(progress)
+        run = replace(run, protocol=job.protocol, split=job.split, split_is_chosen=True)
+        if run.baseline == AUTO:
+            name = BASELINES[0 if job.selection.networks else 1 if job.dataset.hits_at_hand else 2]
+            run = replace(run, baseline=self.registry.create("method", name, implied=True))
+        plain = None
+        if isinstance(run.baseline, Predictor):
+            plain = self.job(replace(run, method=run.baseline, measure=None, tune={}, label=None))
         result = self._result(job, run.rerun, run.save_scores, progress)
         baseline = self._result(plain, run.rerun, False, progress) if plain else None
-        config = without_password(yaml.safe_dump(run.config(), sort_keys=False))
-        return replace(result, baseline=baseline, attachments={CONFIG: config})
+        config = replace(run, encoder=job.encoder if result.description.encoder else run.encoder).config()
+        attachments = {CONFIG: without_password(yaml.safe_dump(config, sort_keys=False))}
+        return replace(result, baseline=baseline, attachments=attachments)
 
     def _result(self, job: Job, rerun: bool, keep_scores: bool, progress: Progress) -> Result:
         # A forced rerun still computes each result only once per command.
-        fresh_enough = not rerun or job.description.fingerprint in self._computed
+        fresh_enough = not rerun or not self._computed.isdisjoint(job.fingerprints)
         result = finished_result(job) if fresh_enough and not keep_scores else None
         reused = result is not None
         if result is None:
@@ -105,8 +133,9 @@ class Engine:
             with chdir(Path.cwd()):
                 result = cross_validate(job, memo=self.memo, keep_scores=keep_scores, progress=progress)
             keep_result(job, result)
-            self._computed.add(job.description.fingerprint)
-        return result.described_as(replace(job.description, reused=reused, plugins=self._packages(job)))
+            self._computed.add(result.description.fingerprint)
+        description = job.described(with_encoder=bool(result.description.encoder))
+        return result.described_as(replace(description, reused=reused, plugins=self._packages(job)))
 
     def _packages(self, job: Job) -> dict[str, str]:
         packages = {}

@@ -85,11 +85,11 @@ class Executor:
         if planned.folder:
             require_run_folder(planned.folder, scores=run.save_scores)
         if self._worker:
-            result = self._worker.result(number, progress, run.time_limit)
+            result = self._worker.result(number, progress, run.time_limit, planned.folder)
         elif run.time_limit:
             raise InputError("time_limit needs a worker process, which these objects cannot be given here. Drop it.")
         else:
-            result = self._engine.result(run, progress)
+            result = self._engine.result(run, progress, planned.folder)
         if planned.folder:
             write_run(planned.folder, result)
             record.log(result_entries(result, planned.folder))
@@ -100,7 +100,7 @@ def single_run(engine: Engine, options: Options, *, always_saved: bool) -> Plann
     run = Run.from_options(options, engine.registry)
     if (run.focus, run.margin, run.networks) != (None, Run.margin, NetworkOptions()):
         raise InputError("focus, margin and networks.* belong to a sweep, and this is one run.")
-    folder = output_folder(run.output, run.name) if always_saved or run.output or run.tracking.enabled else None
+    folder = output_folder(run.output, run.name) if always_saved or run.needs_folder else None
     return PlannedRun(name=run.name, options=options, run=run, folder=folder, tracking=run.tracking)
 
 

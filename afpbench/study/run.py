@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import typing
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import chdir
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Final, Literal
 
 from ..data.dataset import Dataset
 from ..data.options import DataOptions
@@ -17,15 +17,22 @@ from ..data.spec import as_list
 from ..errors import InputError, require_choice, unknown_choice
 from ..evaluation.inputs import Inputs
 from ..evaluation.job import label_of, measure_for
-from ..evaluation.setup import Setup
+from ..evaluation.make_job import members_of
+from ..evaluation.needs import may_read
+from ..evaluation.setup import PROTOCOLS, Setup
 from ..evaluation.splitting.splits import Split, split_named
 from ..evaluation.tasks import Tasks
-from ..evaluation.tuning import checked_grid
+from ..evaluation.tuning import candidates, checked_grid
 from ..plugin_api.contracts import Metric, Plugin, Predictor, TaskMatrix
+from ..plugin_api.encoder import Encoder
 from ..plugin_api.options import changed_values, options_of, plain, typed, values_of, with_options
 from ..plugin_api.registry import Registry
 from ..prediction import PredictOptions
 from ..report.comparison import require_margin
+
+AUTO: Final = "auto"
+#: What `baseline=auto` chooses with a network, with hits alone, and with neither.
+BASELINES = ("lp", "homology", "prior")
 
 
 @dataclass
@@ -58,7 +65,7 @@ class Run(Setup):
     #: The task measure of a multitask method, if not its own default. Other methods ignore it.
     measure: TaskMatrix | None = None
     #: What makes the embeddings, for a method that uses them. By default `esm2_8m`.
-    encoder: Any = None
+    encoder: Encoder | None = None
     #: One more metric, which can take options: `metric=precision_at_k metric.k=20`.
     metric: Metric | None = None
     #: A list of metrics to compute besides the standard ones, or `all`.
@@ -71,7 +78,7 @@ class Run(Setup):
     label: str | None = None
     #: The data: an organism's name, or your own files.
     organism: DataOptions = field(default_factory=DataOptions)
-    #: Where an organism's data come from: `snapshot` (bundled), `genemania` or `string`.
+    #: Where an organism's data come from: `snapshot` (bundled), `genemania`, `string` or `uniprot`.
     source: str | None = None
     #: The address of a server to download from, in place of the original sites. By default AFPBENCH_MIRROR.
     mirror: str | None = field(default=None, repr=False)
@@ -79,16 +86,18 @@ class Run(Setup):
     shuffle_labels: bool = False
     #: Which networks and features the method sees. The genes, terms and folds stay.
     inputs: Inputs = field(default_factory=Inputs)
+    #: `paper` (mid-sized terms, ranked by AUPRC) or `cafa` (all terms, by weighted Fmax). By default the dataset's.
+    protocol: str | None = None
     #: `all`, or one branch: `BP`, `MF` or `CC`. Other labels name their own branches.
     branch: str = "all"
     #: Which terms are predicted.
     tasks: Tasks = field(default_factory=Tasks)
-    #: How genes are held out.
+    #: How genes are held out. By default as the dataset suggests: at its cut-off date, or in random folds.
     split: Split = field(default_factory=Split)
     #: The seed of the folds and of the plugins.
     seed: int = 0
-    #: The method to test against, with its default options, or `null` for none.
-    baseline: Predictor | None = None
+    #: The method to test against, or `null`. `auto` is `lp` with a network, else `homology` with hits, else `prior`.
+    baseline: Predictor | Literal["auto"] | None = None
     #: In a sweep, the label or method of the run to test against each other one.
     focus: str | None = None
     #: In a sweep, runs are practically equal if their difference's whole interval is within this share.
@@ -101,6 +110,8 @@ class Run(Setup):
     output: str | None = None
     #: Also write `scores_<branch>.npz`.
     save_scores: bool = False
+    #: Also write `submission.tsv` for the dataset's targets, as CAFA takes it.
+    submission: bool = False
     #: Compute even if a finished result could be reused.
     rerun: bool = False
     #: The seconds after which a run is stopped and counts as failed. Loading the data does not count.
@@ -111,9 +122,12 @@ class Run(Setup):
     predict: PredictOptions = field(default_factory=PredictOptions)
     #: From Python: the data themselves. `organism` then has only what is added to them.
     dataset: Dataset | None = None
+    #: False if the kind of split is left to the dataset.
+    split_is_chosen: bool = True
 
     def __post_init__(self) -> None:
         require_margin(self.margin)
+        require_choice("protocol", self.protocol or PROTOCOLS[0], PROTOCOLS)
         if self.time_limit is not None and not 0 < self.time_limit < math.inf:
             raise InputError(f"time_limit must be a number of seconds above 0, not {self.time_limit}.")
 
@@ -123,11 +137,15 @@ class Run(Setup):
 
     @property
     def row_name(self) -> str:
-        return label_of(self.method, self.measure, self.tasks, self.tune, self.inputs, self.label)
+        return label_of(self.method, self.measure, self.tasks, self.tune, self.inputs, self.label, (), self.encoder)
 
     @property
     def name(self) -> str:
         return f"{self.row_name} {self.data_name}"
+
+    @property
+    def needs_folder(self) -> bool:
+        return bool(self.output or self.tracking.enabled or self.submission)
 
     def config(self) -> dict[str, Any]:
         """The content of config.yaml, from which `from_options` makes this run again."""
@@ -137,11 +155,12 @@ class Run(Setup):
                 return {"name": value.name, **values_of(value)}
             return vars(value) if is_dataclass(value) else value
 
-        def brief(plugin: Plugin | None) -> Any:
-            return plugin and (stored(plugin) if changed_values(plugin) else plugin.name)
+        def brief(value: Any) -> Any:
+            return value.name if isinstance(value, Plugin) and not changed_values(value) else stored(value)
 
         config = {key: stored(getattr(self, key)) for key in KEYS} | self._data_config()
         config |= {"metrics": list(map(brief, self.metrics)), "baseline": brief(self.baseline)}
+        config["split"] = vars(self.split) | ({} if self.split_is_chosen else {"kind": None})
         config["plugin"] = self.plugin[0] if len(self.plugin) == 1 else self.plugin or None
         return dict(plain(config | {"mirror": without_login(self.mirror)}))
 
@@ -173,7 +192,7 @@ class Run(Setup):
             raise InputError("a Dataset is already loaded, so it takes no source. Pass it to load_dataset.")
         names = registry.names("metric") if options.get("metrics") == "all" else as_list(options.get("metrics"))
         values = {key: typed(key, options[key], _HINTS[key]) for key in _SCALARS if key in options}
-        return cls(
+        run = cls(
             method=method,
             measure=measure,
             encoder=plugin("encoder", "encoder"),
@@ -183,18 +202,28 @@ class Run(Setup):
             plugin=tuple(map(str, as_list(options.get("plugin")))),
             # Without a measure there is no matrix, and runs that differ only in this are one run.
             tasks=tasks if measure else replace(tasks, matrix_labels="training"),
-            split=_split(*_section(options, "split")),
             inputs=_record(Inputs, "inputs", *_section(options, "inputs")),
             networks=_record(NetworkOptions, "networks", *_section(options, "networks")),
-            baseline=plugin("method", "baseline"),
+            baseline=AUTO if options.get("baseline") == AUTO else plugin("method", "baseline"),
             tracking=_tracking(*_section(options, "tracking")),
             predict=_record(PredictOptions, "predict", *_section(options, "predict")),
-            **values | _data(*_section(options, "organism")),
+            **values | _data(*_section(options, "organism")) | _split(*_section(options, "split")),
         )
+        return run._without_unread(registry)
+
+    def _without_unread(self, registry: Registry) -> Run:
+        """Without an encoder or a derived network that no method reads: runs that differ only in those are one."""
+        methods = [*candidates(self.method, self.tune), *[self.baseline] * isinstance(self.baseline, Predictor)]
+        methods += [member.method for method in methods for member in members_of(method, registry)]
+        inputs = self.inputs
+        if not (inputs.only or inputs.without or inputs.rewire or any(may_read(each, "networks") for each in methods)):
+            inputs = replace(inputs, derive=None, neighbours=Inputs.neighbours)
+        embeds = "embeddings" in inputs.derive or any(may_read(each, "embeddings") for each in methods)
+        return replace(self, inputs=inputs, encoder=self.encoder if embeds else None)
 
 
 _HINTS = typing.get_type_hints(Run)
-KEYS = tuple(key for key in _HINTS if key != "dataset")
+KEYS = tuple(key for key in _HINTS if key not in ("dataset", "split_is_chosen"))
 _RECORDS = ("organism", "inputs", "tasks", "split", "networks", "tracking", "predict")
 _SECTIONS = ("method", "measure", "encoder", "metric", "baseline", "tune", *_RECORDS)
 _SCALARS = [key for key in KEYS if key not in (*_SECTIONS, "metrics", "plugin")]
@@ -226,7 +255,8 @@ def plugins_with_option(option: str, registry: Registry) -> dict[str, list[str]]
 def python_options(dataset: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     """With the defaults of a Python call, which logs to MLflow only when asked."""
     logged = any(key.startswith("tracking.") for key in options)
-    return {"organism": dataset, "baseline": "lp", "tracking": logged, **options}
+    baseline = "lp" if any(key.startswith("baseline.") for key in options) else AUTO
+    return {"organism": dataset, "baseline": baseline, "tracking": logged, **options}
 
 
 def _section(options: Mapping[str, Any], key: str) -> tuple[Any, dict[str, Any]]:
@@ -258,10 +288,21 @@ def _record(kind: type, key: str, given: Any, changes: dict[str, Any]) -> Any:
     return kind(**(vars(given) if given else {}) | values)
 
 
-def _split(given: Any, changes: dict[str, Any]) -> Split:
+def implied_split(options: Collection[str]) -> str | None:
+    """The kind that these options of a split imply where none is chosen. None leaves it to the dataset."""
+    if {"date", "before"} & set(options):
+        return "temporal"
+    return "random" if {"folds", "repeats", "file"} & set(options) else None
+
+
+def _split(given: Any, changes: dict[str, Any]) -> dict[str, Any]:
     if isinstance(given, str):
         given, changes = None, split_named(given) | changes
-    return _record(Split, "split", given, changes)
+    kind = changes.pop("kind", getattr(given, "kind", None) or implied_split(changes))
+    return {
+        "split": _record(Split, "split", given, changes | {"kind": kind or "random"}),
+        "split_is_chosen": bool(kind),
+    }
 
 
 def _tracking(given: Any, changes: dict[str, Any]) -> Tracking:

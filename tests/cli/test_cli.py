@@ -57,7 +57,7 @@ def test_a_runs_fold_file_repeats_it(cli, quick, split):
     [
         ("method=mtpl", "Did you mean 'mtlp'? Valid choices: cosnet, "),
         ("measure=dis3", "Valid choices: diss0, diss3"),
-        ("organism=mouse", "Valid choices: bacteria, custom, fly, human, yeast"),
+        ("organism=mouse", "Valid choices: bacteria, custom, "),
         ("metod=lp", "Did you mean 'method'"),
         ("method.gama=2", "Did you mean 'method.gamma'"),
         ("method=voting method.k=2", "voting has no options"),

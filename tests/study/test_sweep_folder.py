@@ -9,6 +9,7 @@ import synthetic
 from helpers import read_tsv, summary, write_method
 
 import afpbench
+from afpbench.study.sweeping.sweep_folder import reserved
 
 BODY = """\
 votes = (view.network[view.test][:, view.train] @ view.labels).toarray()
@@ -94,3 +95,11 @@ def test_a_network_in_memory_is_added_and_left_out_again():
         for options in ({}, added, added | {"inputs.without": "mine"})
     )
     assert plain == hidden != seen
+
+
+def test_a_second_sweep_into_a_folder_is_refused_while_the_first_runs(cli, quick):
+    words = "-m", "method=gba,degree", *quick, "branch=BP", "baseline=null", "output=out"
+    with reserved(Path("out")):
+        assert "out: another sweep" in cli(*words, code=1).err
+        assert not list(Path("out").glob("[!.]*"))
+    cli(*words)

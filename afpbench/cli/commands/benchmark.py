@@ -18,7 +18,7 @@ from ...study.engine import output_folder
 from ...study.execution import PlannedRun, execute_alone, single_run
 from ...study.sweeping.planning import common_output, plan_sweep
 from ...study.sweeping.sweep_folder import SweepFacts, differences, read_facts
-from ...study.sweeping.sweeps import Study, check_sweep, run_sweep
+from ...study.sweeping.sweeps import Study, Sweep, check_sweep, run_sweep
 from ...tracking import without_password
 from .. import terminal
 from ..launch import launch, launcher_config
@@ -96,9 +96,10 @@ def _runs_of(asked: Request, preset: str | None, study: Study) -> list[PlannedRu
 def _single(asked: Request, planned: PlannedRun) -> None:
     with terminal.progress() as progress:
         outcome = execute_alone(asked.engine, planned, progress)
-    if outcome.result:
-        show_result(outcome.result)
-        terminal.say(f"\nFiles: {planned.folder}")
+    with outcome.record:
+        if outcome.result:
+            show_result(outcome.result)
+            terminal.say(f"\nFiles: {planned.folder}")
     unlogged = outcome.record.finish()
     if outcome.error or unlogged:
         raise outcome.error or AfpbenchError(unlogged)
@@ -109,19 +110,21 @@ def _single(asked: Request, planned: PlannedRun) -> None:
 def _sweep(asked: Request, planned: PlannedSweep, original: SweepFacts | None) -> bool:
     study, plans, folder = planned
     launcher = launcher_config(asked.composer, asked.launching, folder)
-    sweep, facts = run_sweep(asked.engine, plans, study, folder, partial(launch, launcher))
-    if sweep.comparison:
-        show_comparison(sweep.comparison, folder)
-    if sweep.networks:
-        show_networks(sweep.networks, folder)
-    if original and sweep.results:
-        found = differences(original, facts)
-        for sentence in found:
-            terminal.complain("warning", sentence)
-        if not found:
-            terminal.say("The data, the versions and every AUPRC are the same as the original's.")
-    show_failures(sweep.failures)
-    asked.shown.extend(str(error) for _, error in sweep.failures)
+
+    def show(sweep: Sweep, facts: SweepFacts) -> None:
+        if sweep.comparison:
+            show_comparison(sweep.comparison, folder)
+        if sweep.networks:
+            show_networks(sweep.networks, folder)
+        if original and sweep.results:
+            for sentence in (found := differences(original, facts)):
+                terminal.complain("warning", sentence)
+            if not found:
+                terminal.say("The data, the versions and the main figures are the same as the original's.")
+        show_failures(sweep.failures)
+        asked.shown.extend(str(error) for _, error in sweep.failures)
+
+    sweep = run_sweep(asked.engine, plans, study, folder, partial(launch, launcher), show)
     for problem in sweep.unlogged:
         terminal.complain("error", problem)
     return not (sweep.failures or sweep.unlogged)

@@ -29,7 +29,7 @@ from .request import request
 #: The commands that take a run's options, besides the main one.
 RUN_COMMANDS = ("predict", "export", "inspect", "fetch")
 _GROUPS = {group: group for group in ("method", "organism", "experiment", "measure", "metric", "split", "launcher")}
-_GROUPS |= {"baseline": "method", "metrics": "metric"}
+_GROUPS |= {"encoder": "encoder", "baseline": "method", "metrics": "metric"}
 _KEYS = (*KEYS, "experiment", "launcher", *DOTTED_KEYS)
 _SYNONYMS = {"dataset": "organism", "data": "organism", "species": "organism", "model": "method", "name": "label"}
 _FLAGS_WITH_VALUE = ("-cd", "--config-dir", "-cp", "--config-path", "-cn", "--config-name", "-p", "--package")
@@ -175,7 +175,7 @@ class _Reader:
 
     def _choice(self, key: str, word: str, cutoff: float = 0.6) -> str | None:
         choices = group_choices(_GROUPS[key], self._registry, [])
-        if word in (*choices, "null", "all"):
+        if word in (*choices, "null", "all", "auto"):
             return word if word in choices else None
         names = {_letters(choice): choice for choice in choices}
         for organism in ORGANISMS.values() if key == "organism" else ():

@@ -16,10 +16,11 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from ...errors import InputError, require_choice, unknown_choice
+from ...evaluation.splitting.splits import Split
 from ...memo import Memo
 from ...plugin_api.options import options_of, plain
 from ...plugin_api.registry import KINDS, Registry
-from ...study.run import require_key
+from ...study.run import implied_split, require_key
 from ...study.sweeping.planning import Choices
 from .groups import group_choices, group_files
 from .overrides import Deleted, quoted
@@ -84,7 +85,11 @@ class Composer:
                 with hydra_errors(f"{key}: "):
                     _set(config, key, value)
         with hydra_errors():
-            return _as_dict(config, resolve=True)
+            values = _as_dict(config, resolve=True)
+        if values["split"]["kind"] is None:
+            changed = [key for key, value in values["split"].items() if value != getattr(Split, key)]
+            values["split"]["kind"] = implied_split([*changed, *(key.removeprefix("split.") for key in choices)])
+        return values
 
     def _with_defaults(self, kind: str, given: Any) -> dict[str, Any] | None:
         """A plugin's section with all its options, so that they can be listed, overridden and interpolated."""
@@ -103,8 +108,10 @@ class Composer:
         # Somebody's own files must not go by the name of the default organism.
         if ("organism.path" in choices or "organism.annotations" in choices) and "organism" not in base:
             groups.setdefault("organism", "custom")
+        if "uniprot" in (choices.get("source"), choices.get("organism.source")) and "organism" not in base:
+            groups.setdefault("organism", "swissprot")
         for group, name in groups.items():
-            unset = name is None and group in ("measure", "encoder", "metric", "experiment")
+            unset = name is None and group in ("measure", "encoder", "metric", "split", "experiment")
             if unset or str(name) in group_files(group, self._folders):
                 continue
             if group in KINDS or (group == "organism" and name not in self.choices(group)):

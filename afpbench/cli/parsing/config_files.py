@@ -11,7 +11,7 @@ from ...data.spec import as_list
 from ...errors import InputError
 from ...report.folders.run_folder import CONFIG, RESULT
 from ...study.exchange.outside_scores import EXPORT
-from ...study.sweeping.sweep_folder import read_facts
+from ...study.sweeping.sweep_folder import STUDY, read_facts
 from .composer import hydra_errors
 from .overrides import PATH_KEYS, is_path
 
@@ -39,6 +39,9 @@ def read_config(folder: str | None, name: str | None) -> dict[str, Any]:
             content.pop(key, None)
     if (path.parent / EXPORT).exists() and path.name == CONFIG:
         content["export"] = str(path.parent)
+    if any((path.parent / name).exists() for name in (RESULT, EXPORT, STUDY)) and "split" in content:
+        # Earlier releases had no other protocol, whatever the dataset suggests today.
+        content.setdefault("protocol", "paper")
     if RUNS in content:
         _locate_files(content, path)
     groups = _groups(content.pop("defaults", []), path)

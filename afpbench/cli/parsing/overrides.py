@@ -17,9 +17,9 @@ from ...errors import InputError
 
 # Values that are one path, address or name: they need no inner quotes, whatever characters they hold.
 _NEVER_SWEPT = ["output", "export", "focus", "tracking.uri", "tracking.experiment", "mirror", "hydra.sweep.dir"]
-_NEVER_SWEPT += ["predict.like"]
+_NEVER_SWEPT += ["predict.like", "predict.proteins"]
 _DATA_FILES = ("path", "networks", "annotations", "ontology", "mappings", "features", "add", "homology", "sequences")
-PATH_KEYS = ["plugin", "split.file", "split.before", "split.groups", "method.file", "organism.eco"]
+PATH_KEYS = ["plugin", "split.file", "split.before", "split.groups", "method.file", "encoder.model", "organism.eco"]
 PATH_KEYS += [f"organism.{key}" for key in _DATA_FILES]
 
 

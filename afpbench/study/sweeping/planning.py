@@ -16,7 +16,7 @@ from ...plugin_api.registry import KINDS, Registry
 from ...report.tabular.tables import slug
 from ..exchange.outside_scores import brings_scores
 from ..execution import PlannedRun
-from ..run import Run, Tracking, holds_arrays
+from ..run import AUTO, Run, Tracking, holds_arrays
 
 #: Each key's values; a run takes one of each.
 Grid = Mapping[str, Sequence[Any]]
@@ -24,7 +24,7 @@ Choices = dict[str, Any]
 #: In a sweep that is repeated from its config.yaml, this key chooses one of the stored runs.
 STORED_RUN = "stored run"
 # What a run's name shows already.
-_NAMED = ("method", "measure", "tune", "inputs", "label")
+_NAMED = ("method", "measure", "encoder", "tune", "inputs", "label")
 
 
 def expand(grid: Grid) -> list[Choices]:
@@ -136,7 +136,7 @@ def _planned(choices: Choices, options_for: Callable[[Choices], Mapping[str, Any
     try:
         options = options_for(choices)
         for key, kind in {"baseline": "method", **{kind: kind for kind in KINDS}}.items():
-            if isinstance(options.get(key), str):
+            if isinstance(options.get(key), str) and (key, options[key]) != ("baseline", AUTO):
                 registry.entry(kind, options[key], implied=True)
     except PluginError as error:
         return refused(error)

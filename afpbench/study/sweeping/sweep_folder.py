@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import json
 import logging
+import sqlite3
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from contextlib import closing, contextmanager, suppress
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +26,9 @@ STUDY, FORMAT = "study.json", 1
 _HEADER = "# Repeat this sweep with: afpbench --config-path FOLDER --config-name config\n"
 # These say where and how a sweep was run, and not what it found.
 _LOCAL_KEYS = ("output", "rerun", "predict", "mirror", "tracking", "plugin")
+_FIGURES = {"auprc": "AUPRC", "fmax_weighted": "Weighted Fmax"}
+# What a run leaves to its dataset, unless it is told.
+_SETTLED_KEYS = ("protocol", "split", "baseline", "encoder")
 _SAME_FIGURE = 1e-6
 log = logging.getLogger(__name__)
 
@@ -35,6 +40,7 @@ class RunFacts:
     fingerprints: dict[str, str]
     #: By branch.
     auprc: dict[str, float | None]
+    fmax_weighted: dict[str, float | None] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,8 @@ def facts_of(results: Mapping[str, Result]) -> SweepFacts:
         run = result.description
         versions |= run.versions | _plugin_versions(result)
         fingerprints = run.data.fingerprints | {"inputs": run.data.inputs, "folds": run.folds_fingerprint}
-        runs[name] = RunFacts(run.data.name, fingerprints, {n: b.summary["auprc"] for n, b in result.branches.items()})
+        figures = ({n: b.summary.get(metric) for n, b in result.branches.items()} for metric in _FIGURES)
+        runs[name] = RunFacts(run.data.name, fingerprints, *figures)
     here = Path.cwd()
     shown = Path("~", here.relative_to(Path.home())) if here.is_relative_to(Path.home()) else here
     return SweepFacts(versions, runs, str(shown))
@@ -63,7 +70,8 @@ def facts_of(results: Mapping[str, Result]) -> SweepFacts:
 
 def _plugin_versions(result: Result) -> dict[str, str]:
     run = result.description
-    return {f"{each.name}_code": each.code for each in (run.method, run.measure, *run.metrics) if each and each.code}
+    plugins = run.method, run.measure, run.encoder, *run.metrics
+    return {f"{each.name}_code": each.code for each in plugins if each and each.code}
 
 
 def read_facts(folder: Path) -> SweepFacts | None:
@@ -86,10 +94,13 @@ def differences(original: SweepFacts, repeat: SweepFacts) -> list[str]:
         f"{name} {then[name]} is now {now[name]}" for name in then if now.get(name, then[name]) != then[name]
     ]:
         found.append(f"The versions differ from the original's: {'; '.join(changed)}.")
-    figures = [(one.auprc.get(name), value) for one, other in pairs for name, value in other.auprc.items()]
-    gap = max((abs(one - other) for one, other in figures if one is not None and other is not None), default=0)
-    if gap > _SAME_FIGURE:
-        found.append(f"AUPRC differs from the original's by up to {gap:.2g}.")
+    for metric, title in _FIGURES.items():
+        figures = [
+            (vars(one)[metric].get(n), value) for one, other in pairs for n, value in vars(other)[metric].items()
+        ]
+        gap = max((abs(one - other) for one, other in figures if one is not None and other is not None), default=0)
+        if gap > _SAME_FIGURE:
+            found.append(f"{title} differs from the original's by up to {gap:.2g}.")
     if missing := len(original.runs) - len(pairs):
         found.append(f"{missing} of the original's {len(original.runs)} runs have no counterpart here.")
     return found
@@ -104,27 +115,38 @@ def _data_differences(pairs: Sequence[tuple[RunFacts, RunFacts]]) -> Iterator[st
             yield f"The data of {other.data} differ from the original's in: {', '.join(named)}."
 
 
+@contextmanager
+def reserved(folder: Path) -> Iterator[None]:
+    """For one sweep at a time. The lock is SQLite's, as that works on every system and ends with its process."""
+    folder.mkdir(parents=True, exist_ok=True)
+    with closing(sqlite3.connect(file := folder / ".afpbench-sweep.lock", timeout=0)) as lock:
+        try:
+            lock.execute("BEGIN IMMEDIATE")
+        except sqlite3.Error as error:
+            # A file system that has no locks gives another error, and must not stop the sweep.
+            if error.sqlite_errorcode == sqlite3.SQLITE_BUSY:
+                remedy = "Wait for it, or choose another output. `afpbench compare DIR DIR` ranks two sweeps together."
+                raise InputError(f"another sweep is writing its report here. {remedy}", folder) from None
+        yield
+    with suppress(OSError):
+        file.unlink()
+        folder.rmdir()  # Only if no run finished.
+
+
 class SweepFolder:
     """Made before the runs, so that the copies are of the code that ran."""
 
     def __init__(self, folder: Path, plans: Sequence[PlannedRun], study: Mapping[str, Any], registry: Registry):
-        self._output = OutputFolder(folder, "sweep")
-        runs = {str(planned.folder): planned.run for planned in plans if planned.run}
-        first = next(iter(runs.values()))
-        plugins, self._copies = _plugin_copies(first.plugin, registry)
-        configs = {name: run.config() for name, run in runs.items()}
-        keys = [key for key in first.config() if key not in _LOCAL_KEYS]
-        one, *others = configs.values()
-        shared = {key: one[key] for key in keys if all(other[key] == one[key] for other in others)}
-        own = {name: {key: config[key] for key in keys if key not in shared} for name, config in configs.items()}
-        tracking = {"enabled": first.tracking.enabled}
-        self._config = {"study": dict(study), "plugin": plugins or None, "runs": own, **shared, "tracking": tracking}
+        self._output, self._study = OutputFolder(folder, "sweep"), dict(study)
+        self._runs = {str(planned.folder): planned.run for planned in plans if planned.run}
+        self._plugins, self._copies = _plugin_copies(next(iter(self._runs.values())).plugin, registry)
 
-    def write(self, facts: SweepFacts) -> list[Path]:
+    def write(self, results: Mapping[str, Result]) -> list[Path]:
+        """`results` go by the names of their folders."""
         try:
             with self._output.writing() as stage:
-                write_text(stage / CONFIG, _HEADER + yaml.safe_dump(self._config, sort_keys=False))
-                write_json(stage / STUDY, {"format": FORMAT, **asdict(facts)})
+                write_text(stage / CONFIG, _HEADER + yaml.safe_dump(self._config(results), sort_keys=False))
+                write_json(stage / STUDY, {"format": FORMAT, **asdict(facts_of(results))})
                 for name, content in self._copies.items():
                     (stage / name).parent.mkdir(parents=True, exist_ok=True)
                     (stage / name).write_bytes(content)
@@ -132,6 +154,18 @@ class SweepFolder:
             log.warning("this sweep cannot be repeated from its folder: %s", error)
             return []
         return [self._output.path / CONFIG, self._output.path / STUDY]
+
+    def _config(self, results: Mapping[str, Result]) -> dict[str, Any]:
+        configs = {name: run.config() for name, run in self._runs.items()}
+        for name in configs.keys() & results.keys():
+            used = yaml.safe_load(results[name].attachments[CONFIG])
+            configs[name] |= {key: used[key] for key in _SETTLED_KEYS}
+        one, *others = configs.values()
+        keys = [key for key in one if key not in _LOCAL_KEYS]
+        shared = {key: one[key] for key in keys if all(other[key] == one[key] for other in others)}
+        own = {name: {key: config[key] for key in keys if key not in shared} for name, config in configs.items()}
+        tracking = {"enabled": one["tracking"]["enabled"]}
+        return {"study": self._study, "plugin": self._plugins or None, "runs": own, **shared, "tracking": tracking}
 
 
 def _plugin_copies(files: Sequence[str], registry: Registry) -> tuple[list[str], dict[str, bytes]]:

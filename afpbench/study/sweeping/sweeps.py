@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from ... import lazy_pandas as pd
 from ...errors import AfpbenchError, InputError, require_choice, unknown_choice
 from ...evaluation.results.result import Result
+from ...plugin_api.contracts import Plugin
 from ...report.comparison import Comparison, compare
 from ...report.folders.comparison_folder import require_report_folder
 from ...tracking import Record
@@ -17,10 +19,10 @@ from ...tracking.content import comparison_entries
 from ...tracking.entries import Entries
 from ..engine import Engine
 from ..execution import Outcome, PlannedRun
-from ..run import NetworkOptions, Run
+from ..run import AUTO, BASELINES, NetworkOptions, Run
 from .networks import NetworkAssessment, assess_networks, network_runs
 from .planning import in_folder, plan_sweep
-from .sweep_folder import SweepFacts, SweepFolder, facts_of
+from .sweep_folder import SweepFacts, SweepFolder, facts_of, reserved
 
 #: Runs the planned runs under the sweep's record: here, or on other processes or machines.
 Launcher = Callable[[Engine, Sequence[PlannedRun], Record], list[Outcome]]
@@ -100,7 +102,8 @@ def check_sweep(plans: Sequence[PlannedRun], study: Study) -> None:
     if study.name != NETWORKS and any(run.networks != NetworkOptions() for run in runs):
         raise InputError("networks.* are the options of experiment=networks.")
     rows = dict.fromkeys(run.row_name for run in runs)
-    names = [*rows, *(method.name for run in runs for method in (run.method, run.baseline) if method)]
+    names = [*rows, *(each.name for run in runs for each in (run.method, run.baseline) if isinstance(each, Plugin))]
+    names += BASELINES if any(run.baseline == AUTO for run in runs) else ()
     # A row's name may go on to say what the data add to it. A refused run's name is not known.
     focus = runs[0].focus
     if focus and len(runs) == len(plans) and not any(f"{focus} ".startswith(f"{name} ") for name in names):
@@ -108,8 +111,14 @@ def check_sweep(plans: Sequence[PlannedRun], study: Study) -> None:
 
 
 def run_sweep(
-    engine: Engine, plans: Sequence[PlannedRun], study: Study, folder: Path | None, launch: Launcher
-) -> tuple[Sweep, SweepFacts]:
+    engine: Engine,
+    plans: Sequence[PlannedRun],
+    study: Study,
+    folder: Path | None,
+    launch: Launcher,
+    show: Callable[[Sweep, SweepFacts], None] = lambda sweep, facts: None,
+) -> Sweep:
+    """`show` gets the sweep as soon as its report is written, while MLflow may still be at work."""
     check_sweep(plans, study)
     first = next(planned.run for planned in plans if planned.run)
     if folder:
@@ -117,14 +126,13 @@ def run_sweep(
     stored = folder and SweepFolder(folder, plans, asdict(replace(study, grids=[])), engine.registry)
     if study.name == NETWORKS:
         plans = _network_plans(engine, plans[0], first)
-    organisms = dict.fromkeys(planned.run.data_name for planned in plans if planned.run)
-    with Record(engine.store(first.tracking), f"{study.name} {', '.join(organisms)}", "sweep") as record:
+    title = f"{study.name} {', '.join(dict.fromkeys(planned.run.data_name for planned in plans if planned.run))}"
+    with reserved(folder) if folder else nullcontext(), Record(engine.store(first.tracking), title, "sweep") as record:
         outcomes = launch(engine, in_folder(plans, folder), record)
-        results = [outcome.result for outcome in outcomes if outcome.result]
-        failures = [(outcome.name, outcome.error) for outcome in outcomes if outcome.error]
+        finished = {str(p.folder): o.result for p, o in zip(plans, outcomes, strict=True) if o.result}
+        results, failures = list(finished.values()), [(each.name, each.error) for each in outcomes if each.error]
         causes = [f"{name}: {error}" for name, error in failures]
-        facts = facts_of({str(p.folder): o.result for p, o in zip(plans, outcomes, strict=True) if o.result})
-        files = stored.write(facts) if stored and results else []
+        files = stored.write(finished) if stored and results else []
         comparison = networks = None
         if results and study.name == NETWORKS:
             try:
@@ -139,8 +147,9 @@ def run_sweep(
                 files += comparison.save(folder, title=study.title, figure_format=study.figures, axes=study.axes)
                 record.log(comparison_entries(comparison, files))
         record.end("\n".join(f"{name}: {error}" for name, error in failures))
-    unlogged = filter(None, [*(outcome.record.finish() for outcome in outcomes), record.finish()])
-    return Sweep(results, comparison, failures, list(dict.fromkeys(unlogged)), folder, networks), facts
+        show(sweep := Sweep(results, comparison, failures, [], folder, networks), facts_of(finished))
+        unlogged = filter(None, [*(outcome.record.finish() for outcome in outcomes), record.finish()])
+    return replace(sweep, unlogged=list(dict.fromkeys(unlogged)))
 
 
 def _network_plans(engine: Engine, planned: PlannedRun, run: Run) -> list[PlannedRun]:

@@ -20,6 +20,7 @@ import traceback
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
+from pathlib import Path
 from typing import Any
 
 import psutil
@@ -67,11 +68,11 @@ class Worker:
         self._engine, self._runs = engine, runs
         self._pid: int | None = None
 
-    def result(self, number: int, progress: Progress, time_limit: float | None) -> Result:
+    def result(self, number: int, progress: Progress, time_limit: float | None, folder: Path | None) -> Result:
         try:
             if self._pid is None:
                 self._start()
-            self._connection.send(number)
+            self._connection.send((number, folder))
             reply = self._reply(progress, time_limit)
         except (EOFError, ConnectionError):
             raise PluginError(self._cause_of_death()) from None
@@ -181,7 +182,7 @@ def main(connection_file: int, crash_file: int) -> None:
 
 
 def _serve(connection: Connection, crash_file: int, engine: Engine, runs: Sequence[Options]) -> None:
-    """Answer each run's number with its result or error, until the caller hangs up."""
+    """Answer each run's number and folder with its result or error, until the caller hangs up."""
     sending = threading.Lock()
 
     def send(message: object) -> None:
@@ -200,12 +201,12 @@ def _serve(connection: Connection, crash_file: int, engine: Engine, runs: Sequen
     faulthandler.enable(crash_file, all_threads=False)
     threading.Thread(target=_end_with_caller, args=[os.getppid()], daemon=True).start()
     while True:
-        number = connection.recv()
+        number, folder = connection.recv()
         try:
             run = Run.from_options(runs[number], engine.registry)
             engine.dataset(run, progress)
             send("loaded")
-            send(("reply", engine.result(run, progress)))
+            send(("reply", engine.result(run, progress, folder)))
         except BaseException as error:
             send(("reply", _sendable(as_failure(error))))
         _flush()
