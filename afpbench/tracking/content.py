@@ -9,12 +9,14 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
+import yaml
+
 from ..evaluation.results.description import LEAK_TAG
 from ..evaluation.results.result import Result
 from ..evaluation.splitting.splits import POOLING_BIAS
 from ..evaluation.tasks import group_key
 from ..report.comparison import Comparison
-from ..report.folders.run_folder import TRACKED_FILES
+from ..report.folders.run_folder import CONFIG, TRACKED_FILES
 from ..report.text.differences import percent_text
 from ..report.text.verdicts import (
     baseline_table,
@@ -25,6 +27,7 @@ from ..report.text.verdicts import (
     verdict_lines,
 )
 from .entries import LONGEST_KEY, OVERALL, Entries, as_text
+from .saved_view import comparable_tags
 from .term_tables import term_artifacts
 
 _RENAMED = {"p_value": "wilcoxon_p_value", "mean_difference": "wilcoxon_mean_difference"}
@@ -49,9 +52,13 @@ def _flatten(nested: Mapping[str, Any], prefix: str = "") -> dict[str, Any]:
 
 
 def options_entries(config: Mapping[str, Any]) -> Entries:
-    """The options that decide the result, under their names on the command line."""
+    """The options that decide the result, under their names on the command line, but for those that are still open."""
     deciding = _flatten({key: value for key, value in config.items() if key not in _NOT_DECIDING})
     flat = {key.removesuffix(".name").replace("split.kind", "split"): value for key, value in deciding.items()}
+    # A parameter cannot be changed, and the dataset may yet settle these.
+    flat = {
+        key: value for key, value in flat.items() if (key, value) not in (("baseline", "auto"), ("split", "random"))
+    }
     return Entries(params=_texts({key: value for key, value in flat.items() if value not in (None, [], {})}))
 
 
@@ -59,9 +66,14 @@ def result_entries(result: Result, folder: Path) -> Entries:
     (figures, verdicts), artifacts = _tests(result), term_artifacts(result)
     tables = json.dumps([{"path": name, "type": "table"} for name in artifacts if name.endswith(".json")])
     figures |= _figures(result)
+    params = options_entries(yaml.safe_load(result.attachments.get(CONFIG, "{}"))).params
+    params |= {"split": result.description.split.kind}
+    tags = _texts(_provenance(result) | verdicts | {"mlflow.loggedArtifacts": tables})
+    metrics = {as_key(key): float(v) for key, v in figures.items() if v is not None and math.isfinite(v)}
     return Entries(
-        tags=_texts(_provenance(result) | verdicts | {"mlflow.loggedArtifacts": tables}),
-        metrics={as_key(key): float(v) for key, v in figures.items() if v is not None and math.isfinite(v)},
+        params=params,
+        tags=tags | comparable_tags(params, tags, metrics),
+        metrics=metrics,
         files=[folder / name for name in TRACKED_FILES if (folder / name).exists()],
         texts=artifacts,
         dataset=_dataset(result),
@@ -84,7 +96,7 @@ def _provenance(result: Result) -> dict[str, Any]:
     run = result.description
     return {
         _NOTE_TAG: _note("\n".join([*verdict_lines(result), "", run.data.description]).strip()),
-        "auprc_verdict": _short_verdict(result),
+        f"{run.main_metric}_verdict": _short_verdict(result),
         "data": run.data.description,
         "fingerprint.data": run.data.fingerprint,
         "fingerprint.folds": run.folds_fingerprint,
@@ -93,6 +105,7 @@ def _provenance(result: Result) -> dict[str, Any]:
         "control": run.control,
         "reused": run.reused,
         **({"pooling_bias": POOLING_BIAS} if run.pooled else {}),
+        **({"version.encoder": run.encoder.code} if run.encoder else {}),
         **_flatten({"version": run.versions, "plugin": run.plugins}),
         **{
             f"{name}/tuned.{option}": ", ".join(as_text(fold.options[option]) for fold in branch.tuned)
@@ -112,7 +125,9 @@ def _short_verdict(result: Result) -> str:
 
 def _figures(result: Result) -> dict[str, Any]:
     auprc = [value for each in result.branches.values() for value in each.per_term["auprc"] if not math.isnan(value)]
-    figures: dict[str, Any] = {f"{OVERALL}/auprc": fmean(auprc) if auprc else None}
+    main = result.description.main_metric
+    values = auprc if main == "auprc" else [each.summary[main] for each in result.branches.values()]
+    figures: dict[str, Any] = {f"{OVERALL}/{main}": fmean(values) if values and None not in values else None}
     for name, branch in result.branches.items():
         own = branch.summary | {"seconds": branch.seconds}
         for suffix, intervals in (("", branch.intervals), ("_genes", gene_intervals(branch))):
@@ -133,7 +148,7 @@ def _tests(result: Result) -> tuple[dict[str, Any], dict[str, Any]]:
             name = f"{row['branch']}/{group_key(_RENAMED.get(column, column), row['group'])}"
             if column.endswith(("verdict", "practically_equal")):
                 tags |= {name: value} if row["group"] == "all" and value is not None else {}
-            elif column in _RENAMED or column.startswith(("p_", "ci_", "fmax_", "percent")):
+            elif column in _RENAMED or column.startswith(("p_", "ci_", "fmax_", "smin_", "percent")):
                 metrics[name] = value
     return metrics, tags
 

@@ -1,5 +1,7 @@
 """Showing a store in MLflow's UI."""
 
+from __future__ import annotations
+
 import logging
 import os
 import shlex
@@ -11,30 +13,42 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import psutil
 
 from ..errors import InputError
 from .entries import EXPERIMENT_TAGS, KIND_TAG
 from .failures import TrackingError, without_password
-from .saved_view import VIEW, view_tags
+from .saved_view import COMPARABLE_TAG, comparable_tags, view_text
 from .store import Store, mark_killed
+
+if TYPE_CHECKING:
+    from mlflow import MlflowClient
+    from mlflow.entities import Experiment, RunData
 
 log = logging.getLogger(__name__)
 _LOOPBACK, FIRST_PORT = "127.0.0.1", 5000
+_MOST_VIEWS = 12
 _NOT_NEEDED = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 
 
+class Page(NamedTuple):
+    address: str
+    #: For a saved view, what its runs have in common.
+    title: str = ""
+
+
 @contextmanager
-def serving(store: Store, port: int | None) -> Iterator[tuple[str, subprocess.Popen[bytes] | None]]:
-    """The address of the table of runs, and the server on loopback, unless the store has a UI of its own."""
+def serving(store: Store, port: int | None) -> Iterator[tuple[list[Page], subprocess.Popen[bytes] | None]]:
+    """The tables of runs, the latest first; and the server on loopback, unless the store has a UI of its own."""
     from . import migration
 
-    if store.uri.startswith("databricks"):
-        raise InputError("Databricks has its own UI. Open the experiment in your workspace.")
+    if store.uri.startswith(("databricks", "arn:")):
+        raise InputError("Databricks and SageMaker have their own UI. Open the experiment there.")
     store.require_existing()
     if store.uri.startswith(("http://", "https://")):
-        yield str(store).replace(":***@", "@").rstrip("/") + _save_view(store)[1], None
+        yield _pages(store, str(store).replace(":***@", "@").rstrip("/")), None
         return
     port = free_port(port)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -42,34 +56,53 @@ def serving(store: Store, port: int | None) -> Iterator[tuple[str, subprocess.Po
             log.warning("%s is read-only, so the UI shows a copy. Changes made in it are not kept.", store)
             with store.explained():
                 store = Store(f"sqlite:///{migration.current_copy(store.database, Path(scratch))}", store.experiment)
-        url, page = _save_view(store)
-        with _server(url, port, Path(scratch, "server.log")) as server:
-            yield f"http://{_LOOPBACK}:{port}{page}", server
+        pages = _pages(store, f"http://{_LOOPBACK}:{port}")
+        with _server(store.client().tracking_uri, port, Path(scratch, "server.log")) as server:
+            yield pages, server
 
 
-def _save_view(store: Store) -> tuple[str, str]:
-    """The store's URL for MLflow, and the page to open."""
+def _pages(store: Store, origin: str) -> list[Page]:
     with store.explained():
         experiment = store.find_experiment(client := store.open())
+        former = experiment and store.former_artifacts(client, experiment)
     if experiment is None:
         log.warning("%s has no experiment '%s'. Name yours with tracking.experiment=NAME.", store, store.experiment)
-        return client.tracking_uri, "/#/experiments"
-    if (former := store.former_artifacts(client, experiment)) and not former.exists():
-        link = shlex.join(["ln", "-s", str(store.artifacts), str(former)])
+        return [Page(f"{origin}/#/experiments")]
+    if former and not former.exists():
+        link = "mkdir -p {}; ln -s {} {}".format(*map(shlex.quote, map(str, (former.parent, store.artifacts, former))))
         log.warning("the store was moved, and MLflow's UI looks for its files in the old place. To see them: %s", link)
-    page = f"/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning"
+    page, views = f"{origin}/#/experiments/{experiment.experiment_id}/runs?workflowType=machine_learning", {}
     try:
         with store.explained():
             mark_killed(client, experiment.experiment_id)
-            runs = client.search_runs([experiment.experiment_id], f"tags.`{KIND_TAG}` = 'run'", max_results=200)
-            view = view_tags(sorted({name for run in runs for name in run.data.metrics}))
-            for key, value in (EXPERIMENT_TAGS | experiment.tags | view).items():
-                if experiment.tags.get(key) != value:
-                    client.set_experiment_tag(experiment.experiment_id, key, value)
-        page += f"&viewStateShareKey={VIEW}"
+            views = _save_views(client, experiment)
     except TrackingError as error:
-        log.warning("the view with afpbench's columns and charts was not saved. %s", error)
-    return client.tracking_uri, page
+        log.warning("the views with afpbench's columns and charts were not saved. %s", error)
+    return [Page(f"{page}&viewStateShareKey={key}", title) for key, title in views.items()] or [Page(page)]
+
+
+def _save_views(client: MlflowClient, experiment: Experiment) -> dict[str, str]:
+    """Returns their titles, by their keys."""
+    sets: dict[str, list[RunData]] = {}
+    finished = f"tags.`{KIND_TAG}` = 'run' AND attributes.status = 'FINISHED'"
+    for run in client.search_runs([experiment.experiment_id], finished):
+        if COMPARABLE_TAG not in (data := run.data).tags:  # An earlier release logged it.
+            data.tags.update(added := comparable_tags(data.params, data.tags, data.metrics))
+            for key, value in added.items():
+                client.set_tag(run.info.run_id, key, value)
+        sets.setdefault(data.tags[COMPARABLE_TAG], []).append(data)
+    titles, tags = {}, EXPERIMENT_TAGS | experiment.tags
+    for number, runs in enumerate(list(sets.values())[:_MOST_VIEWS]):
+        key, latest = f"afpbench-{number + 1}" if number else "afpbench", runs[0].params | runs[0].tags
+        titles[key] = (
+            f"{len(runs)} run{'s' * (len(runs) > 1)} on {latest.get('organism')} ({latest['branches']}), "
+            f"split={latest['split']} seed={latest.get('seed')} protocol={latest['protocol']}"
+        )
+        metrics = sorted({name for run in runs for name in run.metrics})
+        tags[f"mlflow.sharedViewState.{key}"] = view_text(f"afpbench: {titles[key]}"[:200], latest, metrics)
+    for key, value in tags.items() - experiment.tags.items():
+        client.set_experiment_tag(experiment.experiment_id, key, value)
+    return titles
 
 
 def free_port(named: int | None) -> int:

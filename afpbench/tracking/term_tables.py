@@ -22,7 +22,7 @@ def term_artifacts(result: Result) -> dict[str, str]:
         for term, title, auprc in zip(branch.terms, branch.names, branch.per_term["auprc"], strict=True)
     ]
     tables = {"auprc_by_term.json": Table(["term", "AUPRC"], rows), "terms.json": terms_table(result)}
-    listings = {f"auprc_{slug(name)}.txt": _listing(result.name, branch) for name, branch in result.branches.items()}
+    listings = {f"{slug(name)}_auprc.txt": _listing(result.name, branch) for name, branch in result.branches.items()}
     return {name: _as_json(table) for name, table in tables.items()} | listings
 
 

@@ -5,10 +5,15 @@ import math
 import multiprocessing
 import os
 import signal
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
+import proteins
+import psutil
 import pytest
 from helpers import read_tsv, start, summary, wait_until, write_method
 from mlflow import MlflowClient, MlflowException
@@ -46,7 +51,7 @@ def test_mlflow_gets_all_that_makes_a_run_repeatable(cli, data):
     terms, table = read_tsv("out/terms.tsv"), json.loads((artifacts() / "terms.json").read_text())
     assert table["columns"] == list(terms[0])
     assert [list(map(str, row)) for row in table["data"]] == [list(row.values()) for row in terms]
-    listed = [line.split()[:3] for line in (artifacts() / "auprc_CC.txt").read_text().splitlines()[2:]]
+    listed = [line.split()[:3] for line in (artifacts() / "CC_auprc.txt").read_text().splitlines()[2:]]
     assert listed == [[f"{float(t['auprc']):.4f}", t["positives"], t["term"]] for t in terms if t["branch"] == "CC"]
 
 
@@ -186,3 +191,47 @@ def test_a_child_forked_during_a_call_can_log_too():
 @pytest.mark.parametrize("uri", ["./mlruns", "file:///runs", "sqlite://"])
 def test_what_is_no_store_is_refused(cli, data, uri):
     assert "Use sqlite:///FILE.db" in cli(data, f"tracking.uri={uri}", code=1).err
+
+
+def test_a_refused_store_from_the_environment_is_blamed_on_the_variable(cli, data, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "file:///runs")
+    assert cli(data, code=1).err.startswith("error: MLFLOW_TRACKING_URI 'file:///runs'")
+
+
+def test_a_sagemaker_address_goes_to_mlflow_which_needs_its_plugin():
+    store = Store("arn:aws:sagemaker:eu-west-1:0:mlflow-tracking-server/lab")
+    assert "pip install sagemaker-mlflow" in log_a_run(store=store)
+
+
+def test_a_run_under_cafa_is_logged_with_its_own_figures_and_what_the_dataset_chose():
+    dataset = replace(proteins.dataset(), protocol="cafa", cutoff="2015-12-31")
+    result = afpbench.run(dataset, "prior", tracking=True)
+    settled = {"protocol": "cafa", "split": "temporal", "split.date": "2015-12-31", "baseline": "homology"}
+    assert settled.items() <= logged("params").items()
+    assert logged("metrics")["overall/fmax_weighted"] == result.branches["BP"].summary["fmax_weighted"]
+    assert "overall/auprc" not in logged("metrics")
+    assert logged("tags")["fmax_weighted_verdict"].startswith("vs homology: ")
+
+
+def test_a_command_logs_from_another_process_and_shows_its_results_first(data, monkeypatch):
+    monkeypatch.delenv("AFPBENCH_IN_PROCESS")
+    Store().open()
+    with closing(sqlite3.connect("mlflow.db.lock")) as lock:
+        lock.execute("BEGIN EXCLUSIVE")
+        plugin = write_method("mine", f"assert 'mlflow' not in sys.modules\n{ZEROS}", "import sys")
+        process = start(plugin, "method=mine", data, "branch=BP", "baseline=null")
+        assert any(line.startswith("Files: ") for line in process.stdout)
+        children = psutil.Process(process.pid).children()
+        assert (len(children), statuses()) == (1, {})
+    assert "MLflow: sqlite" in process.communicate(timeout=120)[0]
+    assert (process.returncode, statuses()) == (0, {"mine custom": "FINISHED"})
+    assert not children[0].is_running()
+
+
+def test_a_logging_process_that_dies_costs_no_result_and_is_reported(data, monkeypatch):
+    monkeypatch.delenv("AFPBENCH_IN_PROCESS")
+    plugin = write_method("mine", f"[each.kill() for each in psutil.Process().children()]\n{ZEROS}", "import psutil")
+    process = start(plugin, "method=mine", data, "branch=BP", "baseline=null", "output=out")
+    said = process.communicate(timeout=120)[0]
+    assert (process.returncode, "AFPBENCH_IN_PROCESS=1" in said, "Traceback" in said) == (1, True, False)
+    assert summary("out")["branches"]

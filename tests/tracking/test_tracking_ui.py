@@ -1,9 +1,11 @@
 """MLflow's real server and UI, as `afpbench ui` starts them, in Chromium."""
 
+import json
 import os
 import re
 import shutil
 import socket
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,11 +13,11 @@ import psutil
 import pytest
 import synthetic
 from helpers import free_port, read_tsv, start
-from mlflow_stores import unpack
+from mlflow_stores import sql, unpack
 from playwright.sync_api import expect, sync_playwright
 
 from afpbench.cli.main import main
-from afpbench.tracking import server
+from afpbench.tracking import Store, server
 
 QUIET = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"]
 QUIET += ["--disable-component-update", "--disable-sync"]
@@ -54,7 +56,7 @@ def served(tmp_path_factory):
         process = start("ui", f"port={port}", cwd=folder)
     with process:
         try:
-            said = "".join(process.stdout.readline() for _ in range(3))
+            said = "".join(process.stdout.readline() for _ in range(4))
             addresses = re.findall(r"http://\S+", said)
             assert len(addresses) == 3, said
             family = psutil.Process(process.pid).children(recursive=True)
@@ -106,11 +108,11 @@ def test_it_opens_on_the_runs_with_their_figures_and_verdicts(served, page):
 @pytest.mark.slow
 def test_the_ticked_runs_terms_stand_side_by_side(served, page):
     show(page, served.runs)
-    expect(cell(page, 1, "params.`method`")).to_contain_text("degree")
+    expect(cell(page, 1, "tags.`branches`")).to_contain_text("BP, MF, CC")
     page.locator(".ag-header-select-all input").first.check()
     page.get_by_role("button", name="Compare", exact=True).click()
     for branch in ("BP", "MF", "CC"):
-        page.get_by_text(f"auprc_{branch}.txt", exact=True).dispatch_event("click")
+        page.get_by_text(f"{branch}_auprc.txt", exact=True).dispatch_event("click")
         for run in RUNS:
             term, value = list(served.auprc(run, branch).items())[-1]
             expect(page.locator("pre").filter(has_text=run)).to_contain_text(re.compile(rf"{value:.4f} +\d+ {term}"))
@@ -153,6 +155,22 @@ def test_a_tracking_server_takes_runs_gives_them_back_and_gets_the_view(served, 
     assert len({row["run"] for row in read_tsv("compared/ranking.tsv")} & {"gba", "voting"}) == 1
     assert not Path("mlflow.db").exists()
     assert re.search(rf"{served.origin}/#/experiments/2/runs\S*viewStateShareKey=afpbench", cli("ui").out)
+
+
+def test_only_comparable_runs_share_a_table_and_earlier_releases_runs_have_theirs(cli, data, monkeypatch):
+    unpack("3.18")
+    monkeypatch.setattr(server, "_server", lambda *arguments: nullcontext())
+    assert "ln -s" in cli("ui").err
+    sql("UPDATE experiments SET artifact_location = ?", Path("mlartifacts").absolute().as_uri())
+    for words in (["seed=1"], ["branch=CC"], [], ["method=degree"]):
+        cli("method=gba", data, "baseline=null", *words)
+    titles = re.findall(r"^(\d) runs? on custom \((.*)\), split=random seed=(\d) protocol=paper", cli("ui").out, re.M)
+    assert titles == [("2", "BP, MF, CC", "0"), ("1", "CC", "0"), ("1", "BP, MF, CC", "1"), ("2", "MF", "0")]
+    client = Store().client()
+    experiment = client.get_experiment_by_name("afpbench")
+    view = json.loads(experiment.tags["mlflow.sharedViewState.afpbench"])
+    runs = client.search_runs([experiment.experiment_id], view["searchFilter"])
+    assert [run.info.run_name for run in runs] == ["degree custom", "gba custom"]
 
 
 def test_ui_needs_a_store_and_a_free_port(cli):

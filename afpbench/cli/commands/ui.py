@@ -21,7 +21,7 @@ def ui_command(words: Sequence[str]) -> int:
 
     Serve the MLflow UI for the store, on this machine's loopback address only. Stop it with Ctrl-C.
     Without port=N it takes the first free port from 5000.
-    It opens on the runs, best first; it also prints the addresses of their charts and their AUPRC by term.
+    It opens on the latest run and those comparable with it, best first, and prints the others' addresses.
     """
     extra, options = split_arguments(words, {"port": ""} | STORE_OPTIONS)
     port = options["port"]
@@ -31,11 +31,15 @@ def ui_command(words: Sequence[str]) -> int:
     # `kill` must stop the server too.
     earlier = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with suppress(KeyboardInterrupt), serving(store, int(port) if port else None) as (runs, server):
-            terminal.say(f"MLflow UI for {store}: {runs}")
-            if "viewStateShareKey" in runs:
-                terminal.say(f"Charts: {runs}&compareRunsMode=CHART")
-                terminal.say(f"AUPRC by term, side by side: {runs}&compareRunsMode=ARTIFACT")
+        with suppress(KeyboardInterrupt), serving(store, int(port) if port else None) as (pages, server):
+            (runs, title), *others = pages
+            terminal.say(f"MLflow UI for {store}\n{title or 'Runs'}: {runs}")
+            if title:
+                terminal.say(f"Their charts: {runs}&compareRunsMode=CHART")
+                terminal.say(f"Their AUPRC by term, side by side: {runs}&compareRunsMode=ARTIFACT")
+            if others:
+                terminal.say("\nEarlier runs that cannot be ranked with these have tables of their own:")
+                terminal.say("\n".join(f"{page.title}: {page.address}" for page in others))
             if _has_screen():
                 webbrowser.open(runs)
             if server:
