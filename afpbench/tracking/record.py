@@ -74,13 +74,6 @@ class Record:
         again = "The results are in the output folder. Once that is mended, the same command logs them."
         return f"{self._problem}\n{again}" if self._problem else None
 
-    def log_comparison(self, comparison: Any, files: Any) -> None:
-        from .content import comparison_entries
-
-        self.log(comparison_entries(comparison, files))
-
-    fail = end
-
     def _wait(self) -> None:
         while self._pending:
             self._pending.pop(0).result()
