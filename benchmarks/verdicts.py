@@ -1,6 +1,8 @@
-"""How often the tests call equal methods different, and how often they see a real difference.
+"""How often the test by families calls equal methods different, and how often it sees a real difference.
 
-python -m benchmarks.verdicts [bacteria | FOLDER ...] [--runs 80] [--pairs 400] [--tables 200]
+python -m benchmarks.verdicts [bacteria | FOLDER ...] [--runs 80] [--pairs 400] [--tables 200] [--fmax] [--controls]
+
+The methods are `gba` on a network with noise of its own. Two draws of one noise are equally good methods.
 """
 
 from __future__ import annotations
@@ -9,22 +11,20 @@ import argparse
 import itertools
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 from scipy import sparse
 
 import afpbench
-from afpbench import BranchResult, Dataset, Predictor, TrainingView
-from afpbench.evaluation.crossval import cross_validate
-from afpbench.evaluation.make_job import make_job
-from afpbench.memo import Memo
-from afpbench.plugin_api.registry import Registry
+from afpbench import BranchResult, Dataset, Evaluation, Result
+from afpbench.evaluation.scoring import bootstrap_counts
 from afpbench.report.tabular.tables import Table
 from afpbench.stats.paired_tests import sign_flip_tests
 from afpbench.stats.rankings import joined_by_size
 
+#: The share of the edges that stays, and the spread of each gene's log-normal factor.
 NULLS = {"half of the edges": (0.5, 0.0), "90% of the edges": (0.9, 0.0), "log-normal gene factors": (1.0, 0.5)}
 POWER = "90% against 80% of the edges"
 DOZEN = ["mtlp", "mtlp_inv", "lp", "gba", "voting", "rwr", "genemania", "msknn", "cosnet", "degree", "prior", "random"]
@@ -32,35 +32,49 @@ TABLE = 8
 Runs = list[dict[str, BranchResult]]
 
 
-@dataclass(frozen=True, kw_only=True)
-class NoisyVotes(Predictor):
-    """`gba` on a network with noise of its own. Two draws of one noise are equally good methods."""
+@dataclass(frozen=True)
+class Trials:
+    """Noisy runs on the folds and terms of a plain one. Only the tested figures are computed, which saves most time."""
 
-    name = "noisy_votes"
+    dataset: Dataset
+    plain: Result
+    with_fmax: bool
 
-    share: float = 1.0
-    sigma: float = 0.0
-    draw: int = 0
+    def runs(self, share: float, sigma: float, draws: range) -> Runs:
+        upper, runs = sparse.triu(self.dataset.network, format="coo"), []
+        for rng in map(np.random.default_rng, draws):
+            factors = rng.lognormal(0, sigma, upper.shape[0])
+            weights = upper.data * (rng.random(upper.nnz) < share) * factors[upper.row] * factors[upper.col]
+            noisy = sparse.csr_array((weights.astype(np.float32), (upper.row, upper.col)), shape=upper.shape)
+            network = noisy + noisy.T
+            runs.append({name: self._branch(name, network) for name in self.plain.branches})
+        return runs
 
-    def predict(self, view: TrainingView) -> np.ndarray:
-        votes = view.cached(("noisy votes", self), lambda: self._network(view)[view.test][:, view.train])
-        return (votes @ view.labels).toarray(order="F")
-
-    def _network(self, view: TrainingView) -> sparse.csr_array:
-        rng, upper = np.random.default_rng(self.draw), sparse.triu(view.network, format="coo")
-        factors = rng.lognormal(0, self.sigma, len(view.genes))
-        weights = upper.data * (rng.random(upper.nnz) < self.share) * factors[upper.row] * factors[upper.col]
-        noisy = sparse.csr_array((weights, (upper.row, upper.col)), shape=upper.shape)
-        return noisy + noisy.T
-
-
-def noisy_runs(dataset: Dataset, share: float, sigma: float, draws: range, branch: str = "all") -> Runs:
-    registry, memo = Registry(), Memo()
-    methods = (NoisyVotes(share=share, sigma=sigma, draw=draw) for draw in draws)
-    return [
-        cross_validate(make_job(dataset, method, registry=registry, branch=branch), memo=memo).branches
-        for method in methods
-    ]
+    def _branch(self, name: str, network: sparse.csr_array) -> BranchResult:
+        assert self.plain.folds
+        branch, folds, ontology = self.plain.branches[name], self.plain.folds.folds[0], self.dataset.ontology
+        indices = np.array([ontology.index[term] for term in branch.terms])
+        labels, auprc, fmax, samples = self.dataset.annotations[:, indices].astype(np.float32), [], [], []
+        for test in (folds == fold for fold in np.unique(folds)):
+            scored = Evaluation(
+                branch=name,
+                terms=branch.terms,
+                ontology=ontology,
+                term_indices=indices,
+                scores=(labels[~test].T.tocsr() @ network[~test][:, test]).toarray().T,
+                truth=labels[test],
+                folds=((np.arange(test.sum()), self.dataset.annotations[~test]),),
+            )
+            auprc.append(afpbench.get_metric("auprc").compute(scored))
+            if self.with_fmax:
+                metric = afpbench.get_metric("fmax_rescaled")
+                fmax.append(metric.compute(scored))
+                samples.append(metric.resample(scored, bootstrap_counts(len(test))[test].T))
+        branch = replace(branch, per_term={"auprc": np.nanmean(auprc, axis=0)})
+        if not self.with_fmax:
+            return branch
+        figure, resamples = {"fmax_rescaled": np.mean(fmax)}, {"fmax_rescaled": np.mean(np.array(samples), axis=0)}
+        return replace(branch, summary=figure, resamples=resamples)
 
 
 def scopes_of(runs: Runs) -> dict[str, tuple[np.ndarray, np.ndarray]]:
@@ -72,7 +86,7 @@ def scopes_of(runs: Runs) -> dict[str, tuple[np.ndarray, np.ndarray]]:
     if len(first) > 1:
         together = np.hstack(list(values.values()))
         scopes["overall"] = together, np.concatenate([np.asarray(b.overall_families) for b in first.values()])
-        scopes["overall, joined by size"] = together, np.concatenate(joined_by_size(list(families.values())))
+        scopes["overall, without joint families"] = together, np.concatenate(joined_by_size(list(families.values())))
     return scopes
 
 
@@ -82,8 +96,11 @@ def sampled(firsts: range, seconds: range, count: int) -> list[tuple[int, int]]:
 
 
 def verdicts(values: np.ndarray, families: np.ndarray, pairs: Sequence[tuple[int, int]]) -> list[str]:
-    """Of each pair alone."""
-    return [sign_flip_tests({0: values[i], 1: values[j]}, [(0, 1)], families)[0].verdict for i, j in pairs]
+    """Of each pair alone, from its own p. A few pairs share their draws, which is quicker."""
+    tests = []
+    for start in range(0, len(pairs), 100):
+        tests += sign_flip_tests(dict(enumerate(values)), pairs[start : start + 100], families)
+    return [test.verdict_at(test.p_value) for test in tests]
 
 
 def told_apart(found: Sequence[str]) -> float:
@@ -98,29 +115,33 @@ def tables_with_a_verdict(values: np.ndarray, families: np.ndarray, count: int) 
     )
 
 
-def level_and_power(dataset: Dataset, count: int, pairs: int, tables: int) -> Iterator[dict[str, object]]:
-    nulls = {title: noisy_runs(dataset, *noise, range(count)) for title, noise in NULLS.items()}
-    fewer = noisy_runs(dataset, 0.8, 0.0, range(count, 2 * count))
-    equals, unequals = sampled(range(count), range(count), pairs), sampled(range(count), range(count, 2 * count), pairs)
+def extra_variance(values: np.ndarray, families: np.ndarray) -> float:
+    """How much more the runs' totals vary than if their families were independent. The test allows for a quarter."""
+    sums = np.array([np.bincount(families, row) for row in values])
+    return float(sums.sum(axis=1).var() / sums.var(axis=0).sum() - 1)
+
+
+def level_and_power(trials: Trials, count: int, pairs: int, tables: int) -> Iterator[dict[str, object]]:
+    nulls = {title: trials.runs(*noise, range(count)) for title, noise in NULLS.items()}
+    fewer = trials.runs(0.8, 0.0, range(count, count + count // 4))
+    equals = sampled(range(count), range(count), pairs)
+    unequals = sampled(range(count), range(count, count + len(fewer)), pairs)
     for title, runs in nulls.items():
         for name, (values, families) in scopes_of(runs).items():
             ranks = [afpbench.wilcoxon(values[i], values[j]).p_value for i, j in equals]
             shares = {
+                "extra variance": extra_variance(values, families),
                 "pairs told apart": told_apart(verdicts(values, families, equals)),
                 f"tables of {TABLE} with a verdict": tables_with_a_verdict(values, families, tables),
                 "Wilcoxon": float(np.mean(np.less(ranks, 0.05))),
             }
-            if name in runs[0]:
+            if name in runs[0] and trials.with_fmax:
                 tests = (afpbench.paired_test(runs[i][name], runs[j][name], metric="fmax_rescaled") for i, j in equals)
                 shares["rescaled Fmax"] = told_apart([test.verdict for test in tests])
             yield _row(title, name, families, shares)
     for name, (values, families) in scopes_of(nulls["90% of the edges"] + fewer).items():
-        yield _row(
-            POWER,
-            name,
-            families,
-            {"pairs told apart": verdicts(values, families, unequals).count("better") / len(unequals)},
-        )
+        power = verdicts(values, families, unequals).count("better") / len(unequals)
+        yield _row(POWER, name, families, {"pairs told apart": power})
 
 
 def _row(trial: str, scope: str, families: np.ndarray, shares: dict[str, float]) -> dict[str, object]:
@@ -128,17 +149,16 @@ def _row(trial: str, scope: str, families: np.ndarray, shares: dict[str, float])
     return place | {name: f"{share:.1%}" for name, share in shares.items()}
 
 
-def methods_and_controls(dataset: Dataset) -> Iterator[str]:
+def methods_and_controls(trials: Trials) -> Iterator[str]:
     """Whether real methods are told from controls on the smallest branch: in a table of 12, and in one of 200."""
-    results = [afpbench.evaluate(dataset, method, branch="CC") for method in DOZEN]
+    results = [afpbench.evaluate(trials.dataset, method, branch="CC") for method in DOZEN]
     table = afpbench.compare(results).overall
     mixed = table[table["first"].str.endswith("(control)") != table["second"].str.endswith("(control)")]
     share = told_apart(list(mixed["verdict"]))
     yield f"CC, {len(DOZEN)} methods: {share:.0%} of the {len(mixed)} pairs of a method and a control are told apart."
     controls = [result.branches for result in results if result.description.control]
-    values = [
-        run["CC"].per_term["auprc"] for run in controls + noisy_runs(dataset, 0.9, 0, range(200 - len(controls)), "CC")
-    ]
+    on_smallest = replace(trials, plain=results[0], with_fmax=False)
+    values = [run["CC"].per_term["auprc"] for run in controls + on_smallest.runs(0.9, 0, range(200 - len(controls)))]
     pairs, started = list(itertools.combinations(range(len(values)), 2)), time.process_time()
     tests = sign_flip_tests(dict(enumerate(values)), pairs, controls[0]["CC"].families)
     seconds, found = time.process_time() - started, dict(zip(pairs, (test.verdict for test in tests), strict=True))
@@ -153,11 +173,16 @@ def main(words: Sequence[str] | None = None) -> None:
     parser.add_argument("--runs", type=int, default=80, help="draws of each noise")
     parser.add_argument("--pairs", type=int, default=400)
     parser.add_argument("--tables", type=int, default=200)
+    parser.add_argument("--fmax", action="store_true", help="also test the rescaled Fmax, which takes twice as long")
+    parser.add_argument("--controls", action="store_true", help="also test real methods against controls")
     options = parser.parse_args(words)
     for data in options.data:
         dataset = afpbench.load_dataset(path=data) if Path(data).is_dir() else afpbench.load_dataset(data)
-        table = Table.of_records(list(level_and_power(dataset, options.runs, options.pairs, options.tables)))
-        print(f"{Path(data).name}\n\n{table.markdown()}", *methods_and_controls(dataset), sep="\n", flush=True)
+        trials = Trials(dataset, afpbench.evaluate(dataset, "gba"), options.fmax)
+        table = Table.of_records(list(level_and_power(trials, options.runs, options.pairs, options.tables)))
+        print(f"{Path(data).name}\n\n{table.markdown()}", flush=True)
+        if options.controls:
+            print(*methods_and_controls(trials), sep="\n", flush=True)
 
 
 if __name__ == "__main__":

@@ -164,6 +164,7 @@ def test_dropped_rows_are_counted_by_reason(tiny):
         ("ours.tsv", PLAIN.replace("P", "sp|P"), ["sp|P1", "truth.tsv", "same identifiers"]),
         ("ours.tsv", PLAIN.replace("GO:", "HP:"), ["HP:0000101", "ontology="]),
         ("ours.tsv", "P1\tGO:0000101\n", ["protein, term and score"]),
+        ("truth.tsv", "P1\tGO:0000101\tseen\nP2\tGO:0000101\theard\n", ["columns protein and term"]),
         ("truth.tsv", "P1\tGO:0000777\nP2\tGO:0000778\n", ["GO:0000777", "ontology="]),
     ],
 )
@@ -172,7 +173,7 @@ def test_a_bad_file_is_refused_with_its_cause(cli, tiny, file, content, parts):
     Path(file).write_text(content)
     error = cli("score", "ours.tsv", *WORDS, "output=out", code=1).err
     assert [part for part in [file, *parts] if part not in error] == []
-    assert "bad_rows" not in error
+    assert "option" not in error
     assert not Path("out").exists()
 
 

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import logging
 from collections import Counter, defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +18,7 @@ from ...data.formats.catalogue import read_annotations
 from ...data.formats.ontologies.obo import read_obo
 from ...data.formats.reading_log import RowFilter, loss_warnings
 from ...data.text.columns import Column
+from ...data.text.errors import OptionNeeded
 from ...data.text.text_table import TableFile, TextTable
 from ...errors import InputError, examples
 
@@ -52,6 +55,17 @@ class Truth:
     dropped: Dropped
 
 
+@contextmanager
+def _without_options(columns: str) -> Iterator[None]:
+    """These files take none, so no message may offer one."""
+    try:
+        yield
+    except OptionNeeded as error:
+        otherwise = f"keep just the columns {columns}" if "option" in error.otherwise else error.otherwise
+        raise OptionNeeded(error.problem, error.path, error.line, otherwise=otherwise) from None
+
+
+@_without_options("protein and term")
 def read_truth(path: Path, ontology: Path) -> Truth:
     """Any file of labels that a dataset could have. Rows of every evidence code count, but no negated one."""
     obo = read_obo(ontology)
@@ -77,15 +91,18 @@ def read_truth(path: Path, ontology: Path) -> Truth:
     return Truth(path, vocabulary, proteins, (labels @ vocabulary.ontology.ancestors).sorted_indices(), dropped)
 
 
+@_without_options("protein, term and score")
 def read_predictions(path: Path, truth: Truth, max_terms: int | None) -> tuple[sparse.csr_array, Dropped]:
     """The truth's proteins x terms, not propagated. Only their rows are held, however large the file is."""
     table, dropped, keys, scores = TextTable(TableFile(path=path)), Dropped(), [], []
     first, second, third = _columns(table)
     for body in table.blocks([first, second], [third]):
         names, values, rows = body.text[first], body.numbers[:, 0], RowFilter(len(body), dropped.rows)
-        if len(wrong := np.flatnonzero(~((values >= 0) & (values <= 1)))):
-            problem = "a score is missing" if np.isnan(values[wrong[0]]) else f"the score {values[wrong[0]]} is outside"
-            raise InputError(f"{problem}: scores run from 0 to 1. Correct or rescale them.", path, body.lines[wrong[0]])
+        for row in np.flatnonzero(~((values >= 0) & (values <= 1)))[:1]:
+            problem = (
+                "is missing. Fill it in" if np.isnan(values[row]) else f"{values[row]} is not from 0 to 1. Rescale all"
+            )
+            raise InputError(f"the score {problem}, or remove the row.", path, body.lines[row])
         proteins = names.each(lambda name: truth.proteins.get(name, -1), np.int64)
         dropped.drop(rows, OUTSIDE, proteins < 0, names)
         terms = _positions(body.text[second], truth.vocabulary, rows, dropped)
