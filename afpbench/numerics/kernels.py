@@ -14,7 +14,6 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from .compiled import jit
-from .products import CsrParts
 
 #: The width of every block: its columns are summed in registers at once.
 LANES = 32
@@ -54,7 +53,7 @@ _add_rows: Any = intrinsic(_define_add_rows)
 
 
 @jit
-def multiply_block(matrix: CsrParts, block: np.ndarray, out: np.ndarray) -> None:
+def multiply_block(matrix: tuple[np.ndarray, ...], block: np.ndarray, out: np.ndarray) -> None:
     """out = matrix @ block. All three have one type."""
     indptr, indices, data = matrix
     out.fill(0)
@@ -63,7 +62,7 @@ def multiply_block(matrix: CsrParts, block: np.ndarray, out: np.ndarray) -> None
 
 
 @jit
-def substitute(matrix: CsrParts, block: np.ndarray, upper: bool) -> None:
+def substitute(matrix: tuple[np.ndarray, ...], block: np.ndarray, upper: bool) -> None:
     """block = (I - matrix)^-1 block, for a strictly triangular matrix.
 
     An upper one comes with its last row first: reading it backwards would take twice as long.
