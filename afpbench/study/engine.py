@@ -29,6 +29,7 @@ from ..report.tabular.tables import slug
 from ..tracking import Store, without_password
 from .datasets import dataset_from
 from .exchange.outside_scores import require_matching_export
+from .exchange.submission import require_targets, write_submission
 from .reuse import finished_result, keep_result
 from .run import AUTO, BASELINES, Run, Tracking, holds_arrays
 
@@ -94,8 +95,6 @@ class Engine:
         """The run's result with its baseline's, each reused if it can be. A submission is written into `folder`."""
         if not (run.submission and folder):
             return self._with_baseline(run, progress)
-        from .exchange.submission import require_targets, write_submission
-
         output = OutputFolder(folder, "submission")
         output.require([SUBMISSION])
         require_targets(self.dataset(run, progress, keep_unannotated=True))
