@@ -3,8 +3,12 @@
 import sys
 from pathlib import Path
 
+import proteins
 import pytest
 from helpers import summary, write_method
+
+import afpbench
+from afpbench.plugin_api.registry import Registry
 
 
 def write_declared(**parts):
@@ -65,6 +69,17 @@ def test_nor_is_one_whose_helper_module_was_edited(reused, monkeypatch):
     Path("my_helper.py").write_text("SIGN = -1\n")
     assert not reused(*words)
     del sys.modules["my_helper"]
+
+
+@pytest.mark.parametrize("reads", [False, True])
+def test_the_encoder_counts_only_for_a_method_that_reads_its_vectors(reads):
+    vectors = "view.embeddings" if reads else "np.ones((len(view.genes), 1))"
+    write_declared(body=f"return {vectors}[view.test] @ (view.labels.T @ {vectors}[view.train]).T")
+    data, method = proteins.dataset(), Registry(["mine.py"]).create("method", "mine")
+    encoders = [afpbench.get_encoder("kmers", k=k) for k in (1, 1, 2)]
+    runs = [afpbench.run(data, method, encoder=encoder, baseline=None).description for encoder in encoders]
+    assert [run.reused for run in runs] == [False, True, not reads]
+    assert [run.encoder and run.encoder.options["k"] for run in runs] == ([1, 1, 2] if reads else [None] * 3)
 
 
 def test_a_damaged_result_is_computed_again(reused, tmp_path):
