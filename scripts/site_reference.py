@@ -18,7 +18,7 @@ import afpbench
 from afpbench.cli.main import COMMANDS
 from afpbench.cli.parsing.groups import group_files
 from afpbench.plugin_api.options import options_of, plain
-from afpbench.plugin_api.registry import Registry
+from afpbench.plugin_api.registry import KINDS, Registry
 from afpbench.study.run import KEYS, Run
 from afpbench.study.sweeping.sweeps import Study
 
@@ -131,9 +131,9 @@ def plugin_facts(plugin: Any) -> Iterator[str]:
         yield f"{'Higher' if plugin.higher_is_better else 'Lower'} is better."
     elif issubclass(plugin, afpbench.TaskMatrix):
         yield f"It is a {plugin.kind}."
-    elif plugin.measure_kind:
+    elif getattr(plugin, "measure_kind", None):
         yield f"It takes a {plugin.measure_kind} between terms, by default `{plugin.default_measure}`."
-    elif plugin.control:
+    elif getattr(plugin, "control", False):
         yield "It is a control."
     if plugin.citation not in ("", "afpbench"):
         yield f"Source: {plugin.citation}."
@@ -153,5 +153,5 @@ def api_page() -> Iterator[str]:
 PAGES: dict[str, Callable[[], Iterator[str]]] = {
     "options": options_page,
     "api": api_page,
-    **{f"{kind}s": partial(plugin_page, kind) for kind in ("method", "measure", "metric")},
+    **{f"{kind}s": partial(plugin_page, kind) for kind in KINDS},
 }

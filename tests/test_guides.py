@@ -11,6 +11,7 @@ from helpers import ROOT
 
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.M | re.S)
 COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.M)
+NEED_TORCH = ("sequences", "proteome")
 NUMBER = re.compile(r"(\d+(?:\.\d+)?)")
 
 
@@ -31,8 +32,10 @@ def test_only_the_last_digit_may_differ(printed, expected):
 
 
 @pytest.mark.guides
-@pytest.mark.parametrize("guide", ["method", "network", "genes"])
+@pytest.mark.parametrize("guide", sorted(page.stem for page in ROOT.glob("docs/guides/*.md")))
 def test_a_guide_gives_what_it_shows(guide):
+    if guide in NEED_TORCH:
+        pytest.importorskip("torch")
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     options = {"env": os.environ | {"PATH": path, "COLUMNS": "80"}, "capture_output": True, "text": True}
     checked, missing = 0, []

@@ -63,7 +63,10 @@ def shell(installed):
 def test_scaffolds_and_the_example_package_reach_mlflow_and_compare(shell, data):
     shutil.copytree(ROOT / "examples/afpbench-example", "example", ignore=NOT_SOURCE)
     shell("afpbench new-plugin mine; afpbench new-plugin far kind=measure; afpbench new-plugin top-rank kind=metric")
+    shell("afpbench new-plugin shares kind=encoder")
     shell("pip install ./example ./afpbench-*; pytest --import-mode=importlib example/tests afpbench-*/tests")
+    Path("one.faa").write_text(">a\nMKV\n")
+    assert "20 numbers" in shell("afpbench embed one.faa encoder=shares")
     assert "method=mine" in shell("afpbench --help")
     assert "two_hop (afpbench-example 0.1.0)" in shell("afpbench list")
 
