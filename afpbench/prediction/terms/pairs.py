@@ -21,14 +21,15 @@ class Pairs(NamedTuple):
     #: Positions in the ontology.
     terms: np.ndarray
     scores: np.ndarray
-    #: The pair's strength, the gene's training neighbours, and those of them that have the term.
+    #: The pair's strength; and as logarithms, the gene's training neighbours and those of them that have the term.
     evidence: np.ndarray
     is_known: np.ndarray
 
     @classmethod
     def of(cls, block: RoundScores, scale: TermScale, rows: np.ndarray, columns: np.ndarray) -> Pairs:
         scores, supporting = block.scores[rows, columns], (block.links @ block.labels).toarray()[rows, columns]
-        evidence = [scale.strength(scores, block.sizes[columns]), np.diff(block.links.indptr)[rows], supporting]
+        neighbours = np.log1p([np.diff(block.links.indptr)[rows], supporting])
+        evidence = [scale.strength(scores, block.sizes[columns]), *neighbours]
         terms, is_known = block.tasks.indices[columns], block.truth[rows, columns]
         return cls(block.genes[rows], terms, scores, np.column_stack(evidence).astype(np.float64), is_known)
 

@@ -70,7 +70,7 @@ class PrecisionCurve:
         """Isotonic regression on bins of `support` held-out predictions, by default the root of their number.
 
         Without bins, a lucky run at the very top would promise certainty. Each bin also gets one
-        prediction of average luck, which keeps the shares off 0 and 1.
+        prediction of average luck, or of even odds if that is less, which keeps the shares off 0 and 1.
         """
         from scipy.optimize import isotonic_regression
 
@@ -82,7 +82,7 @@ class PrecisionCurve:
         # A bin starts where its first strength first occurs, so that ties stay together.
         starts = np.unique(np.searchsorted(-falling, -falling[: max(1, len(falling) - support + 1) : support]))
         counts = np.diff(starts, append=len(falling))
-        shares = (np.add.reduceat(right.astype(np.int64), starts) + right.mean()) / (counts + 1)
+        shares = (np.add.reduceat(right.astype(np.int64), starts) + min(right.mean(), 0.5)) / (counts + 1)
         shares = isotonic_regression(shares, weights=counts, increasing=False).x
         return cls(falling[starts + counts // 2][::-1], shares[::-1])
 
@@ -92,7 +92,7 @@ class PrecisionCurve:
 
 @dataclass(frozen=True)
 class PairPrecision:
-    """The precision of gene-term pairs from their evidence: rows of strength, neighbours and supporting neighbours.
+    """The precision of gene-term pairs from their evidence: rows of a strength, and of whatever else bears on it.
 
     The score alone would not do. One neighbour with a term gives a poorly connected gene the highest score,
     and unannotated genes are poorly connected far more often than the held-out ones.
@@ -119,15 +119,21 @@ class PairPrecision:
 
 
 def _support(strengths: np.ndarray, genes: np.ndarray) -> int:
-    """A gene's pairs are right or wrong together, so the strongest bin must reach over enough genes."""
-    firsts = np.sort(np.unique(genes[np.argsort(-strengths)], return_index=True)[1])
-    reach = firsts[min(_GENES_IN_BIN, len(firsts) // 10)] if len(firsts) else 0
+    """A gene's pairs are right or wrong together, so the strongest bin must be worth enough independent genes."""
+    if not len(genes):
+        return 1
+    falling = genes[np.argsort(-strengths)]
+    order, earlier = np.argsort(falling, kind="stable"), np.empty(len(genes), np.int64)
+    earlier[order] = np.arange(len(genes)) - np.searchsorted(falling[order], falling[order])
+    # Kish's effective sample size of the first 1, 2, 3, ... pairs.
+    worth = np.arange(1, len(genes) + 1) ** 2 / np.cumsum(2 * earlier + 1)
+    reach = 1 + np.argmax(worth >= min(_GENES_IN_BIN, worth.max() / 10))
     return max(int(reach), round(np.sqrt(len(strengths))))
 
 
 def _features(by_strength: PrecisionCurve, evidence: np.ndarray) -> np.ndarray:
     chance = np.clip(by_strength(evidence[:, 0]), 1e-6, 1 - 1e-6)
-    return np.column_stack([np.log(chance / (1 - chance)), np.log1p(evidence[:, 1:])])
+    return np.column_stack([np.log(chance / (1 - chance)), evidence[:, 1:]])
 
 
 def quantile_normalised(reference: np.ndarray, values: np.ndarray) -> np.ndarray:
