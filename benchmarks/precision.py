@@ -2,20 +2,25 @@
 
 Each trial takes a tenth of the genes' labels out of the data before `predict` sees them. `genes` and `pairs` check
 the precision that it then states for those genes. `best` compares methods, as in `mtlp,gba`, by the share of genes
-whose likeliest term is right. benchmarks/gene_sets.py does the same for lists.
+whose likeliest term is right. `swissprot ensemble proteins --taxon 3702` takes a whole species out of the reference,
+and annotates it from its sequences. benchmarks/gene_sets.py does the same for lists.
 """
 
 from __future__ import annotations
 
 import argparse
 import logging
+import tempfile
 from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
 from afpbench import Dataset, load_dataset, predict
+from afpbench.evaluation.cafa import is_target
 
 LEVELS, HALF_WIDTH = (0.2, 0.5, 0.8), 0.05
 
@@ -32,14 +37,35 @@ def checked_pairs(dataset: Dataset, method: str, removed: np.ndarray, asked: np.
     return rows.assign(right=right, removed=removed[positions])
 
 
+def checked_proteins(dataset: Dataset, method: str, taxon: int, **options: Any) -> pd.DataFrame:
+    """The rows for one species' proteins that are targets in the row's branch, and whether each is annotated."""
+    own, reference = np.flatnonzero(dataset.taxa == taxon), dataset.only(np.flatnonzero(dataset.taxa != taxon))
+    with tempfile.TemporaryDirectory() as folder:
+        fasta = Path(folder, "proteins.faa")
+        fasta.write_text("".join(f">{dataset.genes[gene]}\n{dataset.sequences[gene]}\n" for gene in own))
+        rows = predict(reference, method, proteins=fasta, taxon=taxon, **options).to_frame().dropna()
+    genes, terms = dataset.lookup(rows.gene).positions, rows.term.map(dataset.ontology.index).to_numpy()
+    targets = {branch: is_target(dataset.annotations, dataset.ontology, branch) for branch in set(rows.branch)}
+    counted = [targets[branch][gene] for branch, gene in zip(rows.branch, genes, strict=True)]
+    return rows.assign(right=dataset.annotations[genes, terms])[counted]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("organism")
     parser.add_argument("methods")
-    parser.add_argument("question", choices=("pairs", "genes", "best"))
+    parser.add_argument("question", choices=("pairs", "genes", "best", "proteins"))
+    parser.add_argument("--taxon", type=int, default=3702)
     parser.add_argument("--trials", type=int, default=10)
     arguments = parser.parse_args()
     logging.getLogger("afpbench").setLevel(logging.ERROR)
+    if arguments.question == "proteins":
+        rows = checked_proteins(load_dataset(arguments.organism), arguments.methods, arguments.taxon)
+        for branch, own in [("all", rows), *rows.groupby("branch")]:
+            bands = own.groupby(pd.cut(own.precision, np.arange(11) / 10, right=False), observed=True)
+            cells = (f"{band.precision.mean():.2f}, {band.right.mean():.2f} ({len(band):,})" for _, band in bands)
+            print(branch, *cells, sep=" | ")
+        return
     dataset = load_dataset(arguments.organism, keep_unannotated=True)
     shares = np.random.default_rng(1).permutation(len(dataset.genes)) % 20
     shares[dataset.annotations.sum(axis=1) == 0] = -1

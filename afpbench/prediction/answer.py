@@ -1,4 +1,4 @@
-"""Choosing among the three questions: genes like a list, the terms of genes, and all new pairs."""
+"""Choosing among the questions about a dataset's own genes: those like a list, the terms of some, and all new pairs."""
 
 from __future__ import annotations
 
@@ -17,6 +17,7 @@ from .enrichment import EnrichedTerm, enriched_terms
 from .gene_lists import names_given
 from .gene_names import GeneIndex, GeneName
 from .options import PredictOptions
+from .proteins.proteome import Proteome
 from .rounds import Progress
 from .rows import ListedGene, PredictedPair, SimilarGene
 from .similar_genes import ListValidation, similar_genes
@@ -33,11 +34,11 @@ _WHOLE_GENOME, _LEAST_GENOME = 0.25, 2000
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Answer:
-    """`pairs` answer the questions about terms, and `similar` the one about a list."""
+    """`pairs` answer the questions about terms, `similar` that about a list, and `proteome` that about proteins."""
 
     dataset: Dataset
     #: By the genes' positions; empty where none is known.
-    full_names: Sequence[str]
+    full_names: Sequence[str] = ()
     #: Each name that was given, and the positions of their genes in that order.
     names: Sequence[GeneName] = ()
     genes: Sequence[int] = ()
@@ -48,6 +49,7 @@ class Answer:
     listed: Sequence[ListedGene] = ()
     validation: ListValidation | None = None
     enriched: Sequence[EnrichedTerm] = ()
+    proteome: Proteome | None = None
 
     @property
     def positions(self) -> dict[str, int]:
@@ -81,7 +83,7 @@ def answer(job: Job, options: PredictOptions, progress: Progress) -> Answer:
 
 def _with_support(job: Job) -> Job:
     """The job with the networks that explain its answer. What the method does not see cannot support it."""
-    dataset, needs = job.dataset, {*(job.method.needs or ()), *["hits"] * job.method.needs_homology}
+    dataset, needs = job.dataset, job.needs
     if "hits" in needs and "networks" not in needs and dataset.homology:
         return replace(job, dataset=replace(dataset, weights={_HITS: dataset.homology.bitscores}), inputs=Inputs())
     if job.inputs == Inputs():

@@ -1,4 +1,4 @@
-"""The terms that a list, and the list with its top candidates, has more often than chance allows."""
+"""The terms that a list has more often than chance allows, and how its top candidates bear them out."""
 
 from __future__ import annotations
 
@@ -43,7 +43,7 @@ def enriched_terms(dataset: Dataset, listed: Sequence[int], candidates: Sequence
     (own, q_list), (both, q_both) = tested(list(listed)), tested([*listed, *candidates])
     ontology, order = dataset.ontology, np.lexsort((q_both, q_list))
     # One gene is no pattern, however rare its term.
-    shown = (np.minimum(q_list, q_both) <= FALSE_DISCOVERY_RATE) & (both > 1)
+    shown = (q_list <= FALSE_DISCOVERY_RATE) & (own > 1)
     return [
         EnrichedTerm(
             ontology.branches[term],

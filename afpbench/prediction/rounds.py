@@ -66,7 +66,7 @@ class RoundScores:
         if self.ignores_genes:
             return self.scores > self.scores.min()
         favoured = self.scores > self.scores.min(axis=0)
-        if job.dataset.weights and not job.dataset.features and set(job.method.needs or ()) <= {"networks"}:
+        if job.dataset.weights and not job.dataset.features and job.needs <= {"networks"}:
             favoured[np.diff(job.dataset.network.indptr)[self.genes] == 0] = False
         return favoured
 

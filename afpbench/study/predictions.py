@@ -22,17 +22,20 @@ from ..prediction import PredictOptions
 from ..prediction.answer import Answer, answer
 from ..prediction.enrichment import EnrichedTerm
 from ..prediction.gene_names import GeneName
+from ..prediction.options import QUESTIONS
 from ..prediction.rows import ListedGene, PredictedPair, SimilarGene
 from ..prediction.similar_genes import ListValidation
 from ..report.folders.output_folder import OutputFolder
+from ..report.predictions import proteome_tables
 from ..report.predictions.network import graphml
 from ..report.predictions.page import prediction_page
-from ..report.predictions.sentences import sentences
+from ..report.predictions.sentences import cautions, sentences
 from ..report.tabular.tables import Table
 from ..report.text.words import counted
 from ..storage import write_json, write_text
 from .engine import Engine, Progress, silent
-from .exchange.cafa import cafa_table, cafa_text, writable
+from .exchange.cafa import cafa_table, cafa_text, submission_lines, writable
+from .new_proteins import annotated_proteins, is_fasta
 from .run import Run, python_options
 
 Genes = str | PathLike[str] | Iterable[str | int]
@@ -42,6 +45,7 @@ FORMAT = 1
 _ABOUT, _MAIN = "predictions.json", "predictions.tsv"
 _LISTED, _RECOVERED = "predictions.listed.tsv", "predictions.recovered.tsv"
 PAGE, _NETWORK, _ENRICHMENT = "predictions.html", "predictions.graphml", "predictions.enrichment.tsv"
+_TOPGO, _CLUSTER_PROFILER, _GAF = "predictions.topgo.tsv", "predictions.clusterprofiler.tsv", "predictions.gaf"
 _CAFA_TEXT, _CAFA_TABLE = "predictions.cafa.txt", "predictions.cafa.tsv"
 
 
@@ -78,6 +82,9 @@ class Predictions:
     def extent(self) -> str:
         """The size of the answer, in words."""
         found = self.answer
+        if found.proteome:
+            terms = sum(len(protein.terms) for protein in found.proteome.proteins)
+            return f"{counted(terms, 'term')} for {counted(len(found.proteome.proteins), 'protein')}"
         if found.validation:
             return f"{len(found.similar):,} genes ranked by likeness to a list of {found.validation.genes:,}"
         genes = len(found.genes or {pair.gene for pair in found.pairs})
@@ -95,7 +102,7 @@ class Predictions:
 
     @property
     def enrichment(self) -> pd.DataFrame:
-        """With `like`: the terms that the list, or the list with its top candidates, is enriched for."""
+        """With `like`: the terms that the list is enriched for, and how many of its top candidates have each."""
         return _frame(self._table(_ENRICHMENT))
 
     @property
@@ -136,6 +143,14 @@ class Predictions:
             _CAFA_TEXT: lambda: cafa_text(self._pairs("score"), calibrated=self.calibrated),
             _CAFA_TABLE: lambda: cafa_table(self._pairs("score" if self.calibrated else "precision")),
         }
+        if proteome := found.proteome:
+            ontology, names = found.dataset.ontology, [protein.name for protein in proteome.proteins]
+            texts |= {
+                _TOPGO: partial(proteome_tables.topgo, proteome),
+                _CLUSTER_PROFILER: lambda: proteome_tables.cluster_profiler(ontology, proteome).tsv(),
+                _GAF: partial(proteome_tables.gaf, ontology, proteome, self.description.versions["afpbench"]),
+                _CAFA_TABLE: lambda: "".join(submission_lines(names, proteome.scores, ontology.terms)),
+            }
         with output.writing() as stage:
             write_json(stage / _ABOUT, self._about())
             for name in _file_names(self.options):
@@ -144,6 +159,8 @@ class Predictions:
 
     def _table(self, name: str) -> Table:
         found = self.answer
+        if found.proteome and name == _MAIN:
+            return proteome_tables.main_table(found.proteome)
         kind, rows = {
             _MAIN: (SimilarGene, found.similar) if found.validation else (PredictedPair, found.pairs),
             _LISTED: (ListedGene, found.listed),
@@ -165,35 +182,46 @@ class Predictions:
                 "unknown": self.unknown,
                 "left_out": [name._asdict() for name in names if not name.gene],
             }
+        if proteome := self.answer.proteome:
+            about["encoder"] = run["encoder"]
+            about["proteins"] = {
+                "count": len(proteome.proteins),
+                "with_a_term": sum(bool(protein.terms) for protein in proteome.proteins),
+                "far": sum(protein.is_far for protein in proteome.proteins),
+                "compared_by": [kind for kind, used in proteome.similarity._asdict().items() if used],
+            } | {key: getattr(proteome, key) for key in ("taxon", "lineage", "ruled_out", "held_out")}
         if self.validation:
             about["validation"] = asdict(self.validation) | {"predicts_itself": self.validation.predicts_itself}
         return about
 
 
 def predict(
-    dataset: Dataset | str,
+    dataset: Dataset | str | PathLike[str] | None = None,
     method: str | Predictor | None = None,
     *,
     like: Genes | None = None,
     genes: Genes | None = None,
+    proteins: str | PathLike[str] | None = None,
     **options: Any,
 ) -> Predictions:
-    """Rank all other genes by likeness to the list `like`, list the likely terms of `genes`, or rank all new pairs.
+    """Rank genes by likeness to the list `like`, list the likely terms of `genes` or `proteins`, or rank all pairs.
 
     Args:
-        dataset: An organism's name, or a Dataset that was loaded with `keep_unannotated=True`.
-        method: A name or a Predictor. Without one, the method that answers the question best within seconds.
+        dataset: An organism's name, or a Dataset that was loaded with `keep_unannotated=True`. By default human,
+            and for `proteins` swissprot. A FASTA file in its place is taken as `proteins`.
+        method: A name or a Predictor. Without one, the method that suits the question and the data.
         like: At least two genes, or a file of them. Symbols, aliases and identifiers are understood.
         genes: Genes, or a file of them.
-        **options: The command line's keys. `per_gene`, `per_term`, `rounds` and `max_p` need no `predict.` before
-            them. `output=DIR` saves the answer.
+        proteins: A FASTA file of new proteins. The dataset is their reference, and must have sequences.
+        **options: The command line's keys. `per_gene`, `min_precision`, `taxon` and the others of `predict.` need no
+            prefix. `output=DIR` saves the answer.
 
     Returns:
         The ranked genes or terms, each with a precision estimated on held-out labels.
 
     Raises:
         InputError: If an option is wrong, the names match no gene, or the method has no answer.
-        PluginError: If the method fails.
+        AfpbenchError: If the method fails, or `proteins` are given and both DIAMOND and the encoder are missing.
 
     Example:
         >>> import afpbench, numpy as np
@@ -202,16 +230,18 @@ def predict(
         >>> afpbench.predict(dataset, "rwr", like=["d", "f"]).to_frame().symbol[0]
         'e'
     """
-    options |= {key: given for key, given in (("like", like), ("genes", genes)) if given is not None}
+    if proteins is None and isinstance(dataset, str | PathLike) and is_fasta(dataset):
+        dataset, proteins = None, dataset
+    options |= {key: given for key, given in zip(QUESTIONS, (like, genes, proteins), strict=True) if given is not None}
     own = {f"predict.{key}": options.pop(key) for key in vars(PredictOptions()) if key in options}
     engine = Engine(as_list(options.get("plugin")))
-    options |= own | ({} if method is None else {"method": method})
+    options |= own | {key: given for key, given in (("method", method), ("organism", dataset)) if given is not None}
 
     def make_run(defaults: dict[str, Any]) -> Run:
-        return Run.from_options(python_options(dataset, {"method": "mtlp"} | defaults | options), engine.registry)
+        return Run.from_options(python_options("human", {"method": "mtlp"} | defaults | options), engine.registry)
 
     run = run_with_defaults(engine, options, make_run, silent)
-    if run.dataset and _lacks_unannotated(run.dataset):
+    if run.dataset and not run.predict.proteins and _lacks_unannotated(run.dataset):
         log.warning("this Dataset holds only annotated genes. For the others, use load_dataset(keep_unannotated=True).")
     return make_predictions(engine, run, Path(run.output).expanduser() if run.output else None, silent)
 
@@ -220,7 +250,14 @@ def run_with_defaults(
     engine: Engine, options: Mapping[str, Any], make_run: Callable[[dict[str, Any]], Run], progress: Progress
 ) -> Run:
     """If `options` name no method, the one that suits the question and the data, as docs/predict.md measures it."""
-    run, given = make_run({}), {key.partition(".")[0] for key, value in options.items() if value is not None}
+    given = {key.partition(".")[0] for key, value in options.items() if value is not None}
+    section = options.get("predict")
+    if options.get("predict.proteins") or (
+        section if isinstance(section, Mapping) else vars(section or PredictOptions())
+    ).get("proteins"):
+        method = {} if options.get("method") or options.get("method.name") else {"method": "ensemble"}
+        return make_run(method | ({} if given & {"organism", "source"} else {"organism": "swissprot"}))
+    run = make_run({})
     # A measure or an option without a method is meant for the benchmark's default.
     if given & {"method", "measure", "tune", "experiment"}:
         return run
@@ -238,8 +275,16 @@ def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Pr
     if run.predict.like is not None:
         # The list is the only term, so it must not matter whether the dataset has others of some size.
         run = replace(run, branch="all", tasks=Tasks(min_positives=1, max_positives=2**31 - 1))
-    job = engine.job(run, progress, keep_unannotated=True)
-    predictions = Predictions(job.description, run.predict, answer(job, run.predict, progress), job.method.calibrated)
+    if run.predict.proteins:
+        job, found = annotated_proteins(engine, run, progress)
+    else:
+        job = engine.job(
+            replace(run, protocol="paper", split=Split(), split_is_chosen=True), progress, keep_unannotated=True
+        )
+        found = answer(job, run.predict, progress)
+    for caution in cautions(found):
+        log.warning("%s", caution)
+    predictions = Predictions(job.description, run.predict, found, job.method.calibrated)
     if folder:
         predictions.save(folder)
     return predictions
@@ -252,6 +297,8 @@ def _lacks_unannotated(dataset: Dataset) -> bool:
 
 
 def _file_names(options: PredictOptions) -> list[str]:
+    if options.proteins:
+        return [_MAIN, PAGE, _TOPGO, _CLUSTER_PROFILER, _GAF, _CAFA_TABLE]
     if options.like is not None:
         return [_MAIN, PAGE, _LISTED, _ENRICHMENT, _NETWORK]
     return [_MAIN, PAGE, _CAFA_TEXT, _CAFA_TABLE, *[_RECOVERED] * (options.genes is not None)]

@@ -5,19 +5,25 @@ from __future__ import annotations
 import re
 import textwrap
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...errors import InputError, examples
 from ...prediction.answer import Answer
+from ...prediction.options import QUESTIONS
+from ...prediction.proteins.proteome import Proteome
 from ...prediction.rows import PredictedPair
+from ...report.predictions import proteome_tables
 from ...report.predictions.sentences import (
     FEWEST_FOR_PRECISION,
     PAIR_PRECISION,
     list_precision_note,
     percent,
+    protein_precision_note,
     sentences,
 )
 from ...report.tabular.tables import Table
 from ...study.engine import output_folder
+from ...study.new_proteins import is_fasta
 from ...study.predictions import PAGE, make_predictions, run_with_defaults
 from ...study.sweeping.planning import expand
 from .. import terminal
@@ -25,13 +31,16 @@ from ..parsing.flags import parse_flags
 from ..parsing.request import request
 
 _CANDIDATES, _ASKED_GENES, _TERMS_PER_GENE, _PAIRS, _NAMES = 12, 10, 4, 10, 20
-_WIDTH = 80
+_FEW_PROTEINS, _WIDTH = 3, 80
 
 
 def predict_command(words: Sequence[str]) -> int:
-    """afpbench predict [FILE | GENE GENE ... | 'predict.genes=[A,B]'] [method=NAME] [organism=NAME] [output=DIR]
+    """afpbench predict [FASTA | FILE | GENE GENE ... | 'predict.genes=[A,B]'] [method=NAME] [organism=NAME] ...
 
     Predict from all annotations. The answer is also a page, with tables and a drawing.
+      FASTA                 what do these new proteins do? The same as predict.proteins=FASTA
+      predict.taxon=plants  their species' number or lineage, to remove terms that cannot occur in it
+      predict.min_precision=0.5   list the terms that are right at least this often
       FILE or GENES         which other genes are like these? The same as predict.like=FILE
       predict.genes=[A,B]   what do these genes do? Their most specific likely terms
       predict.max_p=0.05    from a table of genes, take the rows with such p-values
@@ -44,15 +53,20 @@ def predict_command(words: Sequence[str]) -> int:
     with request([word for word in words if word not in bare]) as asked, terminal.progress() as progress:
         choices = dict(expand(asked.grid)[0])
         if bare:
-            if choices.keys() & {"predict.like", "predict.genes"}:
+            if choices.keys() & {f"predict.{question}" for question in QUESTIONS}:
                 raise InputError(f"'{bare[0]}' belongs to no option. Put several genes in brackets, as in '[A,B]'.")
-            choices["predict.like"] = bare if len(bare) > 1 else bare[0]
+            if len(bare) > 1 and (files := list(filter(is_fasta, bare))):
+                raise InputError(f"predict takes one FASTA file and no other bare word. Give {files[0]} alone.")
+            choices["predict.proteins" if is_fasta(bare[0]) else "predict.like"] = bare if len(bare) > 1 else bare[0]
         run = run_with_defaults(asked.engine, asked.base | choices, lambda more: asked.run(more | choices), progress)
         folder = output_folder(run.output, f"predict {run.name}")
-        found = make_predictions(asked.engine, run, folder, progress).answer
+        predictions = make_predictions(asked.engine, run, folder, progress)
+    found = predictions.answer
     for sentence in sentences(found):
         _say(sentence)
-    if found.validation:
+    if found.proteome:
+        _show_proteins(found.proteome)
+    elif found.validation:
         _show_candidates(found)
     else:
         _show_pairs(found)
@@ -61,8 +75,22 @@ def predict_command(words: Sequence[str]) -> int:
         _say(f"Read as: {examples(translated, _NAMES)}")
     if left_out := [name.given for name in found.names if not name.gene]:
         _say(f"Left out ({len(left_out):,}): {examples(left_out, _NAMES)}")
-    terminal.say(f"Method and data: {run.name}\nPage: {folder / PAGE}\nFiles: {folder}")
+    terminal.say(
+        f"Method and data: {predictions.description.label} {run.data_name}\nPage: {folder / PAGE}\nFiles: {folder}"
+    )
     return 0
+
+
+def _show_proteins(proteome: Proteome) -> None:
+    rows = [
+        [protein.name, term.branch, _shortened(term.name, 40), percent(term.precision) if term.precision else ""]
+        for protein, term in proteome_tables.rows(proteome)
+    ]
+    if len(proteome.proteins) > _FEW_PROTEINS:
+        terminal.show(replace(proteome_tables.summary(proteome), title="Proteins, by the identity of their best hit"))
+    else:
+        terminal.show(Table(["protein", "branch", "term", "precision"], rows))
+    _say(protein_precision_note(proteome))
 
 
 def _show_candidates(found: Answer) -> None:

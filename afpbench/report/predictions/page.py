@@ -3,70 +3,78 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ...evaluation.results.description import RunDescription
 from ...prediction import enrichment
 from ...prediction.answer import Answer
+from ...prediction.proteins.proteome import Proteome
 from ...prediction.support import closest_neighbours
 from ..pages.templates import render
-from . import sentences as words
+from . import proteome_tables, sentences
 from .network import drawing
 
 # Okabe and Ito's colours, which the colour-blind tell apart. The networks that support least share the grey.
-_COLOURS, _GREY = ("#d55e00", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#0072b2", "#332288"), "#999999"
-_MOST_CANDIDATES, _MOST_ROWS = 200, 2000
-
-
-class KnownTerm(NamedTuple):
-    gene: str
-    symbol: str
-    branch: str
-    term: str
-    name: str
-    found_again: bool
+_COLOURS = ("#d55e00", "#56b4e9", "#009e73", "#e69f00", "#cc79a7", "#0072b2", "#332288", "#999999")
+_MOST_PAIRS = 20_000
+Record = dict[str, Any]
 
 
 def prediction_page(answer: Answer, description: RunDescription) -> str:
-    groups: dict[str, Iterable[Any]]
-    if answer.validation:
-        groups = {"candidates": answer.candidates[:_MOST_CANDIDATES], "listed": answer.listed[::-1]}
+    extras: dict[str, Any]
+    above: dict[str, str] = {}
+    if proteome := answer.proteome:
+        name, extras = "proteome", {"proteome": proteome, "summary": proteome_tables.summary(proteome)}
+        tables, above = _proteome_tables(answer, proteome)
+    elif answer.validation:
+        name, extras, tables = "list", {"drawing": drawing(answer), "enrichment": enrichment}, _list_tables(answer)
     else:
-        groups = {"predicted": sorted(answer.pairs, key=lambda pair: -pair.precision), "known": _known_terms(answer)}
-    tables = {name: list(_with_support(answer, islice(rows, _MOST_ROWS))) for name, rows in groups.items()}
-    uses = Counter(name for rows in tables.values() for _, support in rows for name in support)
-    coloured = sorted(answer.dataset.networks, key=lambda name: -uses[name])[: len(_COLOURS)]
-    colours = dict(zip(sorted(coloured), _COLOURS, strict=False))
-    return render(
-        "predictions/list.html.jinja" if answer.validation else "predictions/terms.html.jinja",
-        **tables,
-        answer=answer,
-        description=description,
-        words=words,
-        enrichment=enrichment,
-        most_rows=_MOST_ROWS,
-        drawing=drawing(answer) if answer.validation else None,
-        colours=dict.fromkeys(answer.dataset.networks, _GREY) | colours,
-        short_names=_short_names(list(answer.dataset.networks)),
-    )
+        name, extras, tables = "terms", {"most_rows": _MOST_PAIRS}, _term_tables(answer)
+    uses = Counter(network for rows in tables.values() for row in rows for network, _ in row.get("support", ()))
+    data = {
+        "tables": {
+            key: {"columns": list(rows[0]) if rows else [], "rows": [list(row.values()) for row in rows]}
+            for key, rows in tables.items()
+        },
+        "networks": _networks(sorted(answer.dataset.weights, key=lambda network: (-uses[network], network))),
+        "above": above,
+    }
+    shared = {"answer": answer, "description": description, "words": sentences, "colours": _COLOURS, "data": data}
+    return render(f"predictions/{name}.html.jinja", **shared, **extras)
 
 
-def _with_support(answer: Answer, rows: Iterable[Any]) -> Iterator[tuple[Any, dict[str, list[str]]]]:
-    """Each row with its gene's neighbours in each network, closest first, that are on the list or have the term."""
-    dataset, by_term = answer.dataset, answer.dataset.annotations.T.tocsr()
-    for row in rows:
-        among = np.zeros(len(dataset.genes), bool)
-        among[list(answer.genes) if answer.validation else by_term[[dataset.ontology.index[row.term]]].indices] = True
-        gene = answer.positions[row.gene]
-        linked = {name: closest_neighbours(network, gene, among) for name, network in dataset.networks.items()}
-        yield row, {name: [dataset.symbols[other] for other in genes] for name, genes in linked.items() if len(genes)}
+def _list_tables(answer: Answer) -> dict[str, list[Record]]:
+    listed, support = np.isin(np.arange(len(answer.dataset.genes)), answer.genes), _support_of(answer)
+    gene = "rank", "gene", "symbol", "full_name"
+    stated = ["precision"] * (len(answer.genes) >= sentences.FEWEST_FOR_PRECISION)
+    return {
+        "candidates": [_record(row, *gene, *stated) | support(row.gene, listed) for row in answer.similar],
+        "listed": [_record(row, *gene, "given", "fits") | support(row.gene, listed) for row in answer.listed[::-1]],
+        "enriched": [term._asdict() for term in answer.enriched],
+    }
 
 
-def _known_terms(answer: Answer) -> Iterator[KnownTerm]:
+def _term_tables(answer: Answer) -> dict[str, list[Record]]:
+    dataset, support, by_term = answer.dataset, _support_of(answer), answer.dataset.annotations.T.tocsr()
+
+    @lru_cache(2000)
+    def holders(term: str) -> np.ndarray:
+        return by_term[[dataset.ontology.index[term]]].toarray()[0]
+
+    def supported(rows: Iterable[Record]) -> list[Record]:
+        return [row | support(row["gene"], holders(row["term"])) for row in islice(rows, _MOST_PAIRS)]
+
+    pairs = sorted(answer.pairs, key=lambda pair: -pair.precision)
+    predicted = (_record(pair, "gene", "symbol", "term", "name", "branch", "precision") for pair in pairs)
+    return {"predicted": supported(predicted), "known": supported(_known_terms(answer))}
+
+
+def _known_terms(answer: Answer) -> Iterator[Record]:
     """Each asked gene's terms that were found again, and then its other most specific ones."""
     dataset, ontology = answer.dataset, answer.dataset.ontology
     for gene in answer.genes:
@@ -74,11 +82,57 @@ def _known_terms(answer: Answer) -> Iterator[KnownTerm]:
         own = dataset.annotations[[gene]].indices
         specific = own[ontology.ancestors[own].sum(axis=0)[own] == 1]
         for term in dict.fromkeys([*found, *sorted(specific, key=lambda term: ontology.branches[term])]):
-            names = ontology.branches[term], ontology.terms[term], ontology.names[term]
-            yield KnownTerm(dataset.genes[gene], dataset.symbols[gene], *names, term in found)
+            yield {
+                "gene": dataset.genes[gene],
+                "symbol": dataset.symbols[gene],
+                "term": ontology.terms[term],
+                "name": ontology.names[term],
+                "branch": ontology.branches[term],
+                "found_again": term in found,
+            }
 
 
-def _short_names(networks: list[str]) -> dict[str, str]:
-    """STRING for Physical_Interactions.STRING, unless two networks would then have one name."""
-    short = {name: name.partition(".")[2] or name for name in networks}
-    return short if len(set(short.values())) == len(networks) else {name: name for name in networks}
+def _proteome_tables(answer: Answer, proteome: Proteome) -> tuple[dict[str, list[Record]], dict[str, str]]:
+    """And for each listed term, the identifiers of those above it."""
+    ontology = answer.dataset.ontology
+    predicted = [
+        {"protein": protein.name}
+        | _record(term, "term", "name", "branch", "precision")
+        | {"evidence": [(each.gene, proteome_tables.about(each)) for each in term.evidence]}
+        for protein, term in proteome_tables.rows(proteome)
+    ]
+    listed = {term.term: term for protein in proteome.proteins for term in protein.terms}
+    above = proteome_tables.terms_above(ontology, listed)
+    counts = Counter(term for _, term in proteome_tables.propagated_pairs(ontology, proteome))
+    commonest = [
+        _record(listed[term], "term", "name", "branch") | {"proteins": count}
+        for term, count in counts.most_common()
+        if term in listed
+    ]
+    return {"predicted": predicted, "commonest": commonest}, {term: " ".join(terms) for term, terms in above.items()}
+
+
+def _record(row: Any, *fields: str) -> Record:
+    return {field: getattr(row, field) for field in fields}
+
+
+def _support_of(answer: Answer) -> Callable[[str, np.ndarray], Record]:
+    """Gives a gene's neighbours within a mask: in each network that has any, closest first."""
+    dataset = answer.dataset
+
+    def support(gene: str, among: np.ndarray) -> Record:
+        linked = {
+            name: closest_neighbours(own, answer.positions[gene], among) for name, own in dataset.networks.items()
+        }
+        return {"support": [(name, [dataset.symbols[at] for at in own]) for name, own in linked.items() if len(own)]}
+
+    return support
+
+
+def _networks(names: list[str]) -> dict[str, Record]:
+    """Each with its colour, and STRING as the title of Physical_Interactions.STRING unless two would share a title."""
+    titles = [name.partition(".")[2] or name for name in names]
+    return {
+        name: {"title": title if titles.count(title) == 1 else name, "colour": min(place, len(_COLOURS) - 1)}
+        for place, (name, title) in enumerate(zip(names, titles, strict=True))
+    }

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from ...data.sources.organisms import species_name
 from ...prediction.answer import Answer
-from ...prediction.enrichment import FALSE_DISCOVERY_RATE
+from ...prediction.proteins.proteome import CLOSE_IDENTITY, Proteome
 from ...prediction.rows import PredictedPair
 from ...prediction.similar_genes import ListValidation, fitting_rank
-from ..text.words import listed
+from ..text.words import counted, listed
 
 #: A shorter list has no precision worth stating, and one below the second size only a rough one.
 FEWEST_FOR_PRECISION, _FEWEST_FOR_GOOD_PRECISION = 5, 10
@@ -17,6 +18,8 @@ PAIR_PRECISION = "Precision is the share of such predictions that were right for
 
 
 def sentences(answer: Answer) -> list[str]:
+    if answer.proteome:
+        return _of_proteins(answer.proteome)
     if answer.validation:
         return _of_list(answer, answer.validation)
     return _of_genes(answer) if answer.genes else _of_pairs(answer.pairs)
@@ -43,6 +46,53 @@ def fit_note(validation: ListValidation) -> str:
     )
 
 
+def protein_precision_note(proteome: Proteome) -> str:
+    species = proteome.held_out
+    which = f"proteins of {listed(map(species_name, species), 4)}" if species else "a fifth of its proteins"
+    return (
+        f"Precision is the share of such predictions that were right when {which} were held out of the reference, "
+        "among those as far from it as yours."
+    )
+
+
+def cautions(answer: Answer) -> list[str]:
+    """What speaks against the terms of new proteins."""
+    if not (proteome := answer.proteome):
+        return []
+    size, far = len(proteome.proteins), sum(protein.is_far for protein in proteome.proteins)
+    if 2 * far <= size:
+        return []
+    who = "The protein is" if size == 1 else f"{far:,} of the {size:,} proteins are"
+    how = f"no hit of {CLOSE_IDENTITY:.0%} identity" if proteome.similarity.hits else "no close embedding"
+    return [
+        f"{who} far from the reference {answer.dataset.name}, with {how} in it. If your organism is unlike its "
+        "species, expect few terms, and a lower precision than is stated. A closer reference does better: "
+        "organism=bacteria is E. coli, and organism.source=uniprot 'organism.taxa=[NUMBER]' downloads others."
+    ]
+
+
+def _of_proteins(proteome: Proteome) -> list[str]:
+    proteins, least = proteome.proteins, f"a precision of at least {proteome.min_precision:.0%}"
+    found = [protein for protein in proteins if protein.terms]
+    if not found:
+        who = f"{proteins[0].name} has no" if len(proteins) == 1 else f"None of the {len(proteins):,} proteins has an"
+        said = [f"{who} informative term with {least}. A lower predict.min_precision lists guesses too."]
+    elif len(proteins) == 1:
+        best = max(found[0].terms, key=lambda term: (term.branch == "MF", term.precision))
+        said = [f'{found[0].name} is likely to have the term "{best.name}" (precision {percent(best.precision or 0)}).']
+    else:
+        count = f"All {len(found):,}" if len(found) == len(proteins) else f"{len(found):,} of the {len(proteins):,}"
+        terms = counted(sum(len(protein.terms) for protein in found), "term")
+        said = [f"{count} proteins {'has' if len(found) == 1 else 'have'} a term with {least} ({terms} in all)."]
+    if proteome.lineage:
+        said.append(
+            f"Likely terms that were removed because they cannot occur in {proteome.lineage}: {proteome.ruled_out:,}."
+        )
+    elif found and proteome.held_out:
+        said.append("Name the species or lineage, as in predict.taxon=plants, to remove terms that cannot occur in it.")
+    return said
+
+
 def _of_list(answer: Answer, validation: ListValidation) -> list[str]:
     size, ranks = validation.genes, [gene.rank for gene in answer.listed]
     # The shortest stretch at the top that holds half of the list.
@@ -66,7 +116,8 @@ def _of_list(answer: Answer, validation: ListValidation) -> list[str]:
         if odd := [gene.symbol for gene in reversed(answer.listed) if not gene.fits]:
             which = listed(odd) if len(odd) <= _NAMED else f"{len(odd):,} of your genes"
             said.append(f"{which} {'do' if len(odd) > 1 else 'does'} not fit the rest.")
-    if answer.enriched and (term := answer.enriched[0]).q_list <= FALSE_DISCOVERY_RATE and term.listed > 1:
+    if answer.enriched:
+        term = answer.enriched[0]
         said.append(f'The list is most enriched for "{term.name}", which {term.listed:,} of your genes have.')
     return said
 

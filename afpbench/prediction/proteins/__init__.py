@@ -1,0 +1,1 @@
+"""Annotating new proteins from a reference that has sequences."""

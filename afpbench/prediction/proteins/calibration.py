@@ -1,0 +1,121 @@
+"""How often a method is right about proteins that are held out of the reference, by how close they are to the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from ...data.ontology import Ontology
+from ...errors import InputError
+from ...evaluation.cafa import is_target
+from ...evaluation.job import Job
+from ...evaluation.splitting.splits import Fold, Split, make_partition
+from ...memo import Memo
+from ..rounds import Progress
+from ..terms.precision import PairPrecision, PrecisionCurve
+from .relatives import Relatives, Similarity
+
+#: A term is worth listing only if it is this many times as likely as for any protein of the reference.
+LEAST_GAIN = 2
+_LOWEST_SCORE = 0.05
+_SPECIES_SHARE, _ONE_IN, _FEWEST_SPECIES = 1 / 3, 5, 3
+_FEWEST_TESTED, _MOST_TESTED = 10, 6000
+
+
+class Candidates(NamedTuple):
+    """The pairs of a protein and a term that a method scores at all well, one in each row."""
+
+    #: Positions among the fold's test proteins, and in the ontology.
+    rows: np.ndarray
+    terms: np.ndarray
+    scores: np.ndarray
+    #: The share of the training proteins that have the term.
+    shares: np.ndarray
+    #: The score, and then what bears on how far it can be trusted.
+    evidence: np.ndarray
+
+
+@dataclass(frozen=True)
+class Calibration:
+    precision: PairPrecision
+    #: Three quarters of the held-out proteins had a neighbour of this cosine among the embeddings.
+    usual_cosine: float
+
+
+def holding_out(job: Job, taxon: int) -> Job:
+    """The job whose first fold is to the rest of the reference as proteins of this taxon are to all of it.
+
+    For a new species, the reference's smallest species are held out whole: every other one for the precision, and
+    the rest for a method's own inner fold. Else a random fifth of the proteins is.
+    """
+    taxa = np.zeros(0, int) if job.dataset.taxa is None else job.dataset.taxa
+    species, sizes = np.unique(taxa[taxa > 0], return_counts=True)
+    split, inner = Split(folds=_ONE_IN), None
+    if len(species) >= _FEWEST_SPECIES and taxon not in species:
+        order = np.argsort(sizes, kind="stable")
+        smallest = species[order[: max(2, np.sum(np.cumsum(sizes[order]) <= _SPECIES_SHARE * len(taxa)))]]
+        split, inner = Split(kind="species", taxa=smallest[::2].tolist()), np.isin(taxa, smallest[1::2])
+    partition = replace(make_partition(job.dataset, split, job.seed), validation_rank=inner)
+    return replace(job, split=split, partition=partition, keeps_models=True)
+
+
+def candidates(job: Job, fold: Fold, branch: str, relatives: Relatives, memo: Memo) -> Iterator[Candidates]:
+    """In blocks of proteins."""
+    closeness = relatives.closeness(np.isin(np.arange(len(job.dataset.genes)), fold.train))
+    shares, start = fold.annotations.sum(axis=0) / len(fold.train), 0
+    for block in job.probabilities(fold, branch, memo):
+        block = sparse.csr_array(block.multiply(block >= _LOWEST_SCORE)).sorted_indices()
+        pairs = block.tocoo()
+        rows, terms, scores = start + pairs.row, pairs.col, pairs.data
+        identity, bitscore, cosine = closeness[rows].T
+        below = _best_child(pairs, job.dataset.ontology) / scores
+        evidence = np.column_stack([scores, np.log(shares[terms]), below, identity, np.log1p(bitscore), cosine])
+        yield Candidates(rows, terms, scores, shares[terms], evidence)
+        start += block.shape[0]
+
+
+def _best_child(pairs: sparse.coo_array, ontology: Ontology) -> np.ndarray:
+    """Only a protein's most specific terms are listed, and a term without a likely child is right less often."""
+    keys, links = pairs.row.astype(np.int64) * pairs.shape[1] + pairs.col, ontology.parents[pairs.col].tocoo()
+    wanted = keys[links.row] - pairs.col[links.row] + links.col
+    places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+    best = np.zeros(len(keys))
+    np.maximum.at(best, places, pairs.data[links.row] * (keys[places] == wanted))
+    return best
+
+
+def calibrated(job: Job, branch: str, similarity: Similarity, progress: Progress) -> Calibration:
+    """For a job from `holding_out`. It is kept on disk as the method's own models are, and made anew when they are."""
+
+    def measured() -> tuple[Any, ...]:
+        progress(f"measuring the precision of {branch} on held-out proteins, once for this reference")
+        return astuple(_measured(job, branch, similarity))
+
+    view = job.problem(job.partition.folds(0)[0], branch, Memo()).view(job.method, np.arange(0))
+    key = "precision", job.description.fingerprint, branch, tuple(similarity)
+    (by_strength, weights, combined), cosine = view.fitted(key, measured)
+    return Calibration(PairPrecision(PrecisionCurve(*by_strength), weights, PrecisionCurve(*combined)), cosine)
+
+
+def _measured(job: Job, branch: str, similarity: Similarity) -> Calibration:
+    held_out, annotations, memo = np.flatnonzero(job.partition.assignments[0] == 0), job.dataset.annotations, Memo()
+    # A protein that nobody has studied in this branch says nothing of a prediction.
+    tested = held_out[is_target(annotations[held_out], job.dataset.ontology, branch)]
+    if len(tested) < _FEWEST_TESTED:
+        raise InputError(
+            f"only {len(tested)} held-out proteins of the reference have a term of {branch}, which is too few to "
+            "measure a precision. Choose a larger reference, or another branch."
+        )
+    tested = np.sort(np.random.default_rng(job.seed).permutation(tested)[:_MOST_TESTED])
+    fold = replace(job.fold_for(held_out, branch), test=tested)
+    trained = np.isin(np.arange(len(job.dataset.genes)), fold.train)
+    relatives = similarity.relatives(job, tested, trained, memo)
+    found = Candidates(*map(np.concatenate, zip(*candidates(job, fold, branch, relatives, memo), strict=True)))
+    rows, terms, _, _, evidence = (column[found.shares < 1 / LEAST_GAIN] for column in found)
+    right = annotations[tested[rows], terms] if len(rows) else np.zeros(0, bool)
+    usual_cosine = float(np.quantile(relatives.closeness(trained)[:, 2], 0.25))
+    return Calibration(PairPrecision.fit(evidence, right, rows), usual_cosine)

@@ -1,0 +1,121 @@
+"""New proteins' terms as tables: for people, and in the forms that other tools read."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ...data.ontology import Ontology
+from ...data.sources.organisms import species_name
+from ...prediction.proteins.proteome import CLOSE_IDENTITY, AnnotatedProtein, ProteinTerm, Proteome, Relative
+from ..tabular.tables import Table, tsv_cell
+
+NO_TERM = "no trustworthy term"
+_IDENTITIES = (0.7, CLOSE_IDENTITY, 0)
+# By branch: GAF's aspect, and the relation that it prescribes where nothing more is known.
+_GAF_BRANCHES = {"BP": ("P", "acts_upstream_of_or_within"), "MF": ("F", "enables"), "CC": ("C", "located_in")}
+_ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}")
+_COMPLEX, _UNIDENTIFIED_TAXON = "GO:0032991", 32644
+
+
+def about(relative: Relative) -> str:
+    """What follows a relative's identifier, as in "TP53 (Homo sapiens, 87%)"."""
+    species = species_name(relative.taxon) if relative.taxon else ""
+    closeness = "by embedding" if relative.identity is None else f"{relative.identity:.0%}"
+    symbol = relative.symbol if relative.symbol != relative.gene else ""
+    return f"{symbol} ({', '.join(filter(None, [species, closeness]))})".lstrip()
+
+
+def rows(proteome: Proteome) -> Iterator[tuple[AnnotatedProtein, ProteinTerm]]:
+    """A protein without a term gets a row that says so, with its closest hit."""
+    for protein in proteome.proteins:
+        hits = [protein.closest] if protein.closest and protein.closest.identity else []
+        for term in protein.terms or [ProteinTerm("", NO_TERM, "", None, None, hits)]:
+            yield protein, term
+
+
+def main_table(proteome: Proteome) -> Table:
+    def evidence(term: ProteinTerm) -> str:
+        return "|".join(f"{relative.gene} {about(relative)}" for relative in term.evidence)
+
+    return Table(
+        ["gene", *ProteinTerm._fields], [(protein.name, *term[:-1], evidence(term)) for protein, term in rows(proteome)]
+    )
+
+
+def summary(proteome: Proteome) -> Table:
+    """How many proteins have a term, by the identity of their best hit."""
+
+    def band(protein: AnnotatedProtein) -> str:
+        identity = protein.closest and protein.closest.identity
+        return next(name for name, least in bands.items() if (identity or -1) >= least)
+
+    high, low, _ = _IDENTITIES
+    names = [f"{high:.0%} or more", f"{low:.0%} to {high:.0%}", f"under {low:.0%}", "no hit"]
+    bands = dict(zip(names, [*_IDENTITIES, -1], strict=True))
+    groups = {
+        name: [each for each in proteome.proteins if band(each) == name] for name in bands if proteome.similarity.hits
+    }
+    records: list[dict[str, Any]] = []
+    for name, proteins in (groups | {"all": list(proteome.proteins)}).items():
+        branches = [{term.branch for term in protein.terms} for protein in proteins]
+        counts = {branch: sum(branch in own for own in branches) for branch in proteome.branches}
+        records.append({"identity": name, "proteins": len(proteins), "with a term": sum(map(bool, branches))} | counts)
+    return Table.of_records([record for record in records if record["proteins"]])
+
+
+def terms_above(ontology: Ontology, terms: Iterable[str]) -> dict[str, list[str]]:
+    """Each term with itself and its ancestors."""
+    starts, above = ontology.ancestors.indptr, ontology.ancestors.indices
+    places = {term: ontology.index[term] for term in terms}
+    return {term: [ontology.terms[each] for each in above[starts[at] : starts[at + 1]]] for term, at in places.items()}
+
+
+def propagated_pairs(ontology: Ontology, proteome: Proteome) -> list[tuple[str, str]]:
+    """Each protein with its terms and all that lie above them."""
+    above = terms_above(ontology, {term.term for protein in proteome.proteins for term in protein.terms})
+    return [
+        (protein.name, term)
+        for protein in proteome.proteins
+        for term in sorted({each for own in protein.terms for each in above[own.term]})
+    ]
+
+
+def topgo(proteome: Proteome) -> str:
+    """For `readMappings`. topGO adds the ancestors itself."""
+    annotated = (protein for protein in proteome.proteins if protein.terms)
+    return "".join(
+        f"{tsv_cell(protein.name)}\t{tsv_cell(', '.join(term.term for term in protein.terms))}\n"
+        for protein in annotated
+    )
+
+
+def cluster_profiler(ontology: Ontology, proteome: Proteome) -> Table:
+    """For `enricher`, which knows no ontology: its TERM2GENE is columns 1 and 2, and its TERM2NAME 1 and 3."""
+    pairs = sorted((term, gene, ontology.index[term]) for gene, term in propagated_pairs(ontology, proteome))
+    has_parent = np.diff(ontology.parents.indptr) > 0
+    kept = [(term, gene, ontology.names[at], ontology.branches[at]) for term, gene, at in pairs if has_parent[at]]
+    return Table(["term", "gene", "name", "branch"], kept)
+
+
+def gaf(ontology: Ontology, proteome: Proteome, version: str) -> str:
+    """GAF 2.2, with the evidence code of automatic annotations. It can hold only the Gene Ontology's terms."""
+    today, taxon = datetime.date.today(), f"taxon:{proteome.taxon or _UNIDENTIFIED_TAXON}"
+    lines = ["!gaf-version: 2.2", "!generated-by: afpbench", f"!date-generated: {today}"]
+    above = terms_above(ontology, {term.term for protein in proteome.proteins for term in protein.terms})
+    for protein, term in rows(proteome):
+        if term.branch in _GAF_BRANCHES:
+            (aspect, relation), name = _GAF_BRANCHES[term.branch], tsv_cell(protein.name)
+            relation = "part_of" if _COMPLEX in above[term.term] else relation
+            sources = "|".join(f"UniProtKB:{each.gene}" for each in term.evidence if _ACCESSION.fullmatch(each.gene))
+            claim = [relation, tsv_cell(term.term), f"afpbench:{version}", "IEA", sources, aspect]
+            lines.append(
+                "\t".join(
+                    ["afpbench", name, name, *claim, "", "", "protein", taxon, f"{today:%Y%m%d}", "afpbench", "", ""]
+                )
+            )
+    return "\n".join(lines) + "\n"
