@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import written_formats as written
 from synthetic import gaf_row, go
-from written_formats import CHAIN, GENES, edges_of, parsed, sets_of, table, text
+from written_formats import CHAIN, GENES, edges_of, parsed, sets_of, table, text, warned
 
 from afpbench import InputError, read_table
 
@@ -154,3 +154,21 @@ def test_yeds_graphml_is_named_by_its_labels():
     content = node.format(0, "A1") + node.format(1, "B1") + '<edge source="n0" target="n1"/>'
     network = text("net", f'<graphml xmlns="g" xmlns:y="y"><graph>{content}</graph></graphml>')
     assert edges_of(parsed(networks=network, annotations=text("labels", "A1,X\nB1,X\n"))) == {"A1B1": 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "option", "edges"),
+    [
+        (b"ERSTER\tZWEITER\nA1\tB1\nB1\tC1\n", {"header": False}, TWO),
+        (b"a,b,taxid\nA1,B1,7\nB1,C1,9\nC1,D1,9\n", {"taxon": 7}, {"A1B1": 1}),
+        (b"A1 B1 {'strength': 3}\n", {"edge_weight": "strength"}, {"A1B1": 3}),
+        (b"A1 B1 {'weight': 3, 'pvalue': 0.1}\n", {"ignore": "pvalue"}, {"A1B1": 3}),
+        (b"# Sj\xf6gren\nA1\tB1\n", {"encoding": "cp1252"}, {"A1B1": 1}),
+    ],
+)
+def test_the_option_that_a_warning_names_ends_it(content, option, edges):
+    Path("net").write_bytes(content)
+    labels, (name,) = table((gene, "set") for gene in GENES), option
+    assert name in warned(parsed(networks="net", annotations=labels))
+    dataset = parsed(networks={"path": "net", **option}, annotations=labels)
+    assert (edges_of(dataset), name in warned(dataset)) == (edges, False)

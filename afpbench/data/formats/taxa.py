@@ -136,7 +136,7 @@ def _commonest(opened: Opened[Any], counts: Counter[str]) -> str:
 def _ask_for_taxon(opened: Opened[Any], problem: str, counts: Counter[str]) -> OptionNeeded:
     taxa = [int(taxon) if taxon.isdecimal() else taxon for taxon, _ in counts.most_common(3)]
     remedies = [Remedy({"taxon": (taxon,)}, "to read that one") for taxon in taxa]
-    otherwise = "give the taxa to read as the option taxon, or taxon=all; organism.taxon sets it for all files"
+    otherwise = "give the taxa to read as the option taxon, or taxon=all; organism.taxa sets it for all files"
     return OptionNeeded(problem, opened.path, remedies=remedies, otherwise=otherwise)
 
 
@@ -146,3 +146,5 @@ def _require_rows(opened: Opened[Any], wanted: set[str], counts: Counter[str]) -
     elif wanted and wanted.isdisjoint(counts):
         problem = f"has no row for taxon {examples(sorted(wanted))}, only for {_listed(counts)}."
         raise _ask_for_taxon(opened, problem, counts)
+    elif absent := sorted(wanted - counts.keys()):
+        opened.log.warn(f"has no row for taxon {examples(absent)}. Its commonest taxa are {_listed(counts)}.")

@@ -36,7 +36,11 @@ _NO_DATA = r"readme.*|.*\.md|.*\.genes\.txt|.*_ids\.npy|thumbs\.db|desktop\.ini|
 def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     """The files of a dataset folder. Parts that it lacks stay empty, to be given by options."""
     if not folder.is_dir():
-        remedy = "Give a single network as organism.networks=FILE." if folder.exists() else "Check organism.path."
+        remedy = (
+            "Unpack an archive, or give a network as organism.networks=FILE."
+            if folder.exists()
+            else "Check organism.path."
+        )
         raise InputError(f"is not a folder. {remedy}", folder)
     manifest = _read_manifest(folder / MANIFEST)
 

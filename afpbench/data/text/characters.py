@@ -89,11 +89,9 @@ def with_windows_bytes(text: str, path: Path) -> str:
     word = start + re.split(r"[\s,;\"]", text[first.start() : first.start() + 30])[0]
     runs = (text[max(0, run.start() - 1) : run.end() + 1] for run in _UNDECODED.finditer(text))
     if any(_NOT_WESTERN.search(_as_windows(run)) for run in runs):
-        _warn(path, f"is not UTF-8, as '{readable(word)}' shows. Save it as UTF-8, or set its option encoding.")
+        _warn(path, f"is not UTF-8, as '{readable(word)}' shows.")
         return text
-    _warn(
-        path, f"is not UTF-8, and is read as Windows-1252 ('{_as_windows(word)}'). The option encoding names another."
-    )
+    _warn(path, f"is not UTF-8, and is read as Windows-1252 ('{_as_windows(word)}').")
     return _as_windows(text)
 
 
@@ -103,7 +101,7 @@ def _as_windows(text: str) -> str:
 
 @contextmanager
 def encoding_warnings() -> Iterator[list[str]]:
-    """Collect them, for a dataset's report. Elsewhere they are logged."""
+    """Collect them, for a dataset's report. Elsewhere they are logged, and the file takes no options."""
     found: list[str] = []
     token = _warnings.set(found)
     try:
@@ -114,10 +112,10 @@ def encoding_warnings() -> Iterator[list[str]]:
 
 def _warn(path: Path, text: str) -> None:
     if (collected := _warnings.get()) is not None:
-        collected.append(text)
+        collected.append(f"{text} Save it as UTF-8, or set its option encoding.")
     elif (version := (path.resolve(), path.stat().st_mtime_ns)) not in _logged:
         _logged.add(version)
-        log.warning("%s: %s", path.name, text)
+        log.warning("%s: %s Save it as UTF-8.", path.name, text)
 
 
 def require_decoded(text: str, path: Path, line: int | None) -> None:

@@ -28,6 +28,7 @@ _GO_HEADER = (
     "|bp|mf|cc|biologicalprocess|molecularfunction|cellularcomponent"
 )
 _VAGUE_HEADER = "id|name|identifier|entry|source|alias(es)?"
+_ASPECTS = {"F", "P", "C", "MF", "BP", "CC", "MFO", "BPO", "CCO"}
 _MOST_READINGS = 4
 
 
@@ -54,6 +55,7 @@ def _candidates(opened: Opened[AnnotationFile], table: TextTable, used: Collecti
         position
         for position, column in cells.items()
         if not (all(map(is_flag, column)) or holds_evidence(column) or mostly(column, is_relation))
+        and not (position > 1 and {*column} <= _ASPECTS)
     ]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...text import limits
 from ...text.columns import Body, Column
-from ...text.errors import DamagedFile
+from ...text.errors import DamagedFile, OptionNeeded
 from ...text.lines import read_blocks
 from ..format import Opened
 from ..taxa import of_chosen_taxa
@@ -42,7 +42,11 @@ def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
 
 
 def read(opened: Opened[AnnotationFile]) -> Annotations:
-    accessions, symbols, taxa, terms, codes = of_chosen_taxa(opened, _blocks(opened), 2, opened.skipped).text.values()
+    try:
+        body = of_chosen_taxa(opened, _blocks(opened), 2, opened.skipped)
+    except OptionNeeded as error:  # Trying each remedy would read gigabytes again.
+        raise error.with_only([]) from None
+    accessions, symbols, taxa, terms, codes = body.text.values()
     opened.log.roles.update({"AC": "gene", "GN": "symbol", "OX": "taxon", "DR GO": "term and evidence"})
     return Annotations(
         path=opened.path,
