@@ -1,5 +1,5 @@
 site_name: afpbench
-site_description: A leak-free benchmark for network-based protein function prediction
+site_description: A leak-free benchmark for protein function prediction
 strict: true
 # So that site/index.html also works without a server.
 use_directory_urls: false
@@ -55,8 +55,11 @@ nav:
   - Home: index.md
   - Guides:
       - Is my method better?: guides/method.md
+      - Is my sequence model better?: guides/sequences.md
+      - What are its CAFA figures?: guides/cafa.md
       - Does my network help?: guides/network.md
       - Which genes are like mine?: guides/genes.md
+      - What do my proteins do?: guides/proteome.md
   - Understanding:
       - Reading a verdict: verdicts.md
       - The protocol: protocol.md
