@@ -86,6 +86,7 @@ nav:
       - Methods: reference/methods.md
       - Measures: reference/measures.md
       - Metrics: reference/metrics.md
+      - Encoders: reference/encoders.md
       - Python: reference/api.md
   - Project:
       - Upgrading: upgrading.md
