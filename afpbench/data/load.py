@@ -9,6 +9,8 @@ from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import TypeVar
 
+from scipy import sparse
+
 from ..errors import InputError
 from ..storage import content_fingerprint, file_digest, fingerprint
 from .building.assemble import assemble
@@ -17,6 +19,7 @@ from .dataset import Dataset
 from .formats.annotations import EXPERIMENTAL, AnnotationFile
 from .formats.features import FeatureFile
 from .formats.networks import NetworkFile
+from .matrices import read_only
 from .ontology import Ontology
 from .options import DataOptions, LoadOptions
 from .proteins.diamond import all_against_all
@@ -39,13 +42,14 @@ def load(origin: LoadOptions, progress: Callable[[str], None] = lambda message: 
     try:
         spec = locate(options, origin.source, Downloader(origin.mirror, progress), origin.before)
         spec = replace(spec, keep_unannotated=origin.keep_unannotated)
-        dataset = cached("datasets", _cache_key(spec), lambda: _parsed(spec, progress), _RECORDS)
+        dataset, ancestors = cached("datasets", _cache_key(spec), lambda: _parsed(spec, progress), _RECORDS)
     except InputError as error:
         if isinstance(error, DamagedFile) and error.path:
             discard(error.path)
         if isinstance(error, OptionNeeded) and error.path == optional_path(origin.before):  # It takes no file options.
             raise error.with_only([]) from None
         raise
+    vars(dataset.ontology)["ancestors"] = ancestors  # Stored too, as it takes as long to make as the rest to read.
     for warning in dataset.report["warnings"]:
         log.warning("%s", warning)
     terms = (
@@ -68,13 +72,13 @@ def _cache_key(spec: DataSpec) -> str:
     return fingerprint(content_fingerprint(Path(__file__).parent.rglob("*.py")), digests, options)
 
 
-def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
+def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> tuple[Dataset, sparse.csr_array]:
     import pyarrow
 
     dataset = assemble(spec, progress)
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
     pyarrow.default_memory_pool().release_unused()
-    return dataset
+    return dataset, read_only(dataset.ontology.ancestors)
 
 
 def locate(options: DataOptions, source: str | None, downloader: Downloader, before: str | None = None) -> DataSpec:

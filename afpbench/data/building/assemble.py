@@ -126,6 +126,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
     warnings += _date_warnings(typed_names | set(labels.unmatched))
     warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated)
+    information = read_information(spec.information, vocabulary.ontology, warnings.append) if spec.information else None
     dates = labels.matrix(index, terms)
     studies = np.array([labels.studies.get(gene, 0) for gene in index])
     return Dataset(
@@ -144,7 +145,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         sequences=sequences,
         taxa=taxa,
         targets=frozen(np.setdiff1d(lookup(targets.names).positions, [-1])) if targets else None,
-        information=read_information(spec.information, vocabulary.ontology) if spec.information else None,
+        information=information,
         protocol=spec.protocol or "",
         cutoff=spec.cutoff or "",
         report={

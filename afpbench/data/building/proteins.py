@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -22,7 +22,7 @@ from ..proteins.homology import Homology, between_genes
 from ..text.columns import Column
 from ..text.errors import OptionNeeded
 from ..text.records import read_table
-from ..text.text_table import TableFile, TextTable
+from ..text.text_table import TableFile, TableStart, TextTable
 
 # The share of genes that may lack a sequence without a warning: a dataset has some that code for no protein.
 _MOST_LACKING = 0.2
@@ -170,7 +170,7 @@ def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
 
 
 def read_taxa(path: Path, lookup: Lookup) -> np.ndarray:
-    names, numbers = read_numbers(path, "a gene and its NCBI taxon", whole=True)
+    names, numbers = read_numbers(path, "a gene and its NCBI taxon", lookup.index, whole=True)
     genes, taxa = lookup(names, path).positions, np.zeros(len(lookup.genes), np.int64)
     taxa[genes[genes >= 0]] = numbers[genes >= 0]
     for row in np.flatnonzero((genes >= 0) & (taxa[genes] != numbers)):
@@ -178,10 +178,13 @@ def read_taxa(path: Path, lookup: Lookup) -> np.ndarray:
     return taxa
 
 
-def read_numbers(path: Path, columns: str, *, whole: bool = False) -> tuple[list[str], np.ndarray]:
-    """A table of names and numbers from 0 up, with any header or none."""
+def read_numbers(
+    path: Path, columns: str, known: Container[str], *, whole: bool = False
+) -> tuple[list[str], np.ndarray]:
+    """A table of names and numbers from 0 up, with any header or none. A row with a `known` name is no header."""
+    header = False if TableStart.read(TableFile(path=path)).cells[0][0] in known else None
     try:
-        if (table := TextTable(TableFile(path=path))).width != 2:
+        if (table := TextTable(TableFile(path=path, header=header))).width != 2:
             raise InputError(f"has {table.width} columns. Give two: {columns}.", path, table.sample[0][0])
         body = table.read([0], [1])
     except OptionNeeded as error:  # Such a table takes no file options.

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import re
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -24,6 +26,7 @@ OBSOLETE, UNKNOWN_TERM, OTHER_VOCABULARY = "obsolete term", "term not in the ont
 _SETS = "sets"
 # STRING and g:Profiler list GO terms among those of a dozen other vocabularies.
 _SHARE_FOR_AN_ONTOLOGY = 0.1
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -83,12 +86,17 @@ def choose_vocabulary(rows: Annotations, spec: DataSpec, obo: OboContent | None,
     return Vocabulary(_flat_ontology(rows, branch), warnings=warnings)
 
 
-def read_information(path: Path, ontology: Ontology) -> np.ndarray:
+def read_information(path: Path, ontology: Ontology, warn: Callable[[str], None] = log.warning) -> np.ndarray:
     """Each term's information, from a table of terms and values. A term that it lacks has none."""
-    terms, values = read_numbers(path, "a term and its information")
+    terms, values = read_numbers(path, "a term and its information", ontology.index)
     given = dict(zip(terms, values.tolist(), strict=True))
     if given.keys().isdisjoint(ontology.index):
         raise InputError(f"none of its terms ({examples(terms, 3)}) is in the ontology. Give that one's file.", path)
+    if unknown := [term for term, value in given.items() if value and term not in ontology.index]:
+        warn(
+            f"{path.name}: {len(unknown):,} of its terms are not in the ontology ({examples(unknown, 3)}), so it may "
+            "be of another release. The terms that it lacks have no weight."
+        )
     return frozen(np.array([given.get(term, 0.0) for term in ontology.terms]))
 
 

@@ -19,6 +19,8 @@ from ..formats.networks.blast import read_hits
 from .homology import HIT, DeferredHomology, Homology, between_genes
 
 SEARCH_OPTIONS = ("--sensitive", "--evalue", "1e-3", "--max-target-seqs", "100")
+# An index of the queries alone finds the same best hits, four times as fast for a few hundred proteins.
+_FEW_QUERIES = ("--algo", "1")
 _STEP = re.compile(r"shape (\d+)/(\d+)")
 
 
@@ -35,7 +37,7 @@ def with_new_genes(known: Homology, sequences: Sequence[str], searched: bool) ->
     """The genes after those of `known` get their hits on these, if `searched`, but none on each other."""
     start = len(known.has_sequence)
     has_new = np.array([searched and bool(sequence) for sequence in sequences[start:]], bool)
-    key = fingerprint(SEARCH_OPTIONS, sequences_key(sequences), start, searched)
+    key = fingerprint(SEARCH_OPTIONS, _FEW_QUERIES, sequences_key(sequences), start, searched)
     find = partial(_joined, known, partial(_cached_hits, sequences, start, key) if has_new.any() else None)
     has_sequence, unsearched = np.append(known.has_sequence, has_new), known.unsearched + int(has_new.sum())
     return DeferredHomology(has_sequence, fingerprint(known.fingerprint, key), unsearched, find)
@@ -83,6 +85,7 @@ def search(
     with tempfile.TemporaryDirectory() as folder:
         # Without --ignore-warnings, it takes a first peptide such as GATTACA for DNA.
         command = [program, "blastp", "--tmpdir", folder, "--out", str(target), "--ignore-warnings", *SEARCH_OPTIONS]
+        command += _FEW_QUERIES if subjects else ()
         for role, sequences in (("query", queries), ("db", subjects or queries)):
             fasta = Path(folder, f"{role}.faa")
             fasta.write_text("".join(f">{name}\n{sequence}\n" for name, sequence in sequences.items()))

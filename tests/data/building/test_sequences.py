@@ -153,7 +153,11 @@ def test_a_challenges_files_are_aligned_to_the_genes():
     dataset = assemble(DataSpec(**files, keep_unannotated=True), print)
     assert (dataset.sequences, dataset.targets.tolist()) == (("MKL", "MEL", "MWL"), [1, 2])
     assert (dataset.taxa.tolist(), dataset.information.tolist()) == ([10090, 9606, 562], [0, 1.5])
+    assert "IA.txt: 1 of its terms are not in the ontology (z)" in str(dataset.report["warnings"])
     assert assemble(DataSpec(**files), print).targets is None
+    written("x\tabout 2\ny\t1.5\n", "IA.txt")
+    with pytest.raises(InputError, match=r"IA\.txt, line 1: 'about 2'"):
+        assemble(DataSpec(**files), print)
 
 
 def test_a_table_picks_the_datasets_records_from_a_shared_file():
