@@ -18,7 +18,7 @@ from ..storage import fingerprint
 from .building.additions import aligned_network, files_and_arrays, read_added
 from .building.arrays import align
 from .building.labels import UNDATED as UNDATED
-from .building.proteins import HitsFile, SequenceFile, aligned_sequences, first_known_taxa
+from .building.proteins import ProteinFiles, first_known_taxa
 from .matrices import enlarged, frozen
 from .matrices import normalise as normalise
 from .matrices import read_only as read_only
@@ -29,7 +29,7 @@ from .options import LoadOptions
 from .proteins.diamond import all_against_all, sequences_key, with_new_genes
 from .proteins.fasta import Protein
 from .proteins.homology import Homology
-from .spec import as_list, optional_path
+from .spec import DataSpec, as_list, optional_path
 
 # DIAMOND takes a few minutes for these.
 _QUICKLY_SEARCHED = 30_000
@@ -242,26 +242,15 @@ class Dataset:
             ...     dataset.with_homology(f"{folder}/hits.m8").homology
             <Homology: 2 proteins, 1 similar pairs>
         """
-        dataset, logs = replace(self, homology=None), []
-        if path := optional_path(sequences):
-            fasta = SequenceFile(path, self.lookup)
-            own, taxa = aligned_sequences([fasta], self.lookup)
-            aliases = fasta.with_identifiers(self.lookup).aliases
-            dataset = replace(dataset, sequences=own, taxa=first_known_taxa(self.taxa, taxa), aliases=aliases)
-            logs.append(fasta.log)
-        elif sequences:
-            dataset = replace(self, sequences=(), homology=None if hits else self.homology)
-        if hits_path := optional_path(hits):
-            file = HitsFile(hits_path)
-            dataset = replace(dataset, homology=file.homology(dataset.lookup, dataset.sequences))
-            logs.append(file.log)
-        elif path and not hits:
-            dataset = replace(dataset, homology=all_against_all(dataset.sequences))
-        _warn(warning for each in logs for warning in each.warnings)
+        files = ProteinFiles(DataSpec(homology=optional_path(hits), sequences=optional_path(sequences)), self.lookup)
+        parts = files.aligned(files.with_identifiers(self.lookup), self.taxa, () if sequences else self.sequences)
+        _warn(warning for each in files.logs for warning in each.warnings)
         origin = self.origin.changed(homology=str(hits or "none"))
         if sequences:
             origin = origin.changed(sequences=str(sequences), homology=str(hits) if hits else None)
-        return replace(dataset, origin=origin)
+            if parts["sequences"] and not hits:
+                parts["homology"] = all_against_all(parts["sequences"])
+        return replace(self, origin=origin, **parts)
 
     def with_proteins(self, proteins: Sequence[Protein], taxon: int = 0, search: bool = True) -> Dataset:
         """With these as further genes without labels, at the end. `taxon` is for those whose header gives none.

@@ -138,9 +138,8 @@ def _with_own_files(spec: DataSpec, options: DataOptions) -> DataSpec:
         # A folder's proteins are its own genes', so they go when all that names its genes does.
         spec = replace(spec, homology=None, sequences=None, sequence_names=None, taxa=None, taxon=None, targets=None)
     if options.sequences:
-        spec = replace(spec, sequences=None, sequence_names=None)
-        if sequences := optional_path(options.sequences):
-            spec, own["Sequences"] = replace(spec, sequences=sequences, homology=None), [sequences]
+        spec = replace(spec, sequences=optional_path(options.sequences), sequence_names=None, homology=None)
+        own |= {"Sequences": [spec.sequences]} if spec.sequences else {}
     if options.homology:
         spec = replace(spec, homology=optional_path(options.homology))
         own |= {"Homology": [spec.homology]} if spec.homology else {}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from fnmatch import fnmatchcase
 
@@ -27,7 +27,7 @@ from ..formats.genes.names import accession_of
 from ..formats.networks import Edges
 from ..formats.ontologies.obo import read_obo
 from ..formats.reading_log import ReadingLog, loss_warnings
-from ..matrices import frozen, read_only
+from ..matrices import read_only
 from ..names.identifiers import Mappings, bare, near_misses, respelling, spreadsheet_dates
 from ..names.lookup import Lookup
 from ..names.matching import Matcher, matcher_of, plain_identifier
@@ -36,7 +36,7 @@ from ..text.columns import Column
 from .features import aligned_features, feature_name, neighbour_network
 from .labels import Labels, labels_of
 from .network_checks import network_row, network_warnings
-from .proteins import HitsFile, SequenceFile, aligned_sequences, first_known_taxa, read_taxa
+from .proteins import ProteinFiles
 from .terms import choose_vocabulary, read_information
 
 
@@ -51,27 +51,11 @@ def _folded(text: str) -> str:
 
 
 def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
-    """Each file is read with what the others say about names, so the labels and mappings get a first look."""
-    assert spec.annotations
     progress("reading the ontology and the annotations")
-    respell, logs = respelling(spec.disregard), list[ReadingLog]()
-    obo = read_obo(spec.ontology) if spec.ontology else None
+    obo, logs = read_obo(spec.ontology) if spec.ontology else None, list[ReadingLog]()
     prefixes = obo.prefixes if obo else () if spec.flat else ("GO",)
-    eco = read_eco(spec.eco) if spec.eco else {}
-    label_file = FirstLook(read_annotations, spec.annotations, NamesNotYetKnown(term_prefixes=prefixes, eco=eco))
-    mapping_files = [FirstLook(read_names, file, NamesNotYetKnown()) for file in spec.mappings]
-    named = [content for content in (label_file.content, *(file.content for file in mapping_files)) if content]
-    known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
-    networks = _read_networks(spec, known, logs, progress)
-    typed_names = {gene for network in networks for gene in network.genes}
-    if not networks:
-        rows = label_file.content or label_file.read_with(KnownNames(dict, respell, prefixes, eco))
-        typed_names = {respell(accession_of(name)) for name in rows.names[0].values if name}
-    known = KnownNames(lambda: {name: name for name in typed_names}, respell)
-    mappings = [file.read_with(known) for file in mapping_files]
-    matcher = _matcher(spec, networks, typed_names, mappings, label_file.content, logs)
-    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.spelling.links)
-    rows = _checked_rows(label_file.read_with(known) if networks else rows, spec, logs)
+    networks, rows, matcher, known = _read_together(spec, prefixes, logs, progress)
+    assert spec.annotations
     vocabulary = choose_vocabulary(rows, spec, obo, spec.annotations.name)
     if spec.annotations.name and not vocabulary.ontology.is_flat:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
@@ -79,22 +63,17 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     _require_distinct([feature_name(file) for file in spec.features], "feature files")
     progress("reading the features, sequences and hits")
     everyone = _lookup(matcher.genes, labels, matcher)
-    fastas = [SequenceFile(spec.sequences, everyone, spec.sequence_names)] if spec.sequences else []
-    targets = SequenceFile.of_targets(spec.targets, everyone) if spec.targets and spec.keep_unannotated else None
-    fastas += [targets] if targets else []
-    vectors = [read_vectors(file, KnownNames(everyone.names, respell)) for file in spec.features]
-    hits = HitsFile(spec.homology) if spec.homology else None
+    proteins = ProteinFiles(spec, everyone)
+    vectors = [read_vectors(file, KnownNames(everyone.names, known.respell)) for file in spec.features]
+    logs += [*(each.log for each in vectors), *proteins.logs]
     if spec.keep_unannotated:
-        names = [*(hits.queries() if hits else ()), *(name for each in vectors for name in each.genes if not networks)]
-        matcher = replace(
-            matcher, genes={*matcher.genes, *_further_genes(fastas, names, everyone, matcher, spec.annotations.taxon)}
-        )
+        names = proteins.gene_names([name for each in vectors for name in each.genes if not networks])
+        further = (known.respell(plain_identifier(name)) for name in everyone(names).missed)
+        matcher = replace(matcher, genes={*matcher.genes, *(matcher.mappings.gene(name) or name for name in further)})
         if labels.unmatched and len(matcher.genes) > len(everyone.genes):
             labels = labels_of(rows, spec.evidence, vocabulary, matcher)
     annotated = set(labels.genes.values)
-    lookup = _lookup(matcher.genes if spec.keep_unannotated else annotated, labels, matcher)
-    for fasta in fastas:
-        lookup = fasta.with_identifiers(lookup)
+    lookup = proteins.with_identifiers(_lookup(matcher.genes if spec.keep_unannotated else annotated, labels, matcher))
     index = {gene: position for position, gene in enumerate(lookup.genes)}
     weights = {network.name: read_only(network.matrix(index)) for network in networks}
     network_rows = [network_row(network, annotated, weights[network.name].nnz // 2) for network in networks]
@@ -102,29 +81,17 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     warnings += labels.warnings
     terms, earlier = len(vocabulary.ontology.terms), None
     if spec.earlier:
-        older = _checked_rows(read_annotations(spec.earlier, known), spec, logs)
+        older = _checked_rows(read_annotations(spec.earlier, known), logs)
         before = labels_of(older, spec.evidence, vocabulary, matcher)
         earlier = before.matrix(index, terms)
         warnings += loss_warnings(spec.earlier.path.name, before.report["dropped"])
-    features, feature_rows = {}, []
-    for file, each in zip(spec.features, vectors, strict=True):
-        features[feature_name(file)], row = aligned_features(file, each, lookup)
-        feature_rows.append(row)
-        logs.append(each.log)
-    sequences, taxa_in_headers = aligned_sequences(fastas, lookup)
-    homology = hits.homology(lookup, sequences) if hits else None
-    taxa = first_known_taxa(
-        read_taxa(spec.taxa, lookup) if spec.taxa else None,
-        np.array([labels.taxa.get(gene, 0) for gene in index]),
-        taxa_in_headers,
-        np.full(len(index), spec.taxon or 0),
-    )
-    logs += [file.log for file in (*fastas, hits) if file]
-    if taxa is not None and np.all(taxa == spec.taxon):
+    features = [aligned_features(file, each, lookup) for file, each in zip(spec.features, vectors, strict=True)]
+    of_proteins = proteins.aligned(lookup, np.array([labels.taxa.get(gene, 0) for gene in index]))
+    if spec.taxon and np.all(of_proteins["taxa"] == spec.taxon):
         for log in logs:  # organism.taxon has served, even if no file had rows of other taxa to drop.
             log.shared.pop("taxon", None)
     warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
-    warnings += _date_warnings(typed_names | set(labels.unmatched))
+    warnings += _date_warnings({*matcher.genes, *labels.unmatched})
     warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated)
     information = read_information(spec.information, vocabulary.ontology, warnings.append) if spec.information else None
     dates = labels.matrix(index, terms)
@@ -138,40 +105,43 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         studies=studies if studies.any() else np.diff(dates.indptr),
         symbols=tuple(matcher.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in index),
         earlier=earlier,
-        features=features,
-        aliases=lookup.aliases,
+        features={row["name"]: matrix for matrix, row in features},
         disregard=spec.disregard,
-        homology=homology,
-        sequences=sequences,
-        taxa=taxa,
-        targets=frozen(np.setdiff1d(lookup(targets.names).positions, [-1])) if targets else None,
         information=information,
         protocol=spec.protocol or "",
         cutoff=spec.cutoff or "",
         report={
             "files": [log.row() for log in logs],
             "networks": network_rows,
-            "features": feature_rows,
+            "features": [row for _, row in features],
             "bundled_ontology": vocabulary.is_bundled,
             **labels.report,
             "warnings": warnings,
         },
+        **of_proteins,
     )
 
 
-def _further_genes(
-    fastas: Sequence[SequenceFile], names: list[str], known: Lookup, matcher: Matcher, taxa: Sequence[int | str]
-) -> Iterator[str]:
-    """Those that only the sequences of these taxa name, or the other files' `names`."""
-    proteins = {accession_of(identifier) for fasta in fastas for identifier in fasta.identifiers}
-    others = [name for name in names if accession_of(name) not in proteins]
-    wanted = {0, *(taxon for taxon in taxa if isinstance(taxon, int))}
-    for fasta in fastas:
-        pairs = zip(fasta.names, fasta.proteins, strict=True)
-        others += [name for name, protein in pairs if len(wanted) == 1 or protein.taxon in wanted]
-    for missed in known(others).missed:
-        name = matcher.spelling.respell(plain_identifier(missed))
-        yield matcher.mappings.gene(name) or name
+def _read_together(
+    spec: DataSpec, prefixes: Collection[str], logs: list[ReadingLog], progress: Callable[[str], None]
+) -> tuple[list[Edges], Annotations, Matcher, KnownNames]:
+    """The networks, labels and mappings, each read with what the others say about names."""
+    assert spec.annotations
+    respell, eco = respelling(spec.disregard), read_eco(spec.eco) if spec.eco else {}
+    label_file = FirstLook(read_annotations, spec.annotations, NamesNotYetKnown(term_prefixes=prefixes, eco=eco))
+    mapping_files = [FirstLook(read_names, file, NamesNotYetKnown()) for file in spec.mappings]
+    named = [content for content in (label_file.content, *(file.content for file in mapping_files)) if content]
+    known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
+    networks = _read_networks(spec, known, logs, progress)
+    genes = {gene for network in networks for gene in network.genes}
+    if not networks:
+        rows = label_file.content or label_file.read_with(KnownNames(dict, respell, prefixes, eco))
+        genes = {respell(accession_of(name)) for name in rows.names[0].values if name}
+    known = KnownNames(lambda: {name: name for name in genes}, respell)
+    mappings = [file.read_with(known) for file in mapping_files]
+    matcher = _matcher(spec, networks, genes, mappings, label_file.content, logs)
+    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.spelling.links)
+    return networks, _checked_rows(label_file.read_with(known) if networks else rows, logs), matcher, known
 
 
 def _read_networks(
@@ -229,7 +199,7 @@ def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -
             network.log.notes.append("names translated through the labels")
 
 
-def _checked_rows(rows: Annotations, spec: DataSpec, logs: list[ReadingLog]) -> Annotations:
+def _checked_rows(rows: Annotations, logs: list[ReadingLog]) -> Annotations:
     if not len(rows.terms):
         reasons = ", ".join(f"{count:,} {reason}" for reason, count in rows.skipped.items()) or "no rows"
         raise InputError(f"holds no annotation ({reasons}). Check the file and its options.", rows.path)

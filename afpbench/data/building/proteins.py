@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections import defaultdict
+from collections import ChainMap, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..names.lookup import Lookup
 from ..proteins.fasta import Protein, read_fasta
 from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
+from ..spec import DataSpec
 from ..text.columns import Column
 from ..text.errors import OptionNeeded
 from ..text.records import read_table
@@ -28,7 +30,62 @@ from ..text.text_table import TableFile, TableStart, TextTable
 _MOST_LACKING = 0.2
 
 
-class SequenceFile:
+class ProteinFiles:
+    """A dataset's sequences, targets and hits. They are read before its genes are settled, as they may add some."""
+
+    def __init__(self, spec: DataSpec, known: Lookup):
+        self._spec = spec
+        self._own = _SequenceFile(spec.sequences, known, spec.sequence_names) if spec.sequences else None
+        self._targets = (
+            _SequenceFile.of_targets(spec.targets, known) if spec.targets and spec.keep_unannotated else None
+        )
+        self._fastas = [file for file in (self._own, self._targets) if file]
+        self._hits = _HitsFile(spec.homology) if spec.homology else None
+        self.logs = [file.log for file in (*self._fastas, self._hits) if file]
+
+    def gene_names(self, others: list[str]) -> list[str]:
+        """Those in the files and in `others`, but for proteins of taxa that the labels leave out."""
+        identifiers = {accession_of(name) for file in self._fastas for name in file.identifiers}
+        queries = self._hits.queries() if self._hits else []
+        names = [name for name in (*queries, *others) if accession_of(name) not in identifiers]
+        taxa = (
+            [taxon for taxon in self._spec.annotations.taxon if isinstance(taxon, int)]
+            if self._spec.annotations
+            else []
+        )
+        for file in self._fastas:
+            pairs = zip(file.names, file.proteins, strict=True)
+            names += [name for name, protein in pairs if not taxa or protein.taxon in (0, *taxa)]
+        return names
+
+    def with_identifiers(self, lookup: Lookup) -> Lookup:
+        """So that hits, clusters and vectors that were made from a FASTA file find their genes."""
+        pairs = (pair for file in self._fastas for pair in zip(file.identifiers, file.names, strict=True))
+        genes = {lookup.spelling.respell(accession_of(own)): lookup.position(n) for own, n in pairs if own != n}
+        aliases = {name: gene for name, gene in genes.items() if gene >= 0}
+        return replace(lookup, aliases={**aliases, **lookup.aliases}) if aliases else lookup
+
+    def aligned(self, lookup: Lookup, taxa: np.ndarray | None, sequences: Sequence[str] = ()) -> dict[str, Any]:
+        """The fields of the Dataset, given the `taxa` and `sequences` that are known already."""
+        spec, size = self._spec, len(lookup.genes)
+        proteins = ChainMap(*(file.by_gene(lookup) for file in self._fastas))
+        if proteins:
+            sequences = tuple(proteins[gene].sequence if gene in proteins else "" for gene in range(size))
+            _warn_of_lacking(np.array([*map(bool, sequences)]), lookup, self.logs[0], "have no sequence")
+        in_headers = [[each[gene].taxon if gene in each else 0 for gene in range(size)] for each in proteins.maps]
+        in_table = read_taxa(spec.taxa, lookup) if spec.taxa else None
+        fields = {
+            "aliases": lookup.aliases,
+            "sequences": sequences,
+            "taxa": first_known_taxa(in_table, taxa, *np.array(in_headers), np.full(size, spec.taxon or 0)),
+            "homology": self._hits and self._hits.homology(lookup, sequences),
+        }
+        if self._targets:
+            fields["targets"] = frozen(np.setdiff1d(lookup(self._targets.names).positions, [-1]))
+        return fields
+
+
+class _SequenceFile:
     """A FASTA file, and for each of its proteins the part of the header that names the gene.
 
     `chosen` is a table of genes and their records, for a file that several datasets share.
@@ -45,7 +102,7 @@ class SequenceFile:
         self.names = self.identifiers if chosen else self._gene_names(lookup)
 
     @classmethod
-    def of_targets(cls, path: Path, lookup: Lookup) -> SequenceFile:
+    def of_targets(cls, path: Path, lookup: Lookup) -> _SequenceFile:
         """CAFA's headers are a name and a taxon. In another file, that number might be a length."""
         file = cls(path, lookup)
         for row, protein in enumerate(file.proteins):
@@ -80,13 +137,6 @@ class SequenceFile:
                     self.log.notes.append(note) if are_gene_names else self.log.warn(f"{note}.")
         return names
 
-    def with_identifiers(self, lookup: Lookup) -> Lookup:
-        """So that hits, clusters and vectors that were made from this file find their genes."""
-        pairs = zip(self.identifiers, self.names, strict=True)
-        genes = {lookup.spelling.respell(accession_of(own)): lookup.position(n) for own, n in pairs if own != n}
-        aliases = {name: gene for name, gene in genes.items() if gene >= 0}
-        return replace(lookup, aliases={**aliases, **lookup.aliases}) if aliases else lookup
-
     def by_gene(self, lookup: Lookup) -> dict[int, Protein]:
         """Each gene's longest protein. One that is known by its identifier outranks one that only bears a symbol."""
         genes = _genes_of(self.names, lookup, self.path, self.log).tolist()
@@ -99,7 +149,7 @@ class SequenceFile:
         return {genes[row]: self.proteins[row] for row in rows}
 
 
-class HitsFile:
+class _HitsFile:
     def __init__(self, path: Path):
         self.path, self.log, self.hits = path, ReadingLog(path.name, "similarity hits"), read_hits(path)
 
@@ -128,7 +178,7 @@ class HitsFile:
                 "most proteins have no hit on themselves, which is what gives their lengths. So coverage is "
                 "overestimated, and too many pairs count as close. Keep self hits, or add organism.sequences=FASTA."
             )
-        warn_of_lacking(proteins_of_gene > 0, lookup, self.log, "count as having no paralog")
+        _warn_of_lacking(proteins_of_gene > 0, lookup, self.log, "count as having no paralog")
         return Homology(proteins_of_gene > 0, between_genes(hits, gene_of, lengths))
 
 
@@ -142,23 +192,12 @@ def _count(genes: np.ndarray) -> int:
     return len(np.unique(genes[genes >= 0]))
 
 
-def warn_of_lacking(is_present: np.ndarray, lookup: Lookup, log: ReadingLog, effect: str) -> None:
+def _warn_of_lacking(is_present: np.ndarray, lookup: Lookup, log: ReadingLog, effect: str) -> None:
     lacking = [lookup.genes[gene] for gene in np.flatnonzero(~is_present).tolist()]
     if len(lacking) > _MOST_LACKING * len(is_present):
         log.warn(
             f"{len(lacking):,} of the {len(is_present):,} genes are not in it ({examples(lacking)}), and {effect}."
         )
-
-
-def aligned_sequences(files: Sequence[SequenceFile], lookup: Lookup) -> tuple[tuple[str, ...], np.ndarray]:
-    """Each gene's sequence and taxon, from the first file that has them."""
-    sequences, taxa = [""] * len(lookup.genes), np.zeros(len(lookup.genes), np.int64)
-    for file in files:
-        for gene, protein in file.by_gene(lookup).items():
-            sequences[gene], taxa[gene] = sequences[gene] or protein.sequence, taxa[gene] or protein.taxon
-    for file in files[:1]:
-        warn_of_lacking(np.array([*map(bool, sequences)]), lookup, file.log, "have no sequence")
-    return tuple(sequences) if files else (), taxa
 
 
 def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
