@@ -60,7 +60,7 @@ class DataSpec:
         gene_lists = [gene_list_of(file) for file in (*self.networks, *self.features)]
         paths = [file.path for file in tables if file] + [path for path in gene_lists if path.is_file()]
         others = (value for value in vars(self).values() if isinstance(value, Path))
-        return [*paths, *others, *[BUNDLED_ONTOLOGY] * (not self.ontology)]
+        return [*paths, *others] if self.ontology else [*paths, *others, BUNDLED_ONTOLOGY]
 
 
 def as_list(value: Any) -> list[Any]:

@@ -32,11 +32,11 @@ def load_dataset(
     The parsed data are cached, so a second call is quick.
 
     Args:
-        organism: human, bacteria, fly, yeast, a plugin's dataset, or custom for your own files.
-        source: snapshot, genemania or string. By default, the bundled snapshot if the organism has one.
+        organism: human, bacteria, swissprot, fly, yeast, a plugin's dataset, or custom for your own files.
+        source: snapshot, genemania, string or uniprot. By default, the bundled snapshot if the organism has one.
         mirror: A URL to download from in place of the public sites.
         before: The older annotation file of a temporal split between two releases.
-        keep_unannotated: Whether to keep the networks' genes that have no label, so as to predict them.
+        keep_unannotated: Whether to keep the genes that have edges, a sequence or hits but no label, to predict them.
         **options: The keys under `organism.` on the command line, such as `path`, `networks`, `annotations`, `add`,
             `homology` and `sequences`.
 
@@ -45,7 +45,7 @@ def load_dataset(
 
     Raises:
         InputError: If an option or a file cannot be used. The message gives the cause and the remedy.
-        AfpbenchError: If a download, DIAMOND or a plugin fails.
+        AfpbenchError: If a download or a plugin fails.
 
     Examples:
         >>> import afpbench

@@ -92,7 +92,7 @@ def features_of(name: str, given: Any) -> NamedMatrix:
 
 def column_of(what: str, given: Any) -> NamedMatrix:
     """One value for each gene: a dict or a Series by name, or a list. A missing one is None."""
-    if isinstance(given, str) or not np.iterable(given) or hasattr(given, "columns"):
+    if isinstance(given, str) or not hasattr(given, "__iter__") or hasattr(given, "columns"):
         raise InputError(f"{what} must be a list, a dict or a Series by gene, not a {type(given).__name__}.")
     genes = _axis(f"the index of {what}", given.index) if _is_pandas(given, "Series") else None
     if isinstance(given, Mapping):
