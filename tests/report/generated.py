@@ -85,7 +85,12 @@ def cafa_result(label, weighted, *, fmax=0.5, smin=10.0, terms=60, **changes):
     for name, value in weighted.items():
         figures = dict(zip(names, (fmax, value, smin, 1.0), strict=True))
         branch = _branch(noisy(value, 0), figures, 6, {}, run)
-        parts = [("species", "human", 0.1), ("species", "<i>fly</i>", -0.1), ("identity", "no hit", -0.2)]
+        parts = [
+            ("species", "human", 0.1),
+            ("species", "<i>fly</i>", -0.1),
+            ("identity", "no hit", -0.2),
+            ("identity", "50%", 0.2),
+        ]
         few = {"terms": (), "names": (), "positives": np.empty(0, int), "per_term": {}, "families": None}
         branches[name] = replace(
             branch,

@@ -68,7 +68,7 @@ def test_seeds_are_averaged_with_their_breakdowns(no_figures):
     compare([cafa_result("a", {"BP": value}, seed=seed) for seed, value in enumerate((0.3, 0.5))]).save(".")
     (row,) = read_tsv("ranking.tsv")
     assert (float(row["fmax_weighted"]), row["targets"]) == (pytest.approx(0.4), "300")
-    assert [float(row["fmax_weighted"]) for row in read_tsv("breakdowns.tsv")] == pytest.approx([0.5, 0.3, 0.2])
+    assert [float(row["fmax_weighted"]) for row in read_tsv("breakdowns.tsv")] == pytest.approx([0.5, 0.3, 0.2, 0.6])
 
 
 def test_the_terminal_shows_each_branchs_three_figures(capsys):

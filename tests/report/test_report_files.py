@@ -153,7 +153,7 @@ def test_the_methods_name_the_language_model_and_say_what_it_has_seen(no_figures
         return result("knn", noisy(0.4, 0), encoder=PluginChoice(name=name, options={}, **choice))
 
     methods = methods_of(run("esm2_8m", citation="Lin et al. 2023", code="c731040fcd8d73dceaa0"))
-    for words in (r"esm2\_8m~\cite{lin2023}", "revision c731040fcd8d", "the test sequences"):
+    for words in (r"esm2\_8m~\cite{lin2023}", "revision = c731040fcd8d", "the test sequences"):
         assert words in methods
     assert "test sequences" not in methods_of(run("kmers"))
 

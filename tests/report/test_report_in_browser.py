@@ -94,7 +94,7 @@ def assert_nothing_is_clipped(page, width):
     page.evaluate("document.querySelectorAll('details').forEach((each) => (each.open = true))")
     for chart in page.locator(".js-plotly-plot:visible").all():
         drawn = chart.locator(".main-svg").first
-        expect(drawn).to_have_css("width", re.compile(rf"^{int(chart.bounding_box()['width']) // 10}\d\b"))
+        expect(drawn).to_have_css("width", re.compile(rf"^{int(chart.bounding_box()['width']) // 10}\d(\.\d+)?px"))
     clipped = "[...document.querySelectorAll('html, .scroll')].filter((e) => e.scrollWidth > e.clientWidth + 1)"
     assert page.evaluate(f"{clipped}.map((each) => each.innerText.slice(0, 60))") == []
 
@@ -220,8 +220,10 @@ def test_a_page_under_cafas_protocol(browser, tmp_path, no_figures):
     page, problems = open_alone(browser, tmp_path / "out")
     expect(page.locator("#rankings .xtitle")).to_have_text(["Weighted Fmax", "Fmax", "Smin (lower is better)"])
     expect(page.locator("#pair-verdict")).to_contain_text("By Smin, mine is better")
-    expect(page.locator("#breakdowns .xtick")).to_have_text(["human (150)", "<i>fly</i> (150)", "no hit (150)"])
-    expect(page.locator("#curves .js-line")).to_have_count(2)
+    expect(page.locator("#breakdowns .xtick")).to_have_text(
+        ["human(150)", "<i>fly</i>(150)", "no hit(150)", "50%(150)"]
+    )
+    expect(page.locator("#curves .scatterlayer .js-line")).to_have_count(2)
     expect(page.locator("#scatter .xtitle")).to_have_text(f"AUPRC of {METHOD}")
     assert not re.search("Wilcoxon|rescal", page.locator("body").inner_text())
     for width in (1100, 390):

@@ -2,6 +2,7 @@
 
 import html
 import re
+import shlex
 from dataclasses import replace
 from pathlib import Path
 
@@ -117,8 +118,8 @@ def test_strings_combined_score_is_called_circular_and_the_clean_comparison_work
     assert f"Of the {len(rows):,} edges of STRING" in Path("out/methods.tex").read_text()
     assert "Adding STRING " in Path("out/results.tex").read_text()
     assert "westfall1993" in Path("out/references.bib").read_text()
-    clean = re.search(r"'(\{path:FILE.*?\})'", out)[1].replace("FILE", name)
-    out = cli(*words, f"organism.add=[{clean}]", "output=clean").out
+    (clean,) = shlex.split(re.search(r"'organism.add=.*?'", out)[0])
+    out = cli(*words, clean, "output=clean").out
     assert ("Adding STRING experimental " in out, "curated" in out) == (True, False)
 
 

@@ -93,7 +93,7 @@ def networks_page(assessment: NetworkAssessment, failures: Sequence[str]) -> str
         undecided=undecided_note(gain.test for gain in gains),
         tables=[as_layout(gains_table(own, capitalised(n), detailed=True)) for n, own in by_branch(gains).items()],
         full_names=listed(
-            f"{gain.short_name} is {gain.network}" for gain in overall if gain.short_name != gain.network
+            f"{gain.short_name} is {gain.network}" for gain in overall if not gain.network.endswith(gain.short_name)
         ),
         terms=terms,
         methods=as_text(methods),

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import json
 import re
+import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import PurePath
 from typing import Any
 
 from ..text.words import listed
@@ -42,22 +45,26 @@ def caution_for(titles: Sequence[str]) -> str:
     return "it may be curated from the same papers as the labels" if is_curated else ""
 
 
-def clean_comparisons(files: Sequence[Mapping[str, Any]]) -> list[str]:
-    """For each of STRING's files that was read by its combined score, how to do without the circular channels."""
-    notes = []
+def clean_comparisons(files: Sequence[Mapping[str, Any]], added: Sequence[str]) -> list[str]:
+    """How to do without the circular channels, for each of the added files that was read by STRING's combined score."""
+    notes, paths = [], {PurePath(path).name: path for path in added}
     for file in files:
-        if file["format"].startswith("STRING") and any(
-            re.search(r"\((combined.?)?score\)", column) for column in file["roles"]
-        ):
-            listing = next((note for note in file["notes"] if note.startswith("other channels: ")), "")
-            channels = [name for name in listing.partition(": ")[2].split(", ") if re.search(_CLEAN_CHANNELS, name)]
-            source = file["file"] if channels else "STRING's file of detailed links"
-            option = f"{{path:FILE,channels:[{','.join(channels or ['experimental', 'coexpression'])}]}}"
-            notes.append(f"For a clean comparison, give {source} as '{option}', which tests each of those channels.")
+        listing = next((note for note in file["notes"] if note.startswith("other channels: ")), "")
+        if channels := [name for name in listing.partition(": ")[2].split(", ") if re.search(_CLEAN_CHANNELS, name)]:
+            option = f"channels:[{','.join(channels)}]"
+            if path := paths.get(file["file"]):
+                option = shlex.quote(f"organism.add=[{{path:{json.dumps(path, ensure_ascii=False)},{option}}}]")
+            notes.append(
+                f"For a clean comparison: {option}"
+                if path
+                else f"For a clean comparison, read {file['file']} with {option}."
+            )
     return notes
 
 
-def shared_source_notes(titles: Mapping[str, str], evidence: Mapping[str, int], added: Sequence[str]) -> list[str]:
+def shared_source_notes(
+    titles: Mapping[str, str], evidence: Mapping[str, int], added: Sequence[str], clean: Sequence[str] = ()
+) -> list[str]:
     """`titles` has each network's type and full name, and `evidence` the number of labels with each code."""
 
     def named(pattern: str) -> list[str]:
@@ -81,4 +88,6 @@ def shared_source_notes(titles: Mapping[str, str], evidence: Mapping[str, int], 
         notes.append(f"To leave those labels out: 'organism.evidence=[{','.join(others)}]'.")
     if curated := named(f"{_CURATED}|{_COMBINED}"):
         notes.append(f"{listed(curated, 3)} may be curated from the same papers as the labels.")
+    if named(_COMBINED):
+        notes += clean or ["For a clean comparison, organism.source=string takes only STRING's other channels."]
     return ["A network looks too good if the labels came from the same data.", *notes] if notes else []

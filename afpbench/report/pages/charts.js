@@ -141,8 +141,12 @@ function drawBreakdown(element, branch, breakdown, runs, first, second) {
     const text = y.map((value) => `${wrapped(run.label, 36)}: ${fixed(value)}`);
     return { y, text, mode: breakdown.isOrdered ? "lines+markers" : "markers" };
   };
+  const tickangle = breakdown.isOrdered || breakdown.labels.length < 4 ? 0 : -45;
+  const count = (part) => `${tickangle ? " " : "<br>"}(${breakdown.targets[part].toLocaleString("en")})`;
+  const ticktext = breakdown.labels.map((name, part) => wrapped(name, tickangle ? 30 : 8) + count(part));
+  const range = [-0.5, ticktext.length - 0.5];
   drawRuns(element, runs, first, second, trace, {
-    xaxis: axis(breakdown.title, { tickvals: [...breakdown.labels.keys()], ticktext: breakdown.labels.map(plain), showgrid: false }),
+    xaxis: axis(breakdown.title, { tickvals: [...ticktext.keys()], ticktext, tickangle, range, showgrid: false }),
     yaxis: axis(branch.rankings[0], { rangemode: "tozero" }),
   });
 }

@@ -68,7 +68,8 @@ def _breakdown(branch: RankedBranch, by: str) -> dict[str, Any]:
     return {
         "title": f"{capitalised(BREAKDOWNS[by])} (targets)",
         "isOrdered": by != "species",
-        "labels": [f"{one_line(part.name)} ({part.targets:,})" for part in parts],
+        "labels": [one_line(part.name) for part in parts],
+        "targets": [part.targets for part in parts],
         "values": [
             _rounded([part.values.get(label, math.nan) for part in parts], 4) for label in branch.ranking.labels
         ],

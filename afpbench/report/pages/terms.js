@@ -84,7 +84,8 @@ class TermTable {
     const found = groups.flat().length;
     const counted = (number, noun) => `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
     const shown = groups.length > this.limit ? `; the first ${this.limit} are shown` : "";
-    this.count.textContent = found ? `${counted(found, "term")} in ${counted(groups.length, "row")}${shown}.` : "No term matches.";
+    const folded = groups.length < found ? ` in ${counted(groups.length, "row")}` : "";
+    this.count.textContent = found ? `${counted(found, "term")}${folded}${shown}.` : "No term matches.";
     this.more.hidden = !shown;
   }
 

@@ -127,7 +127,9 @@ class Figures:
         add_legend(figure, {name: Line2D([], [], marker="o", **look) for name, look in looks.items()})
         return figure
 
-    def _times(self) -> Figure:
+    def _times(self) -> Figure | None:
+        if not any(branch.outcome(label).seconds for branch in self.branches for label in branch.labels):
+            return None
         figure, grid = self._listing("run time", self.branches)
         for branch, (axis,) in zip(self.branches, grid, strict=True):
             runs = self._run_set.on(branch.name)

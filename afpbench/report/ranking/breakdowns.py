@@ -21,12 +21,13 @@ class Part:
 
 
 def parts_of(branch: RankedBranch, by: str) -> list[Part]:
+    """A single part would only repeat the whole, so it is left out."""
     parts: dict[str, Part] = {}
     for label in branch.labels:
         for each in branch.outcome(label).breakdowns:
             if each.by == by and (value := each.figures.get(branch.metric)) is not None:
                 parts.setdefault(each.name, Part(each.name, each.targets)).values[label] = value
-    return list(parts.values())
+    return list(parts.values()) if len(parts) > 1 else []
 
 
 def breakdown_table(branches: Sequence[RankedBranch]) -> Table:

@@ -213,7 +213,7 @@ class RankedBranch(Ranked):
         outcome, left_out = self.outcome(label), {self.metric, *self.run_set.unlike_metrics}
         keys = {each.name: group_key(each.name, self.group) for each in self.run_set.runs[label].description.metrics}
         figures = {n: outcome.summary[key] for n, key in keys.items() if key in outcome.summary and n not in left_out}
-        return figures | {"seconds": outcome.seconds} if self.group == "all" else figures
+        return figures | {"seconds": outcome.seconds} if self.group == "all" and outcome.seconds else figures
 
 
 @dataclass(eq=False, repr=False)

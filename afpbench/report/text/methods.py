@@ -34,7 +34,7 @@ def design_pieces(ranked: RankedRuns) -> list[Piece]:
     sections += [[_splits(run_sets)], *([sentence] for run_set in run_sets for sentence in _folds(run_set))]
     pieces = [piece for i, section in enumerate(sections) if section not in sections[:i] for piece in section]
     runs = [result.description for run_set in run_sets for result in run_set.runs.values()]
-    return [f"Methods were evaluated with {opening}. ", *pieces, *_methods(runs), *_encoders(runs)]
+    return [f"Methods were evaluated with {opening}. ", *pieces, *_methods(runs)]
 
 
 def without_folders(description: str) -> str:
@@ -140,6 +140,9 @@ def _methods(runs: Sequence[RunDescription]) -> Iterator[Piece]:
             yield (opening if not position else " and " if name == names[-1] else ", ") + name
             yield cited(max((choice.citation for _, choice in own), key=len))
             yield _options(own) + (". " if name == names[-1] else "")
+    if any(run.encoder and run.encoder.name != "kmers" for run in runs):
+        yield "The language model's weights were frozen, and it was shown no labels. It has seen the test sequences in "
+        yield "pretraining, as far as its database held them. "
     named = dict.fromkeys(
         f"{run.label} is {run.method.name} {run.inputs_text}".strip() for run in runs if run.own_label
     )
@@ -154,19 +157,11 @@ def _methods(runs: Sequence[RunDescription]) -> Iterator[Piece]:
     )
 
 
-def _encoders(runs: Sequence[RunDescription]) -> Iterator[str]:
-    models = [run.encoder for run in runs if run.encoder and run.encoder.name != "kmers"]
-    if revisions := dict.fromkeys(f"{model.name} at revision {model.code[:12]}" for model in models if model.code):
-        yield f"Embeddings came from {listed(revisions)}, with frozen weights. "
-    if models:
-        yield "The language model was pretrained without these labels, but on a database that can be expected to hold "
-        yield "the test sequences, so it has seen them. "
-
-
 def _options(choices: Sequence[tuple[RunDescription, PluginChoice]]) -> str:
     values: dict[str, dict[str, None]] = {}
     for run, choice in choices:
-        for key, value in choice.options.items():
+        revision = {"revision": choice.code[:12]} if choice is run.encoder else {}
+        for key, value in (choice.options | revision).items():
             if value not in (None, "", [], {}) and not (choice is run.method and key in run.tune):
                 path = PureWindowsPath(value) if isinstance(value, str) else None
                 values.setdefault(key, {})[path.name if path and path.root else option_text(value)] = None

@@ -51,7 +51,7 @@ def ordinal(number: int) -> str:
 
 
 def value_text(value: float) -> str:
-    return f"{value:.{2 if abs(value) >= 5 else 3}f}" if math.isfinite(value) else ""
+    return f"{value:.{2 if abs(value) > 1 else 3}f}" if math.isfinite(value) else ""
 
 
 def difference_text(value: float) -> str:
@@ -60,7 +60,7 @@ def difference_text(value: float) -> str:
         return ""
     if abs(value) < 1e-12:
         return "0"
-    return f"{value:+.4f}" if abs(value) >= 5e-5 else f"{value:+.0e}"
+    return f"{value:+.4f}" if abs(value) > 1e-5 else f"{value:+.0e}"
 
 
 def interval_text(low: float, high: float, *, signed: bool = False) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ...data.building.assemble import matches
@@ -75,7 +75,11 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     overall = {gain.network: gain.test.mean_difference for gain in gains if gain.branch == branches[0]}
     gains.sort(key=lambda gain: (branches.index(gain.branch), -overall[gain.network]))
     report, sources = dataset.report, {short[name]: title for name, title in titles.items()}
-    notes = shared_source_notes(sources, report.get("evidence", {}), [short[name] for name in dataset.added])
+    entries = as_list(dataset.origin.options.add)
+    clean = clean_comparisons(
+        report.get("files", ()), [str(e["path"] if isinstance(e, Mapping) else e) for e in entries]
+    )
+    notes = shared_source_notes(sources, report.get("evidence", {}), [short[name] for name in dataset.added], clean)
     cut = [
         row for row in report.get("networks", ()) if row["name"] in dataset.added and row["kept_edges"] < row["edges"]
     ]
@@ -83,7 +87,7 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     return NetworkAssessment(
         title=f"{method} on {full.description.data.name}",
         genes=len(dataset.genes),
-        notes=notes + clean_comparisons(report.get("files", ())),
+        notes=notes,
         warnings=report.get("warnings", ()),
         full=full,
         kept_edges={short[row["name"]]: (row["kept_edges"], row["edges"]) for row in cut},
