@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from afpbench.numerics import linear_systems, products
+from afpbench.numerics import linalg, linear_systems, products
 
 
 def matrix(rows, columns, seed=0):
@@ -45,3 +45,13 @@ def test_solves_agree_with_numpy_however_weak_the_diagonal(leak, dtype, toleranc
     expected = np.linalg.solve(system.toarray(), targets)[rows]
     np.testing.assert_allclose(solution, expected, rtol=tolerance)
     assert 0 < float(convergence.split()[-1]) <= 1e-4
+
+
+@pytest.mark.parametrize("small_product", [0, 10**9], ids=["kernel", "scipy"])
+@pytest.mark.parametrize(("size", "weight"), [(1, 0), (5, 0), (40, 0.05), (300, 0.02)])
+def test_the_inverse_by_elimination_agrees_with_numpy(size, weight, small_product, monkeypatch):
+    monkeypatch.setattr(products, "_SMALL_PRODUCT", small_product)
+    upper = weight * np.triu(matrix(size, size).toarray(), 1)
+    system = np.eye(size) - upper - upper.T
+    found = linalg.sparse_inverse(sparse.csr_array(system), np.float64)
+    np.testing.assert_allclose(found, np.linalg.inv(system), atol=1e-12)
