@@ -61,7 +61,8 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
     labels = labels_of(rows, spec.evidence, vocabulary, matcher)
     _require_distinct([feature_name(file) for file in spec.features], "feature files")
-    progress("reading the features, sequences and hits")
+    if spec.features or spec.sequences or spec.homology:
+        progress("reading what is known of the proteins")
     everyone = _lookup(matcher.genes, labels, matcher)
     proteins = ProteinFiles(spec, everyone)
     vectors = [read_vectors(file, KnownNames(everyone.names, known.respell)) for file in spec.features]

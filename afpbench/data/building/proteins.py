@@ -184,7 +184,7 @@ class _HitsFile:
 
 def _genes_of(names: list[str], lookup: Lookup, path: Path, log: ReadingLog) -> np.ndarray:
     positions, missed = lookup(names, path)
-    log.notes += [f"{len(missed):,} names are not the dataset's ({examples(missed, 3)})"] if missed else []
+    log.notes += [f"{len(missed):,} left out, as unlabelled or unknown ({examples(missed, 3)})"] if missed else []
     return positions
 
 

@@ -90,11 +90,12 @@ def search(
             fasta = Path(folder, f"{role}.faa")
             fasta.write_text("".join(f">{name}\n{sequence}\n" for name, sequence in sequences.items()))
             command += [f"--{role}", str(fasta)]
-        last = ""
+        last, shown = "", "1"
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True) as diamond:
             for line in diamond.stdout or ():
                 last = line.strip() or last
-                if step := _STEP.search(line):
+                if (step := _STEP.search(line)) and step[1] != shown:
+                    shown = step[1]
                     progress(f"{task}: {(int(step[1]) - 1) / int(step[2]):.0%}")
     if diamond.returncode:
         raise AfpbenchError(f"DIAMOND failed with the status {diamond.returncode}. Its last words: {last}")

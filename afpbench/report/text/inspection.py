@@ -80,7 +80,7 @@ def _proteins(dataset: Dataset) -> Iterator[str]:
 def circularity_warning(dataset: Dataset) -> str | None:
     evidence = dataset.report.get("evidence", {})
     codes = [code for code in _CIRCULAR_EVIDENCE if code in evidence]
-    if not codes:
+    if not codes or not dataset.weights:
         return None
     return (
         f"{sum(evidence[code] for code in codes):,} annotations have the evidence {', '.join(codes)}. "

@@ -142,6 +142,15 @@ def test_labels_of_several_species_give_the_taxa_and_can_be_narrowed():
     assert load_dataset(**options, taxa=[3702], sequences=fasta).genes == ("b", "c")
 
 
+def test_inspect_counts_sequences_and_taxa_and_blames_no_absent_network(cli):
+    written(gaf_row("a", go(1), evidence="IPI") + gaf_row("b", go(1)), "labels.gaf")
+    written(">a\nMKL\n>c\nMKL\n")
+    options = "annotations=labels.gaf", "ontology=none", "sequences=proteins.faa", "homology=none"
+    shown = cli("inspect", *(f"organism.{option}" for option in options))
+    assert all(part in shown.out for part in ("Sequences: 1 of the 2", "taxon: 1 (2)", "unknown (c)"))
+    assert "IPI" not in shown.err
+
+
 def test_a_challenges_files_are_aligned_to_the_genes():
     files = {
         "annotations": AnnotationFile(path=written("gene\tterm\nP00001\tx\nP00002\ty\n", "labels.tsv")),
