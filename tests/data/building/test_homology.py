@@ -224,6 +224,11 @@ def test_a_table_that_is_cut_is_refused_without_advising_an_option(small, text, 
     assert "bad_rows" not in str(refusal.value)
 
 
+def test_a_rare_range_that_exceeds_its_alignment_is_cut_to_it(small):
+    repeat = "c\td\t31.3\t30\t0\t0\t1\t300\t1\t30\t1e-9\t50\n"
+    assert with_text(small, "".join(rows()) + repeat).homology.hits["coverage"][-1] == pytest.approx(0.1)
+
+
 def test_too_many_hits_are_refused(small, monkeypatch):
     monkeypatch.setattr("afpbench.data.formats.networks.blast.MOST_HITS", 9)
     with pytest.raises(InputError, match=r"hits\.m8: .*limit of 9 .*--max-target-seqs"):

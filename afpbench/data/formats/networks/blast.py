@@ -137,11 +137,13 @@ def _hits_in(table: TextTable) -> Hits:
 def _alignments(body: Body, path: Path) -> tuple[np.ndarray, ...]:
     identity, length, _, _, query_start, query_end, subject_start, subject_end, evalue, bitscore = body.numbers.T
     starts, ends = np.array([query_start, subject_start]), np.array([query_end, subject_end])
+    # DIAMOND gives a few alignments of repeats too long a range.
+    fits = (ends - starts < length).all(axis=0)
     # Any other twelve columns, or these in another order, break one of these rules.
     rules = {
         "column 3 is not an identity from 0 to 100": (identity >= 0) & (identity <= 100),
         "columns 7 to 10 are not the starts and ends of a protein alignment as long as column 4 says": (
-            (starts >= 1) & (starts <= ends) & (ends - starts < length) & (ends % 1 == 0) & (ends < 2**31)
+            (starts >= 1) & (starts <= ends) & (fits | (fits.mean() > 0.5)) & (ends % 1 == 0) & (ends < 2**31)
         ).all(axis=0),
         "columns 11 and 12 are not an E-value and a bit score": (
             (evalue >= 0) & (bitscore > 0) & np.isfinite(bitscore) & (np.median(evalue) < np.median(bitscore))
@@ -152,4 +154,5 @@ def _alignments(body: Body, path: Path) -> tuple[np.ndarray, ...]:
             raise InputError(f"{problem}. {_REMEDY}", path, int(body.lines[holds.argmin()]))
     # MMseqs2 gives a share and BLAST a percentage, and their rows may be joined. No alignment has under 1%.
     shares = np.where(identity > 1, identity / 100, identity)
+    starts = np.maximum(starts, ends - length + 1)
     return starts.astype(np.int32), ends.astype(np.int32), shares.astype(np.float32), bitscore.astype(np.float32)
