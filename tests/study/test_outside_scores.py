@@ -58,3 +58,17 @@ def test_without_its_export_a_file_must_show_its_folds_and_terms(cli, quick):
     assert "no column 'fold'" in cli(*outside, "tasks.sample=5", code=1).err
     cli(*outside, "tasks.sample=5", "export=export")
     cli(*outside, "tasks.sample=5", "split.file=folds.tsv")
+
+
+def test_a_cafa_submission_is_scored_on_an_export_with_sequences(cli, quick):
+    Path("proteins.faa").write_text(">g001\nMKVLAAGIVE\n>g002\nMSTNPKPQRE\n")
+    options = "protocol=cafa", "branch=BP", "organism.sequences=proteins.faa", "organism.homology=none", *quick
+    cli("export", *options, "output=export")
+    assert Path("export/sequences.fasta").read_text() == Path("proteins.faa").read_text()
+    true = {(row["gene"], row["term"]) for path in Path("export").glob("train_*") for row in read_tsv(path)}
+    rows = "".join(f"{gene}\t{term}\t0.90\n" for gene, term in sorted(true))
+    Path("team_1_all.txt").write_text(f"AUTHOR Team\nMODEL 1\nKEYWORDS machine learning.\n{rows}END\n")
+    outside = "method=external", "method.file=team_1_all.txt", "baseline=null", "tracking.enabled=false"
+    cli("--config-path", "export", *outside, "output=out")
+    assert summary("out")["branches"]["BP"]["fmax"] == pytest.approx(1)
+    assert summary("out")["run"]["protocol"] == "cafa"

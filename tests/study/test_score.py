@@ -139,6 +139,17 @@ def test_each_rounds_format_gives_the_same_figures(tiny, content):
     assert result.branches["BP"].summary == pytest.approx(expected)
 
 
+@pytest.mark.parametrize(("header", "aspect"), [("", "\tP"), ("EntryID\tterm\taspect\n", "\tBPO")])
+def test_the_truth_may_name_each_terms_aspect_as_cafas_do(tiny, header, aspect):
+    Path("ours.tsv").write_text(PLAIN)
+    Path("aspects.txt").write_text(header + Path("truth.tsv").read_text().replace("\n", aspect + "\n"))
+    assert (
+        score("ours.tsv", truth="aspects.txt", ontology="go.obo")
+        .to_frame()
+        .equals(score("ours.tsv", **FILES).to_frame())
+    )
+
+
 def test_dropped_rows_are_counted_by_reason(tiny):
     others = [("P9", "GO:0000101", 1), ("P8", "GO:0000101", 1), ("P1", "GO:0000300", 1), ("P1", "GO:0000777", 1)]
     write("ours.tsv", [*ROWS, *others, ("P1", "GO:0000101", 0.1)])
