@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 _LOOPBACK, FIRST_PORT = "127.0.0.1", 5000
 _MOST_VIEWS = 12
+_UNKNOWN = {"organism": "data", "seed": "?"}
 _NOT_NEEDED = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_ENABLE_AI_GATEWAY": "false"}
 
 
@@ -94,12 +95,10 @@ def _save_views(client: MlflowClient, experiment: Experiment) -> dict[str, str]:
     titles, tags = {}, EXPERIMENT_TAGS | experiment.tags
     for number, runs in enumerate(list(sets.values())[:_MOST_VIEWS]):
         key, latest = f"afpbench-{number + 1}" if number else "afpbench", runs[0].params | runs[0].tags
-        titles[key] = (
-            f"{len(runs)} run{'s' * (len(runs) > 1)} on {latest.get('organism')} ({latest['branches']}), "
-            f"split={latest['split']} seed={latest.get('seed')} protocol={latest['protocol']}"
-        )
+        name = "{organism} ({branches}), protocol={protocol} split={split} seed={seed}".format_map(_UNKNOWN | latest)
+        titles[key] = f"{len(runs)} run{'s' * (len(runs) > 1)} on {name}"
         metrics = sorted({name for run in runs for name in run.metrics})
-        tags[f"mlflow.sharedViewState.{key}"] = view_text(f"afpbench: {titles[key]}"[:200], latest, metrics)
+        tags[f"mlflow.sharedViewState.{key}"] = view_text(name[:200], latest, metrics)
     for key, value in tags.items() - experiment.tags.items():
         client.set_experiment_tag(experiment.experiment_id, key, value)
     return titles

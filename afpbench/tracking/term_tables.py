@@ -8,8 +8,8 @@ from ..evaluation.results.result import BranchResult, Result
 from ..report.folders.run_folder import terms_table
 from ..report.tabular.tables import Table, one_line, slug
 
-# Two runs' lines then fit on a laptop's screen.
-_LINE_WIDTH = 58
+# The UI's list of files gets only the width that the texts leave. This leaves enough beside four runs on a laptop.
+_LINE_WIDTH = 30
 
 
 def term_artifacts(result: Result) -> dict[str, str]:
@@ -33,9 +33,11 @@ def _shown(auprc: float) -> str:
 def _listing(run: str, branch: BranchResult) -> str:
     """The page that compares runs cuts a TSV file at 500 rows, but shows texts whole and scrolls them together."""
     rows = zip(branch.per_term["auprc"], branch.positives, branch.terms, branch.names, strict=True)
-    lines = [one_line(f"{_shown(auprc):6} {size:5} {term} {title}") for auprc, size, term, title in rows]
+    lines = [run[:_LINE_WIDTH], run[_LINE_WIDTH:], "AUPRC  genes term"]
+    for auprc, size, term, title in rows:
+        lines += [f"{_shown(auprc):6} {size:5} {term}", f"- {title}"]
     cut = (line if len(line) <= _LINE_WIDTH else line[: _LINE_WIDTH - 1] + "\N{HORIZONTAL ELLIPSIS}" for line in lines)
-    return "\n".join([one_line(run), "AUPRC  genes term", *cut, ""])
+    return "".join(f"{one_line(line)}\n" for line in cut)
 
 
 def _as_json(table: Table) -> str:

@@ -116,6 +116,10 @@ def test_the_ticked_runs_terms_stand_side_by_side(served, page):
         for run in RUNS:
             term, value = list(served.auprc(run, branch).items())[-1]
             expect(page.locator("pre").filter(has_text=run)).to_contain_text(re.compile(rf"{value:.4f} +\d+ {term}"))
+    page.set_viewport_size({"width": 1100, "height": 900})
+    page.get_by_text("CC_auprc.txt", exact=True).scroll_into_view_if_needed()
+    expect(page.get_by_text("CC_auprc.txt", exact=True)).to_be_in_viewport(ratio=0.99)
+    page.set_viewport_size({"width": 1600, "height": 900})
     left, right = (page.locator("pre").filter(has_text=run).bounding_box() for run in RUNS)
     assert left["y"] == right["y"]
     assert left["x"] != right["x"]
@@ -164,7 +168,7 @@ def test_only_comparable_runs_share_a_table_and_earlier_releases_runs_have_their
     sql("UPDATE experiments SET artifact_location = ?", Path("mlartifacts").absolute().as_uri())
     for words in (["seed=1"], ["branch=CC"], [], ["method=degree"]):
         cli("method=gba", data, "baseline=null", *words)
-    titles = re.findall(r"^(\d) runs? on custom \((.*)\), split=random seed=(\d) protocol=paper", cli("ui").out, re.M)
+    titles = re.findall(r"^(\d) runs? on custom \((.*)\), protocol=paper split=random seed=(\d)", cli("ui").out, re.M)
     assert titles == [("2", "BP, MF, CC", "0"), ("1", "CC", "0"), ("1", "BP, MF, CC", "1"), ("2", "MF", "0")]
     client = Store().client()
     experiment = client.get_experiment_by_name("afpbench")
