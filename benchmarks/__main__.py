@@ -1,4 +1,4 @@
-"""`python -m benchmarks [loops|releases|memory] ...`. Each prints a Markdown table."""
+"""`python -m benchmarks [releases|loops|memory] ...`. Each prints a Markdown table."""
 
 import argparse
 import sys
@@ -9,15 +9,15 @@ from . import loops, memory, releases
 from .measure import CommandError
 from .sandbox import Sandbox
 
-BENCHMARKS = {"loops": loops, "releases": releases, "memory": memory}
+BENCHMARKS = {"releases": releases, "loops": loops, "memory": memory}
 
 
 def main(words: list[str]) -> None:
-    parser = argparse.ArgumentParser("python -m benchmarks", description="Without a name, `loops` runs.")
+    parser = argparse.ArgumentParser("python -m benchmarks", description="Without a name, `releases` runs.")
     names = parser.add_subparsers(dest="benchmark")
     for name, module in BENCHMARKS.items():
         module.add_arguments(names.add_parser(name, help=module.__doc__, description=module.__doc__))
-    options = parser.parse_args(words if words and words[0] in (*BENCHMARKS, "-h", "--help") else ["loops", *words])
+    options = parser.parse_args(words if words and words[0] in (*BENCHMARKS, "-h", "--help") else ["releases", *words])
     with tempfile.TemporaryDirectory() as folder:
         try:
             BENCHMARKS[options.benchmark].benchmark(Sandbox(Path(folder)), options)

@@ -2,6 +2,7 @@
 
 import argparse
 import json
+from dataclasses import replace
 from pathlib import Path
 
 from .measure import Measured, median
@@ -27,8 +28,17 @@ def _timed(sandbox: Sandbox, data: str, method: str, repeats: int = 1) -> tuple[
     """A run on data that were parsed beforehand, and its number of terms."""
     sandbox.parse(data)
     run = median([sandbox.run(data, method, "output=run") for _ in range(repeats)])
-    branches = json.loads((sandbox.folder / "run/summary.json").read_text())["branches"]
-    return run, sum(branch["terms"] for branch in branches.values())
+    return run, terms_of(sandbox.folder / "run")
+
+
+def terms_of(run: Path) -> int:
+    return sum(branch["terms"] for branch in json.loads((run / "summary.json").read_text())["branches"].values())
+
+
+def per_term_loop(sandbox: Sandbox, library: str, data: Path, terms: int) -> Measured:
+    """Its seconds are those of a sample of the terms, scaled up."""
+    loop = sandbox.script("per_term.py", library, data.resolve(), SAMPLED_TERMS[library])
+    return replace(loop, seconds=float(loop.output.split()[-1]) * terms)
 
 
 def benchmark(sandbox: Sandbox, options: argparse.Namespace) -> None:
@@ -45,9 +55,9 @@ def benchmark(sandbox: Sandbox, options: argparse.Namespace) -> None:
     print_header("command", "seconds", "ms per term", "peak GB", "times MTLP")
     row(f"`mtlp`, {terms:,} terms", mtlp.seconds, mtlp.gigabytes, terms)
     for library, sample in SAMPLED_TERMS.items():
-        loop = sandbox.script("per_term.py", library, options.data.resolve(), sample)
+        loop = per_term_loop(sandbox, library, options.data, terms)
         what = f"{library} per term, scaled up from {min(sample, terms)} terms"
-        row(what, float(loop.output.split()[-1]) * terms, loop.gigabytes, terms)
+        row(what, loop.seconds, loop.gigabytes, terms)
 
     if options.methods:
         runs = {method: mtlp if method == "mtlp" else _timed(sandbox, data, method)[0] for method in PAPER_METHODS}

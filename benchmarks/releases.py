@@ -1,8 +1,9 @@
-"""Time this install beside an older one, taking turns, and measure it at scale."""
+"""Time this checkout beside an older release, taking turns, and both beside a SciPy loop over the terms."""
 
 import argparse
 import os
 import shutil
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -10,57 +11,53 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from .loops import TEN_TIMES_HUMAN
+from .loops import TEN_TIMES_HUMAN, per_term_loop, terms_of
 from .measure import Measured, measure, median
-from .sandbox import HERE, Sandbox, data_word, print_header, print_row
+from .sandbox import HERE, SNAPSHOTS, Sandbox, data_word, print_header, print_row
 
+LAST_RELEASE = "23d46f0"
+USUAL_ROWS = ("mtlp", "readme", "stack", "reuse", "reuse-unlogged", "help")
 PLANT_SIZE = {"genes": 60_000, "edges": 5_000_000, "terms": 6_000}
-
-
-@dataclass(frozen=True)
-class Install:
-    sandbox: Sandbox
-    checkout: Path
 
 
 @dataclass(frozen=True)
 class Comparison:
     title: str
-    work: Callable[[Install], Measured]
+    work: Callable[[Sandbox], Measured]
     #: Unmeasured work that parses the data, creates the store and compiles the kernels.
-    prepare: Callable[[Install], object] = lambda install: None
+    prepare: Callable[[Sandbox], object] = lambda sandbox: None
     #: Work of many minutes is measured once.
     repeated: bool = True
 
 
 def _comparisons(data: str, small: str) -> dict[str, Comparison]:
-    def run(method: str, install: Install) -> Measured:
-        return install.sandbox.run(data, method)
+    def run(method: str, sandbox: Sandbox) -> Measured:
+        return sandbox.run(data, method, f"output={method}")
 
-    def warm_up(method: str, install: Install) -> None:
+    def warm_up(method: str, sandbox: Sandbox) -> None:
         # `stack` takes minutes even on one branch, and compiles the same kernels on small data.
-        install.sandbox.parse(data)
-        install.sandbox.run(small if method == "stack" else data, method, "branch=CC")
+        sandbox.parse(data)
+        sandbox.run(small if method == "stack" else data, method, "branch=CC")
 
-    def reuse(install: Install) -> Measured:
-        return install.sandbox.afpbench("method=mtlp", small)
+    def reuse(sandbox: Sandbox, *words: str) -> Measured:
+        return sandbox.afpbench("method=mtlp", small, *words)
 
-    def readme(install: Install) -> Measured:
-        return install.sandbox.fresh().afpbench("method=mtlp", "measure=diss3", "organism=human")
+    def unlogged(sandbox: Sandbox) -> Measured:
+        return reuse(sandbox, "tracking.enabled=false")
 
-    def tests(install: Install) -> Measured:
-        return measure(["make", "test"], install.checkout, os.environ)
+    def readme(sandbox: Sandbox) -> Measured:
+        return sandbox.fresh().afpbench("method=mtlp", "measure=diss3", "organism=human")
 
     methods = {
         method: Comparison(f"`{method}`", partial(run, method), partial(warm_up, method), repeated=method != "stack")
         for method in ("mtlp", "genemania", "rwr", "stack")
     }
     return methods | {
-        "parse": Comparison("the first parse of the dataset", lambda install: install.sandbox.fresh().parse(data)),
+        "parse": Comparison("the first parse of the dataset", lambda sandbox: sandbox.fresh().parse(data)),
         "reuse": Comparison("a reused run on the small dataset", reuse, prepare=reuse),
+        "reuse-unlogged": Comparison("the same without MLflow", unlogged, prepare=unlogged),
         "readme": Comparison("the README's command from a new install", readme),
-        "help": Comparison("`afpbench --help`", lambda install: install.sandbox.afpbench("--help")),
-        "tests": Comparison("`make test`", tests, repeated=False),
+        "help": Comparison("`afpbench --help`", lambda sandbox: sandbox.afpbench("--help")),
     }
 
 
@@ -91,10 +88,16 @@ SCALE: dict[str, Callable[[Sandbox, argparse.Namespace], str]] = {
 ROWS = (*_comparisons("", ""), *SCALE)
 
 
-def _program(name: str) -> Path:
+def _older(sandbox: Sandbox, name: str) -> Sandbox:
+    """An installed program; or a revision of this repository, run with today's libraries."""
     if found := shutil.which(name):
-        return Path(found).absolute()
-    raise argparse.ArgumentTypeError(f"'{name}' is not a program")
+        return replace(sandbox, program=[str(Path(found).absolute())])
+    code = sandbox.folder / "code"
+    measure(["git", "archive", "--prefix=code/", f"--output={code}.tar", name], HERE.parent, os.environ)
+    sandbox.measure("tar", "-xf", f"{code}.tar")
+    # As pip does when it installs.
+    sandbox.measure(sys.executable, "-m", "compileall", "-q", code, HERE.parent / "afpbench", HERE.parent / "plugins")
+    return replace(sandbox, program=["env", f"PYTHONPATH={code}", *sandbox.program])
 
 
 def _row(name: str) -> str:
@@ -104,8 +107,8 @@ def _row(name: str) -> str:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("old", type=_program, help="the older afpbench; for `tests`, CHECKOUT/.venv/bin/afpbench")
-    parser.add_argument("rows", nargs="*", type=_row, help=f"of {', '.join(ROWS)} (all)")
+    parser.add_argument("rows", nargs="*", type=_row, help=f"of {', '.join(ROWS)} ({', '.join(USUAL_ROWS)})")
+    parser.add_argument("--old", default=LAST_RELEASE, help=f"a git revision, or an afpbench program ({LAST_RELEASE})")
     parser.add_argument("--data", default="human", help="a dataset folder or an organism (human)")
     parser.add_argument("--small", default="bacteria", help="the same, for `reuse` and `stack-twice` (bacteria)")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each install, of which the median counts (3)")
@@ -113,19 +116,25 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def benchmark(sandbox: Sandbox, options: argparse.Namespace) -> None:
-    old = Install(replace(sandbox.fresh(), program=[str(options.old)]), options.old.parent.parent.parent)
-    new = Install(sandbox.fresh(), HERE.parent)
-    rows, comparisons = options.rows or ROWS, _comparisons(data_word(options.data), data_word(options.small))
-    if chosen := [comparisons[row] for row in rows if row in comparisons]:
-        print_header("work", "old s", "new s", "times as fast", "old CPU s", "new CPU s", "old GB", "new GB")
-    for comparison in chosen:
-        for install in (old, new):
-            comparison.prepare(install)
+    old, new = _older(sandbox.fresh(), options.old), sandbox.fresh()
+    rows, comparisons = options.rows or USUAL_ROWS, _comparisons(data_word(options.data), data_word(options.small))
+    if chosen := {row: comparisons[row] for row in rows if row in comparisons}:
+        print_header("work", "old s", "new s", "new / old", "old CPU s", "new CPU s", "old GB", "new GB")
+    seconds = {}
+    for row, comparison in chosen.items():
+        for each in (old, new):
+            comparison.prepare(each)
         repeats = max(options.repeats, 1) if comparison.repeated else 1
         turns = [(comparison.work(old), comparison.work(new)) for _ in range(repeats)]
         before, after = map(median, zip(*turns, strict=True))
-        times = before.seconds, after.seconds, before.seconds / after.seconds, before.cpu_seconds, after.cpu_seconds
+        seconds[row] = before.seconds, after.seconds
+        times = *seconds[row], after.seconds / before.seconds, before.cpu_seconds, after.cpu_seconds
         print_row(comparison.title, *(f"{figure:.2f}" for figure in (*times, before.gigabytes, after.gigabytes)))
+    folder = Path(options.data) if Path(options.data).is_dir() else SNAPSHOTS / options.data
+    if "mtlp" in seconds and folder.is_dir():
+        loop = per_term_loop(new, "scipy", folder, terms_of(new.folder / "mtlp")).seconds
+        then, now = (loop / each for each in seconds["mtlp"])
+        print(f"\nThe SciPy loop takes {loop:.1f} s. `mtlp` is {now:.1f} times as fast, and was {then:.1f} times.")
     for row in rows:
         if row in SCALE:
-            print(f"\n{SCALE[row](new.sandbox, options)}", flush=True)
+            print(f"\n{SCALE[row](new, options)}", flush=True)
