@@ -54,7 +54,7 @@ def vectors_of(encoder: Encoder, sequences: Sequence[str], dimensions: int | Non
     if vectors.ndim != 2 or vectors.shape != (len(sequences), dimensions or vectors.shape[1] or 1):
         expected = f"({len(sequences)}, {dimensions or 'dimensions'})"
         raise PluginError(f"{who} returned the shape {vectors.shape}; expected {expected}: a vector for each sequence.")
-    for row in np.flatnonzero(~np.isfinite(vectors).all(axis=1)):
+    for row in np.flatnonzero(~np.isfinite(vectors).all(axis=1)).tolist():
         raise PluginError(f"{who} returned NaN or infinite values for the sequence that starts {sequences[row][:20]}.")
     return vectors
 

@@ -1,4 +1,4 @@
-"""Running a model of transformers on proteins. Only this module imports torch."""
+"""Running a model of transformers on proteins. This module, which imports torch, is loaded only then."""
 
 from __future__ import annotations
 
@@ -18,8 +18,10 @@ import transformers
 
 from afpbench import InputError
 
+from .esm2 import Esm2Layers, is_esm2
+
 #: Tokens in a batch. A processor is quickest with one small batch on each core, as that fits its cache.
-_BATCH_TOKENS = {"cpu": 1024, "gpu": 8192}
+_BATCH_TOKENS = {"cpu": 512, "gpu": 8192}
 _COMMON_RESIDUES = "ACDEFGHIKLMNPQRSTVWY"
 
 
@@ -42,6 +44,7 @@ class LoadedModel:
         if self._tokenizer.pad_token is None:
             self._tokenizer.pad_token = self._tokenizer.eos_token
         self._network = network.to(self._device).eval()
+        self._hidden = Esm2Layers(network) if self._device.type == "cpu" and is_esm2(config) else self._last_layer
         # ESM keeps two positions for padding, and two for the start and the end.
         self._longest = getattr(config, "max_position_embeddings", 10**9) - 4
         self._separator = "" if self._knows(_COMMON_RESIDUES) else " "
@@ -90,11 +93,14 @@ class LoadedModel:
             texts, padding=True, padding_side="right", return_special_tokens_mask=True, return_tensors="pt"
         )
 
+    def _last_layer(self, tokens: torch.Tensor, present: torch.Tensor) -> torch.Tensor:
+        return self._network(input_ids=tokens, attention_mask=present.long()).last_hidden_state
+
     @torch.inference_mode()
     def _means(self, tokens: Any) -> np.ndarray:
         tokens = tokens.to(self._device)
-        output = self._network(input_ids=tokens["input_ids"], attention_mask=tokens["attention_mask"])
-        hidden, residues = output.last_hidden_state.float(), 1 - tokens["special_tokens_mask"]
+        hidden = self._hidden(tokens["input_ids"], tokens["attention_mask"] > 0).float()
+        residues = 1 - tokens["special_tokens_mask"]
         return ((hidden * residues[..., None]).sum(1) / residues.sum(1, keepdim=True)).cpu().numpy()
 
 

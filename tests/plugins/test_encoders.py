@@ -130,6 +130,21 @@ class TestFolders:
         halves = [plain(*bert, " ".join(half)) for half in (UBIQUITIN[:38], UBIQUITIN[38:])]
         assert cosines(embed(get_encoder("huggingface", model="model"), [UBIQUITIN])[0], sum(halves)) > 0.999
 
+    @pytest.mark.parametrize("positions", ["rotary", "absolute"])
+    def test_esm_in_single_precision_is_transformers_own_to_rounding(self, transformers, monkeypatch, positions):
+        monkeypatch.setattr("torch.cpu.get_capabilities", dict)
+        Path("vocab.txt").write_text("\n".join(["<cls>", "<pad>", "<eos>", "<unk>", *RESIDUES, "X", "<mask>"]))
+        sizes = {"vocab_size": 26, "hidden_size": 24, "num_hidden_layers": 2, "num_attention_heads": 2}
+        tokens = {"pad_token_id": 1, "mask_token_id": 25, "token_dropout": True}
+        config = transformers.EsmConfig(position_embedding_type=positions, intermediate_size=8, **sizes, **tokens)
+        model, tokenizer = transformers.EsmModel(config), transformers.EsmTokenizer("vocab.txt")
+        for weights in model.parameters():
+            weights.data.normal_(std=0.5)
+        model.save_pretrained("model"), tokenizer.save_pretrained("model")
+        sequences = [INSULIN_A, UBIQUITIN, "M"]
+        expected = [plain(model, tokenizer, sequence) for sequence in sequences]
+        np.testing.assert_allclose(get_encoder("huggingface", model="model").encode(sequences), expected, atol=1e-4)
+
     def change(self, **values):
         config = Path("model/config.json")
         config.write_text(json.dumps(json.loads(config.read_text()) | values))
