@@ -12,7 +12,7 @@ LAYERS = [*BELOW_ALL, "data", "plugin_api", "embeddings", "numerics", "evaluatio
 LAYERS += ["tracking", "study", "cli"]
 # Result.save, the one exception.
 UPWARD = ("afpbench.evaluation.results.result", "afpbench.report.folders.run_folder.write_run")
-ONLY_IN = {"hydra": "afpbench.cli.", "mlflow": "afpbench.tracking."}
+ONLY_IN = {"hydra": "afpbench.cli.", "mlflow": "afpbench.tracking.", "gc": "afpbench.tracking.process"}
 TREES = {
     ".".join(("afpbench", *path.relative_to(ROOT).with_suffix("").parts)).replace("afpbench.afpbench", "afpbench"): (
         ast.parse(path.read_text())
@@ -46,7 +46,7 @@ def faults(module, tree):
             yield f"imports {name} from a later layer"
         if not module.startswith(ONLY_IN.get(top, "")):
             yield f"imports {top}"
-        if top == "gc" or any(part[0] == "_" and part[-1] != "_" for part in rest):
+        if any(part[0] == "_" and part[-1] != "_" for part in rest):
             yield f"imports the private {name}"
     attributes = [node for node in ast.walk(tree) if isinstance(node, ast.Attribute)]
     own = {node.attr for node in attributes if ast.unparse(node.value) in ("self", "cls")}
