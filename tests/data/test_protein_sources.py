@@ -111,9 +111,10 @@ def test_uniprot_on_the_command_line(uniprot, cli):
     assert not uniprot.requests
 
 
-def test_a_cut_flat_file_is_refused():
+@pytest.mark.parametrize("content", [ENTRIES[:-30], ENTRIES.replace("//\n", "", 1)], ids=["last", "first"])
+def test_a_flat_file_with_an_unfinished_entry_is_refused(content):
     with pytest.raises(InputError, match=r"cut\.dat: .*cut short"):
-        load_dataset(annotations=text("cut.dat", ENTRIES[:-30]), ontology=written.ontology())
+        load_dataset(annotations=text("cut.dat", content), ontology=written.ontology())
 
 
 @pytest.mark.slow

@@ -73,12 +73,11 @@ def transfer(server: Server, address: str, target: Path, timeout: float, progres
     """Write the reply to `target`. False if the reply did not mark its end, so that a cut would go unnoticed."""
     import requests
 
+    auth = requests.auth.HTTPBasicAuth(*server.login) if server.login else None
     # GO's servers have refused the default agents of libraries.
     headers = {"User-Agent": f"afpbench/{metadata.version('afpbench')}"}
     try:
-        with requests.get(
-            server.url(address), headers=headers, auth=server.login, timeout=timeout, stream=True
-        ) as reply:
+        with requests.get(server.url(address), headers=headers, auth=auth, timeout=timeout, stream=True) as reply:
             if reply.status_code != 200:
                 hint = " Check the mirror's user and password." if server.root and reply.status_code == 401 else ""
                 wait = _seconds(reply.headers.get("Retry-After", ""))

@@ -19,6 +19,7 @@ from .rows import AnnotationFile, Annotations
 # The first accession, the gene's symbol and the taxon.
 _FIELDS = [re.compile(start + r"([^\s;]+)") for start in ("\nAC   ", "\nGN   Name=", "\nOX   NCBI_TaxID=")]
 _TERM = re.compile(r"\nDR   GO; (GO:\d+);.*; (\w+)[:.]")
+_UNENDED = "an entry does not end with //. It may be cut short: get it again."
 
 
 def recognises(opened: Opened[AnnotationFile]) -> bool:
@@ -29,8 +30,8 @@ def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
     rest = ""
     for line, text in read_blocks(opened.path, opened.file.encoding):
         *entries, rest = (rest + text).split("\n//\n")
-        if len(rest) > limits.LINE_CHARACTERS:
-            break
+        if len(rest) > limits.LINE_CHARACTERS or any("\nID   " in entry.lstrip() for entry in entries):
+            raise DamagedFile(_UNENDED, opened.path)
         rows = []
         for entry in entries:
             protein = [found[1] if (found := field.search(entry)) else "" for field in _FIELDS]
@@ -38,7 +39,7 @@ def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
         columns = {position: Column.of(row[position] for row in rows) for position in range(5)}
         yield Body(np.full(len(rows), line), columns, np.empty((len(rows), 0)))
     if rest.strip():
-        raise DamagedFile("an entry does not end with //. It may be cut short: get it again.", opened.path)
+        raise DamagedFile(_UNENDED, opened.path)
 
 
 def read(opened: Opened[AnnotationFile]) -> Annotations:
