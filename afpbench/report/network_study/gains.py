@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
@@ -59,6 +59,24 @@ class TermGain(NamedTuple):
     genes: int
     auprc_with: float
     auprc_without: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Findings:
+    """All that a study found, from which its tables and sentences are made."""
+
+    title: str
+    genes: int
+    notes: Sequence[str]
+    warnings: Sequence[str]
+    full: Result
+    #: For each added network that lost edges: how many it kept, and how many it had.
+    kept_edges: Mapping[str, tuple[int, int]]
+    #: Over all branches first, and each branch's in that order: from the largest gain down.
+    gains: Sequence[Gain]
+    top_terms: Sequence[TermGain]
+    #: The networks that the user added or named, which the answer starts with.
+    asked: Sequence[str]
 
 
 def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> list[Gain]:

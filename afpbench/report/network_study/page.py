@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..pages.intervals import interval_plots
 from ..pages.templates import render
@@ -17,16 +16,13 @@ from ..text.scoring import level_sentence, sign_flip_pieces
 from ..text.sentences import place_in_paper, undecided_note
 from ..text.verdicts import with_baseline
 from ..text.words import capitalised, listed, p_text, value_text
-from .gains import Gain, by_branch, overall_gains
-from .sentences import effect_word, leading
-
-if TYPE_CHECKING:
-    from .assessment import NetworkAssessment
+from .gains import Findings, Gain, by_branch, overall_gains
+from .sentences import answer, effect_word, leading
 
 
-def setting_text(assessment: NetworkAssessment) -> str:
-    branch, (first, *_) = next(iter(by_branch(assessment.gains).items()))
-    return f"{assessment.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
+def setting_text(findings: Findings) -> str:
+    branch, (first, *_) = next(iter(by_branch(findings.gains).items()))
+    return f"{findings.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
 
 
 def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
@@ -45,49 +41,50 @@ def gain_plots(gains: Sequence[Gain]) -> Plots:
     return {name: {gain.short_name: gain.test for gain in own} for name, own in by_branch(gains).items()}
 
 
-def methods_of(assessment: NetworkAssessment) -> list[Piece]:
+def methods_of(findings: Findings) -> list[Piece]:
     return [
-        *design_pieces(with_baseline(assessment.full)),
+        *design_pieces(with_baseline(findings.full)),
         "A network's gain was the mean AUPRC over terms",
         cited("Saito and Rehmsmeier 2015"),
         " with all networks minus that with all but this one, on the same genes, terms and folds. ",
         *(
             f"Of the {edges:,} edges of {name}, the {kept:,} between the dataset's genes were used. "
-            for name, (kept, edges) in assessment.kept_edges.items()
+            for name, (kept, edges) in findings.kept_edges.items()
         ),
         *sign_flip_pieces("the networks"),
-        level_sentence(assessment.gains[0].test.margin),
+        level_sentence(findings.gains[0].test.margin),
     ]
 
 
-def results_of(assessment: NetworkAssessment) -> str:
-    ranked = with_baseline(assessment.full)
+def results_of(findings: Findings) -> str:
+    ranked = with_baseline(findings.full)
     overall, run_set = ranked.overalls[0], ranked.run_sets[0]
     return (
         f"On {place_in_paper(run_set, overall.title)}, {run_set.shared.method.name} with all networks reaches a mean "
-        f"AUPRC of {value_text(assessment.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
-        f"{' '.join(assessment.verdict.splitlines())} Ranges are 95% intervals."
+        f"AUPRC of {value_text(findings.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
+        f"{' '.join(answer(findings.gains, findings.asked))} Ranges are 95% intervals."
     )
 
 
-def networks_page(assessment: NetworkAssessment, failures: Sequence[str]) -> str:
-    gains, methods = assessment.gains, methods_of(assessment)
+def networks_page(findings: Findings, failures: Sequence[str]) -> str:
+    gains, methods = findings.gains, methods_of(findings)
     overall = overall_gains(gains)
-    first = leading(overall, assessment.asked)
+    first = leading(overall, findings.asked)
     terms = []
     for gain in (*first, *(gain for gain in overall if gain not in first)):
         rows = [
             [term.name, term.term, term.branch, term.genes, value_text(term.auprc_without), value_text(term.auprc_with)]
-            for term in assessment.top_terms
+            for term in findings.top_terms
             if term.network == gain.network
         ]
         header = ["term", "identifier", "branch", "genes", "AUPRC without", "with"]
         terms.append((as_layout(Table(header, rows, gain.short_name)), gain in first))
     return render(
         "network_study/networks.html.jinja",
-        assessment=assessment,
-        setting=setting_text(assessment),
-        data=with_baseline(assessment.full).run_sets[0].description,
+        findings=findings,
+        answer=answer(gains, findings.asked),
+        setting=setting_text(findings),
+        data=with_baseline(findings.full).run_sets[0].description,
         failures=failures,
         plots=interval_plots(gain_plots(gains)),
         undecided=undecided_note(gain.test for gain in gains),
