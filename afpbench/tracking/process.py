@@ -6,6 +6,7 @@ first has it ready when the run ends.
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import pickle
@@ -65,6 +66,8 @@ def main() -> None:
     logging.getLogger("afpbench").addHandler(handler := logging.StreamHandler())
     handler.setFormatter(logging.Formatter("warning: %(message)s"))
     set_mlflow_defaults()
+    # The import makes hardly any garbage, and looking for it would take a quarter of its time.
+    gc.disable()
     with suppress(ImportError):  # The first call then says what is wrong.
         from . import migration  # noqa: F401
     with suppress(EOFError, OSError):
@@ -76,3 +79,6 @@ def main() -> None:
                 reply = error
             pickle.dump(reply, replies)
             replies.flush()
+            if not gc.isenabled():  # The first call imports the store's code.
+                gc.freeze()
+                gc.enable()

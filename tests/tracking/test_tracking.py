@@ -228,6 +228,22 @@ def test_a_command_logs_from_another_process_and_shows_its_results_first(data, m
     assert not children[0].is_running()
 
 
+@pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, "KILLED"), (signal.SIGKILL, "RUNNING")])
+def test_the_logging_process_ends_with_a_stopped_command(data, monkeypatch, sent, status):
+    monkeypatch.delenv("AFPBENCH_IN_PROCESS")
+    Store().open()
+    Path("armed").touch()
+    plugin = write_method("fatal", FATAL, "import time\nfrom pathlib import Path")
+    process = start(plugin, "method=fatal", data, "branch=BP", start_new_session=True)
+    try:
+        wait_until(lambda: Path("reached").exists() and statuses())
+    finally:
+        os.killpg(process.pid, sent)
+    # The output is open for as long as either process lives.
+    assert "Traceback" not in process.communicate(timeout=60)[0]
+    assert statuses() == {"fatal custom": status}
+
+
 def test_a_logging_process_that_dies_costs_no_result_and_is_reported(data, monkeypatch):
     monkeypatch.delenv("AFPBENCH_IN_PROCESS")
     plugin = write_method("mine", f"[each.kill() for each in psutil.Process().children()]\n{ZEROS}", "import psutil")
