@@ -209,17 +209,7 @@ class Run(Setup):
             predict=_record(PredictOptions, "predict", *_section(options, "predict")),
             **values | _data(*_section(options, "organism")) | _split(*_section(options, "split")),
         )
-        return run._without_unread(registry)
-
-    def _without_unread(self, registry: Registry) -> Run:
-        """Without an encoder or a derived network that no method reads: runs that differ only in those are one."""
-        methods = [*candidates(self.method, self.tune), *[self.baseline] * isinstance(self.baseline, Predictor)]
-        methods += [member.method for method in methods for member in members_of(method, registry)]
-        inputs = self.inputs
-        if not (inputs.only or inputs.without or inputs.rewire or any(may_read(each, "networks") for each in methods)):
-            inputs = replace(inputs, derive=None, neighbours=Inputs.neighbours)
-        embeds = "embeddings" in inputs.derive or any(may_read(each, "embeddings") for each in methods)
-        return replace(self, inputs=inputs, encoder=self.encoder if embeds else None)
+        return _without_unread(run, registry)
 
 
 _HINTS = typing.get_type_hints(Run)
@@ -257,6 +247,17 @@ def python_options(dataset: Any, options: Mapping[str, Any]) -> dict[str, Any]:
     logged = any(key.startswith("tracking.") for key in options)
     baseline = "lp" if any(key.startswith("baseline.") for key in options) else AUTO
     return {"organism": dataset, "baseline": baseline, "tracking": logged, **options}
+
+
+def _without_unread(run: Run, registry: Registry) -> Run:
+    """Without an encoder or a derived network that no method reads: runs that differ only in those are one."""
+    methods = [*candidates(run.method, run.tune), *[run.baseline] * isinstance(run.baseline, Predictor)]
+    methods += [member.method for method in methods for member in members_of(method, registry)]
+    inputs = run.inputs
+    if not (inputs.only or inputs.without or inputs.rewire or any(may_read(each, "networks") for each in methods)):
+        inputs = replace(inputs, derive=None, neighbours=Inputs.neighbours)
+    embeds = "embeddings" in inputs.derive or any(may_read(each, "embeddings") for each in methods)
+    return replace(run, inputs=inputs, encoder=run.encoder if embeds else None)
 
 
 def _section(options: Mapping[str, Any], key: str) -> tuple[Any, dict[str, Any]]:

@@ -22,6 +22,7 @@ def advice(cli, words):
         ("metrics=auroc,smin", "metrics=[auroc,smin]"),
         ("tune.gamma=1,2 method=mtlp,mtlp_inv", "-m tune.gamma=[1,2] method=mtlp,mtlp_inv"),
         ("gamma=2", "method.gamma=2"),
+        ("method=embedding_knn encoder.k=2", "method=embedding_knn encoder=kmers encoder.k=2"),
         ("folds=5 organism=ecoli", "split.folds=5 organism=bacteria"),
         ("species=Homo_sapiens", "organism=human"),
         ("like=genes.txt", "predict predict.like=genes.txt"),

@@ -146,7 +146,8 @@ class _Reader:
         if key in _KEYS or section.startswith(("organism.read", "tune", *(f"{kind}." for kind in KINDS))):
             return [[key]]
         found = [[dotted] for dotted in DOTTED_KEYS if dotted.endswith(f".{name}") and section not in KINDS]
-        for kind, plugins in plugins_with_option(name, self._registry).items():
+        owners = plugins_with_option(name, self._registry)
+        for kind, plugins in ({section: owners[section]} if section in owners else owners).items():
             # `predict` chooses its method by the question.
             if kind in self._given or not self._predicts:
                 found.append([f"{kind}.{name}"])
