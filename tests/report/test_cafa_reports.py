@@ -34,7 +34,7 @@ def test_runs_are_ranked_by_the_mean_weighted_fmax_of_the_branches(terms):
         *("embedding_knn", "homology", "better", "MF")
     ]
     assert comparison.overall.mean_difference[0] == pytest.approx(0.45 - 0.4)
-    assert "By Smin, embedding_knn is worse than its best rival homology: its Smin is 33% higher" in comparison.verdict
+    assert "By Smin, embedding_knn is worse than its best rival, homology: its Smin is 33% higher" in comparison.verdict
     pair, alone = (
         comparison.pairwise.iloc[0],
         paired_test(runs[1].branches["BP"], runs[0].branches["BP"]),

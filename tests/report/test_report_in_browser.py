@@ -200,7 +200,9 @@ def test_the_controls_keep_their_state_on_reload_and_on_back(page):
 
 
 def test_no_difference_shown_is_explained_with_its_cause(page):
-    expect(page.locator("#undecided")).to_contain_text(re.compile("may be chance.* only 20, worth about 20"))
+    expect(page.locator("#undecided")).to_contain_text(
+        re.compile("may be chance.* In toy there are only 20, worth about 20")
+    )
 
 
 @pytest.mark.parametrize("width", [1100, 390])

@@ -182,10 +182,10 @@ def test_a_claim_on_fmax_is_made_against_the_best_rival_by_fmax(no_figures):
     ours, gba = run("Ours", 1.5, 0.6, 0.4), run("gba", 1.2, 0.3, 0.3)
     compare([ours, gba, run("homology", 1, 0.3, 0.5)], focus="Ours").save(".")
     text = Path("results.tex").read_text()
-    assert r"By Fmax, Ours is better than its best rival homology: its rescaled Fmax is 25\% higher" in text
+    assert r"By Fmax, Ours is better than its best rival, homology: its rescaled Fmax is 25\% higher" in text
     assert r"homology is better than Ours in MF (+25\%)" in text
     beaten = compare([ours, gba, run("homology", 1, 0.7, 0.7)])
-    assert "By Fmax, Ours is worse than its best rival homology" in beaten.verdict
+    assert "By Fmax, Ours is worse than its best rival, homology" in beaten.verdict
     assert beaten.ranking.set_index("run").fmax_rescaled_verdict["Ours"].iloc[0] == "worse"
 
 

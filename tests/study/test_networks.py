@@ -66,7 +66,11 @@ def test_types_are_left_out_together_and_named_networks_are_tested_alone(small):
 
 @pytest.mark.parametrize(
     ("options", "message"),
-    [({"networks.only": "mine"}, r"'mine'.*T\.a \(T\), T\.b"), ({"inputs.only": "T.a"}, "at least two networks")],
+    [
+        ({"networks.only": "mine"}, r"'mine'.*T\.a \(T\), T\.b"),
+        ({"inputs.only": "T.a"}, "at least two networks"),
+        ({"protocol": "cafa"}, "protocol=paper"),
+    ],
 )
 def test_a_study_without_a_question_is_refused(small, options, message):
     with pytest.raises(InputError, match=message):

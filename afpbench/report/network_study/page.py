@@ -87,7 +87,7 @@ def networks_page(findings: Findings, failures: Sequence[str]) -> str:
         data=with_baseline(findings.full).run_sets[0].description,
         failures=failures,
         plots=interval_plots(gain_plots(gains)),
-        undecided=undecided_note(gain.test for gain in gains),
+        undecided=undecided_note((name, gain.test) for name, own in by_branch(gains).items() for gain in own),
         tables=[as_layout(gains_table(own, capitalised(n), detailed=True)) for n, own in by_branch(gains).items()],
         full_names=listed(
             f"{gain.short_name} is {gain.network}" for gain in overall if not gain.network.endswith(gain.short_name)

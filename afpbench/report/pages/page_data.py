@@ -91,7 +91,7 @@ def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
 def _pair(branch: RankedBranch, first: str, second: str) -> dict[str, Any]:
     """The pair's sentences, and its cell in the table of all pairs."""
     tests = {each.metric: test for each in branch.rankings if (test := each.test(first, second))}
-    sentences = []
+    sentences: list[str] = []
     for name, test in tests.items():
         title = metric_title(name)
         opening = f"By {title.removeprefix('rescaled ')}" if sentences else f"In {branch.name}"

@@ -22,7 +22,8 @@ from .templates import render
 def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[RunSet, bytes]) -> str:
     """`drawings` has an SVG figure of each run set's swept options."""
     paragraph = methods_paragraph(ranked)
-    parts = (*ranked.overalls, *ranked.branches)
+    parts = [*((each.title, each) for each in ranked.overalls), *((each.name, each) for each in ranked.branches)]
+    tests = ((place, pair.robust) for place, each in parts for pair in each.ranking.contrasts.values())
     data = [
         {
             "branches": list(map(branch_data, branches)),
@@ -37,7 +38,7 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
         title=title,
         ranked=ranked,
         plots={overall: list(map(interval_plots, gains_by_branch(overall))) for overall in ranked.overalls},
-        undecided=sentences.undecided_note(pair.robust for each in parts for pair in each.ranking.contrasts.values()),
+        undecided=sentences.undecided_note(tests),
         layouts=layouts,
         words=sentences,
         drawings=drawings,

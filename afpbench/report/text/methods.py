@@ -31,7 +31,8 @@ def design_pieces(ranked: RankedRuns) -> list[Piece]:
     if run_sets[0].shared.method.name == SCORED_FILE:
         return [f"The predictions of {listed(run_sets[0].runs)} were scored with {opening}. "]
     sections = [list(part(own)) for part in (_data, _tasks) for own in ranked.by_run_set.values()]
-    sections += [[_splits(run_sets)], *([sentence] for run_set in run_sets for sentence in _folds(run_set))]
+    sections.append([_splits(run_sets)])
+    sections += [[sentence] for run_set in run_sets for sentence in _folds(run_set)]
     pieces = [piece for i, section in enumerate(sections) if section not in sections[:i] for piece in section]
     runs = [result.description for run_set in run_sets for result in run_set.runs.values()]
     return [f"Methods were evaluated with {opening}. ", *pieces, *_methods(runs)]
@@ -92,8 +93,8 @@ def _split(run_set: RunSet) -> str:
     split, seeds = run_set.shared.split, run_set.seeds or [run_set.shared.seed]
     genes = "proteins" if run_set.is_cafa else "genes"
     if split.kind == "temporal":
-        known = f"the annotations up to {split.date}" if split.date else "an earlier release of the annotations"
-        return f"on the {genes} that had no annotation in the training data, which were {known}"
+        when = f"by {split.date}" if split.date else "in an earlier release"
+        return f"on the {genes} that had no annotation {when}, after training on what was known then"
     if split.kind == "study_bias":
         return f"on the least studied {split.test_fraction:.0%} of the {genes}, after training on the others"
     if split.kind == "species":

@@ -85,7 +85,7 @@ def _cafa_metrics(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     options = run.method.options if run.method.name == SCORED_FILE else {}
     yield from ("Scoring followed CAFA", cited("Radivojac et al. 2013; Piovesan et al. 2024"), ". ")
     if not options:
-        yield "Scores that were outside [0, 1], or too small for the thresholds, were mapped into it by their ranks. "
+        yield "Any scores outside [0, 1], or too small for the thresholds, were mapped into it by their ranks. "
     else:
         yield "The targets were all proteins with a true term in the branch, and the roots were left out. "
         yield f"Each protein kept at most {options['max_terms']:,} terms. " if options.get("max_terms") else ""
@@ -112,7 +112,8 @@ def _cafa_metrics(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
 
 def _cafa_tests(branches: Sequence[RankedBranch], pairs: str) -> Iterator[Piece]:
     run = branches[0].run_set.shared
-    together = ", in which close homologs were drawn together" * (run.paralog_share is not None)
+    is_grouped = run.paralog_share is not None or bool(run.groups_fingerprint)
+    together = ", in which close homologs were drawn together" * is_grouped
     yield f"Intervals and paired tests used the standard error over {_samples(branches):,} bootstrap samples of the "
     yield f"targets{together}, with Holm's correction"
     yield from (cited("Holm 1979"), f" over {pairs}. ")

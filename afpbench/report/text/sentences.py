@@ -155,7 +155,7 @@ def other_sentences(overall: Overall) -> list[str]:
         rival = next(label for label in ranking.labels if label != first)
         test, metric = ranking.test(first, rival), metric_title(ranking.metric)
         assert test is not None
-        named = f"its best rival {rival}" if len(ranking.labels) > 2 else rival
+        named = f"its best rival, {rival}{',' * test.practically_equal}" if len(ranking.labels) > 2 else rival
         line = f"By {metric.removeprefix('rescaled ')}, {difference_sentence(test, first, named, metric)}"
         line, *scale = [f"{line}."] if overall.is_cafa else _with_scale(overall, line, rival)
         lost = _lost_branches(overall, ranking.metric, rival if test.conclusion == "worse" else None)
@@ -202,17 +202,20 @@ def _with_scale(overall: Overall, line: str, second: str) -> list[str]:
     return [f"{line}.", f"{scale}: the scale of their scores is the cause."]
 
 
-def undecided_note(tests: Iterable[RobustTest]) -> str:
-    """What "no difference shown" means, and why it is common; nothing if no test ended so."""
-    undecided = [test for test in tests if test.conclusion in ("no difference shown", "too few families to tell")]
+def undecided_note(tests: Iterable[tuple[str, RobustTest]]) -> str:
+    """What "no difference shown" means, and why it is common; nothing if no test ended so.
+
+    Each test comes with the name of the terms that it was made on, such as "CC".
+    """
+    undecided = [each for each in tests if each[1].conclusion in ("no difference shown", "too few families to tell")]
     if not undecided:
         return ""
-    test, cause = undecided[0], "More targets would narrow it."
+    (place, test), cause = undecided[0], "Few targets make wide intervals."
     if test.families and test.effective_families:
         cause = (
-            f"Terms that share genes rise and fall together, so the test counts families of them. Here there are only "
-            f"{test.families:,}, worth about {test.effective_families:.0f} of equal size, and few families make wide "
-            "intervals."
+            f"Terms that share genes rise and fall together, so the test counts families of them. In {place} there "
+            f"are only {test.families:,}, worth about {test.effective_families:.0f} of equal size, and few families "
+            "make wide intervals."
         )
     return (
         "Where no difference is shown, the gap may be chance. That does not make the two equal: "
