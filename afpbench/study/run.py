@@ -251,7 +251,7 @@ def python_options(dataset: Any, options: Mapping[str, Any]) -> dict[str, Any]:
 
 def _without_unread(run: Run, registry: Registry) -> Run:
     """Without an encoder or a derived network that no method reads: runs that differ only in those are one."""
-    methods = [*candidates(run.method, run.tune), *[run.baseline] * isinstance(run.baseline, Predictor)]
+    methods = [*candidates(run.method, run.tune), *([run.baseline] if isinstance(run.baseline, Predictor) else [])]
     methods += [member.method for method in methods for member in members_of(method, registry)]
     inputs = run.inputs
     if not (inputs.only or inputs.without or inputs.rewire or any(may_read(each, "networks") for each in methods)):

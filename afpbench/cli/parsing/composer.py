@@ -108,7 +108,7 @@ class Composer:
         # Somebody's own files must not go by the name of the default organism.
         if ("organism.path" in choices or "organism.annotations" in choices) and "organism" not in base:
             groups.setdefault("organism", "custom")
-        if "uniprot" in (choices.get("source"), choices.get("organism.source")) and "organism" not in base:
+        if "uniprot" in (named.get("source"), named.get("organism.source")) and "organism" not in base:
             groups.setdefault("organism", "swissprot")
         for group, name in groups.items():
             unset = name is None and group in ("measure", "encoder", "metric", "split", "experiment")

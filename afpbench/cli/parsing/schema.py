@@ -21,7 +21,7 @@ def _like(record: type, keys: Container[str], **changed: tuple[Any, Any]) -> typ
         for each in fields(record)
         if each.name in keys
     }
-    return make_dataclass(record.__name__, [(name, *rest) for name, rest in (own | changed).items()])
+    return make_dataclass(record.__name__, [(name, kind, value) for name, (kind, value) in (own | changed).items()])
 
 
 _Split = _like(Split, vars(Split()), kind=(str | None, None))
