@@ -1,8 +1,8 @@
-"""How often the test by families calls equal methods different, and how often it sees a real difference.
+"""How often the tests call equal methods different, and how often they see a real difference.
 
-python -m benchmarks.verdicts [bacteria | FOLDER ...] [--runs 80] [--pairs 400] [--tables 200] [--fmax] [--controls]
+python -m benchmarks.verdicts [bacteria | swissprot | FOLDER ...] [--runs 80] [--pairs 400] [--help]
 
-The methods are `gba` on a network with noise of its own. Two draws of one noise are equally good methods.
+The methods are `gba`, or `homology` under CAFA's protocol, with noise. Two draws of one noise are equally good.
 """
 
 from __future__ import annotations
@@ -19,14 +19,19 @@ from scipy import sparse
 
 import afpbench
 from afpbench import BranchResult, Dataset, Evaluation, Result
+from afpbench.evaluation.crossval import cross_validate
+from afpbench.evaluation.make_job import make_job
 from afpbench.evaluation.scoring import bootstrap_counts
+from afpbench.memo import Memo
 from afpbench.report.tabular.tables import Table
-from afpbench.stats.paired_tests import sign_flip_tests
+from afpbench.stats.paired_tests import resampled_tests, sign_flip_tests
 from afpbench.stats.rankings import joined_by_size
 
 #: The share of the edges that stays, and the spread of each gene's log-normal factor.
 NULLS = {"half of the edges": (0.5, 0.0), "90% of the edges": (0.9, 0.0), "log-normal gene factors": (1.0, 0.5)}
 POWER = "90% against 80% of the edges"
+CAFA_NULLS = {"half of the proteins": (0.5, 0.0), "90% of the proteins": (0.9, 0.0), "log-normal hits": (1.0, 1.0)}
+CAFA_POWER, CAFA_FIGURES = "90% against 70% of the proteins", ("fmax_weighted", "fmax", "smin")
 DOZEN = ["mtlp", "mtlp_inv", "lp", "gba", "voting", "rwr", "genemania", "msknn", "cosnet", "degree", "prior", "random"]
 TABLE = 8
 Runs = list[dict[str, BranchResult]]
@@ -144,6 +149,53 @@ def level_and_power(trials: Trials, count: int, pairs: int, tables: int) -> Iter
         yield _row(POWER, name, families, {"pairs told apart": power})
 
 
+@dataclass(frozen=True, kw_only=True)
+class NoisyHomology(afpbench.Predictor):
+    """`homology` with a random share of the training proteins, and a log-normal factor on each hit."""
+
+    name = "noisy_homology"
+    needs = ("hits",)
+    calibrated = True
+
+    share: float = 1.0
+    sigma: float = 0.0
+    draw: int = 0
+
+    def predict(self, view: afpbench.TrainingView) -> np.ndarray:
+        return next(self.predict_blocks(view)).toarray()
+
+    def predict_blocks(self, view: afpbench.TrainingView) -> Iterator[sparse.csr_array]:
+        rng, hits = np.random.default_rng(self.draw), view.homology[view.test][:, view.train]
+        stays = (rng.random(len(view.genes)) < self.share)[view.train]
+        weights = hits.data * stays[hits.indices] * rng.lognormal(0, self.sigma, hits.nnz)
+        hits = sparse.csr_array((weights, hits.indices, hits.indptr), hits.shape)
+        yield sparse.diags_array(afpbench.numerics.reciprocal(hits.sum(axis=1))) @ hits @ view.labels
+
+
+def level_and_power_by_proteins(dataset: Dataset, count: int, pairs: int) -> Iterator[dict[str, object]]:
+    """Under CAFA's protocol, for each branch and for the mean over them."""
+    job, memo = make_job(dataset, NoisyHomology()), Memo()
+
+    def runs(share: float, sigma: float, draws: range) -> Runs:
+        methods = (NoisyHomology(share=share, sigma=sigma, draw=draw) for draw in draws)
+        return [cross_validate(replace(job, method=method), memo=memo).branches for method in methods]
+
+    def found(runs: Runs, branches: list[str], metric: str, pairs: Sequence[tuple[int, int]]) -> list[str]:
+        figures = {i: float(np.mean([run[name].summary[metric] for name in branches])) for i, run in enumerate(runs)}
+        samples = {i: np.mean([run[name].resamples[metric] for name in branches], axis=0) for i, run in enumerate(runs)}
+        tests = resampled_tests(figures, pairs, samples, higher_is_better=metric != "smin", protocol="cafa")
+        return [test.verdict_at(test.p_value) for test in tests]
+
+    trials = {title: runs(*noise, range(count)) for title, noise in CAFA_NULLS.items()}
+    trials[CAFA_POWER] = trials["90% of the proteins"] + runs(0.7, 0.0, range(count, count + count // 4))
+    for title, own in trials.items():
+        chosen = sampled(range(count), range(count, len(own)) if title == CAFA_POWER else range(count), pairs)
+        counted = ["better"] if title == CAFA_POWER else ["better", "worse"]
+        for branches in [*([name] for name in own[0]), list(own[0])]:
+            shares = {name: np.isin(found(own, branches, name, chosen), counted).mean() for name in CAFA_FIGURES}
+            yield {"trial": title, "branches": ", ".join(branches)} | {key: f"{v:.1%}" for key, v in shares.items()}
+
+
 def _row(trial: str, scope: str, families: np.ndarray, shares: dict[str, float]) -> dict[str, object]:
     place = {"trial": trial, "terms": scope, "families": len(np.unique(families))}
     return place | {name: f"{share:.1%}" for name, share in shares.items()}
@@ -178,6 +230,10 @@ def main(words: Sequence[str] | None = None) -> None:
     options = parser.parse_args(words)
     for data in options.data:
         dataset = afpbench.load_dataset(path=data) if Path(data).is_dir() else afpbench.load_dataset(data)
+        if dataset.protocol == "cafa":
+            table = Table.of_records(list(level_and_power_by_proteins(dataset, options.runs, options.pairs)))
+            print(f"{Path(data).name}\n\n{table.markdown()}", flush=True)
+            continue
         trials = Trials(dataset, afpbench.evaluate(dataset, "gba"), options.fmax)
         table = Table.of_records(list(level_and_power(trials, options.runs, options.pairs, options.tables)))
         print(f"{Path(data).name}\n\n{table.markdown()}", flush=True)
