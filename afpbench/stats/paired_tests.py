@@ -214,7 +214,8 @@ def mean_estimates(
     values: Mapping[Key, np.ndarray], families: np.ndarray | None, *, weights: np.ndarray | None = None
 ) -> dict[Key, Estimate]:
     """The mean of each array over the terms, with the sign-flip interval."""
-    with_zero = {**values, None: np.zeros_like(next(iter(values.values())))}
+    with_zero: dict[Hashable, np.ndarray] = {None: np.zeros_like(next(iter(values.values())))}
+    with_zero.update(values.items())
     # Each draw is a subset of the families, and the ends are found from far fewer of them than a small p is.
     means, flips = _means_and_flips(with_zero, [(key, None) for key in values], families, weights, 2048)
     ends = flips.intervals() if flips else np.full((len(values), 2), np.nan)

@@ -23,8 +23,19 @@ from .outside_scores import EXPORT, TERMS
 _SEQUENCES = "sequences.fasta"
 _FILES = (EXPORT, CONFIG, "folds.tsv", TERMS, "network.tsv", "train_*.tsv", _SEQUENCES)
 # The options that decide the data, folds and terms.
-_KEYS = ("plugin", "organism", "source", "shuffle_labels", "inputs", "branch", "tasks", "split", "seed")
-_KEYS += ("protocol", "encoder")
+_KEYS = {
+    "plugin",
+    "organism",
+    "source",
+    "shuffle_labels",
+    "inputs",
+    "encoder",
+    "protocol",
+    "branch",
+    "tasks",
+    "split",
+    "seed",
+}
 
 
 def export_run(engine: Engine, run: Run, progress: Progress = silent) -> Path:
