@@ -37,7 +37,8 @@ mutants: $(VENV)/installed-mutants
 
 leaderboard: $(VENV)/installed
 	"$(BIN)/afpbench" experiment=leaderboard organism=bacteria,human split=random,homology \
-		tracking.enabled=false output=outputs/leaderboard
+		tracking.enabled=false output=outputs/leaderboard/networks
+	"$(BIN)/afpbench" experiment=sequences organism=swissprot tracking.enabled=false output=outputs/leaderboard/swissprot
 	"$(BIN)/afpbench" leaderboard outputs/leaderboard output=outputs/leaderboard.md
 
 benchmark: $(VENV)/installed

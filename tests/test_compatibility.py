@@ -118,6 +118,6 @@ def test_a_sweep_of_release_0_3_is_repeated_by_its_config_and_pairs_with_new_run
     shutil.unpack_archive(STORED / "study_of_release_0_3.tar.xz", filter="data")
     cli("--config-path", "sweep/homology-custom", "--config-name", "config", *quick, "output=again")
     assert_keeps(summary("again")["branches"]["BP"], summary("sweep/homology-custom")["branches"]["BP"], abs=1e-6)
-    for stored in ("sweep/mtlp-diss3-custom", "mtlp-diss3 with mine custom"):
+    for stored in ("sweep/mtlp-diss3-custom", "mtlp-diss3 custom"):
         assert {"homology with mine", "mtlp-diss3 with mine"} == set(afpbench.compare([stored, "again"]).ranking["run"])
     assert len(set(afpbench.compare(["sweep/homology-custom", "again"]).ranking["run"])) == 1
