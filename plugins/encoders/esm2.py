@@ -20,8 +20,12 @@ def is_esm2(config: Any) -> bool:
 
 class Esm2Layers:
     @torch.no_grad()
-    def __init__(self, network: Any):
-        self._network, self._heads = network, network.config.num_attention_heads
+    def __init__(self, network: Any, dtype: torch.dtype):
+        """`network` is in single precision. Only its matrix products get `dtype`, so that errors do not add up."""
+        for module in network.modules():
+            if isinstance(module, torch.nn.Linear):
+                module.to(dtype)
+        self._network, self._dtype, self._heads = network, dtype, network.config.num_attention_heads
         width = network.config.hidden_size
         half = width // self._heads // 2
         self._frequencies = getattr(network.config, "rope_theta", 10_000) ** -(torch.arange(half) / half)
@@ -40,15 +44,14 @@ class Esm2Layers:
         turns = torch.polar(torch.ones_like(angles), angles)[:, None, None]
         x = self._network.embeddings(tokens[present][None])[0]
         for layer, projection in zip(self._network.encoder.layer, self._projections, strict=True):
+            projected = functional.linear(layer.attention.LayerNorm(x).to(self._dtype), *projection)
             # Tokens x (query, key, value) x heads x dimensions.
-            parts = (
-                functional.linear(layer.attention.LayerNorm(x), *projection).float().view(len(x), 3, self._heads, -1)
-            )
+            parts = projected.float().view(len(x), 3, self._heads, -1)
             torch.view_as_complex(parts[:, :2].unflatten(-1, (-1, 2))).mul_(turns)
             proteins = (each.permute(1, 2, 0, 3).contiguous()[:, None] for each in parts.split(lengths))
             attended = torch.cat([functional.scaled_dot_product_attention(*each)[0] for each in proteins], dim=1)
-            x = x + layer.attention.output.dense(attended.to(x.dtype).transpose(0, 1).flatten(1))
-            x = x + layer.output.dense(functional.gelu(layer.intermediate.dense(layer.LayerNorm(x))))
+            x += layer.attention.output.dense(attended.to(self._dtype).transpose(0, 1).flatten(1))
+            x += layer.output.dense(functional.gelu(layer.intermediate.dense(layer.LayerNorm(x).to(self._dtype))))
         hidden = x.new_zeros(*tokens.shape, x.shape[1])
         hidden[present] = self._network.encoder.emb_layer_norm_after(x)
         return hidden

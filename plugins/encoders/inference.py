@@ -37,14 +37,15 @@ class LoadedModel:
             # Of T5 and its like, only the encoder is wanted.
             is_listed = type(config) in transformers.MODEL_FOR_TEXT_ENCODING_MAPPING
             auto: Any = transformers.AutoModelForTextEncoding if is_listed else transformers.AutoModel
-            dtype = _quickest_type(self._device)
-            network, report = auto.from_pretrained(source, dtype=dtype, output_loading_info=True, **options)
+            dtype, has_own_layers = _quickest_type(self._device), self._device.type == "cpu" and is_esm2(config)
+            options["dtype"] = torch.float32 if has_own_layers else dtype
+            network, report = auto.from_pretrained(source, output_loading_info=True, **options)
         if random := sorted(name for name in report["missing_keys"] if not name.startswith("pooler.")):
             raise ValueError(f"it has no weights for {len(random)} parameters, such as {random[0]}")
         if self._tokenizer.pad_token is None:
             self._tokenizer.pad_token = self._tokenizer.eos_token
         self._network = network.to(self._device).eval()
-        self._hidden = Esm2Layers(network) if self._device.type == "cpu" and is_esm2(config) else self._last_layer
+        self._hidden = Esm2Layers(network, dtype) if has_own_layers else self._last_layer
         # ESM keeps two positions for padding, and two for the start and the end.
         self._longest = getattr(config, "max_position_embeddings", 10**9) - 4
         self._separator = "" if self._knows(_COMMON_RESIDUES) else " "
