@@ -1,6 +1,6 @@
 """Residues per second of afpbench's embedding, beside a plain loop of transformers on the same cores.
 
-    python -m benchmarks.embeddings [--proteins 150] [--encoder esm2_8m]
+    python -m benchmarks.embeddings [--proteins 300] [--encoder esm2_8m]
 
 The loop is the model card's: one protein at a time, in single precision, on all cores. Ours includes writing the
 cache. The proteins are a seeded sample of the bundled ones that fit one window. It needs the extra `embeddings`.
@@ -22,20 +22,26 @@ from afpbench.embeddings import embed
 from afpbench.plugin_api.registry import Registry
 from scripts.build_embeddings import bundled_sequences
 
+Embedding = Callable[[list[str]], np.ndarray]
 
-def timed(name: str, run: Callable[[list[str]], np.ndarray], sequences: list[str]) -> tuple[np.ndarray, np.ndarray]:
-    """The vectors, and the residues per second by the clock and by processor time."""
-    run(["MKVLAAGIVG" * 30])
-    started = np.array([time.perf_counter(), time.process_time()])
-    vectors = run(sequences)
-    speeds = sum(map(len, sequences)) / (np.array([time.perf_counter(), time.process_time()]) - started)
-    print(f"{name:<10} {speeds[0]:>7,.0f} residues a second; {speeds[1]:>7,.0f} a processor second")
-    return vectors, speeds
+
+def in_turns(runs: list[Embedding], sequences: list[str], turns: int = 3) -> tuple[list[np.ndarray], np.ndarray]:
+    """Each one's vectors, and its residues per second by the clock and by processor time. Turns even out the load."""
+    vectors: list[list[np.ndarray]] = [[] for _ in runs]
+    seconds = np.zeros((len(runs), 2))
+    for run in runs:
+        run(["MKVLAAGIVG" * 30])
+    for turn in range(turns):
+        for number, run in enumerate(runs):
+            seconds[number] -= time.perf_counter(), time.process_time()
+            vectors[number].append(run(sequences[turn::turns]))
+            seconds[number] += time.perf_counter(), time.process_time()
+    return list(map(np.concatenate, vectors)), sum(map(len, sequences)) / seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--proteins", type=int, default=150)
+    parser.add_argument("--proteins", type=int, default=300)
     parser.add_argument("--encoder", default="esm2_8m", choices=["esm2_8m", "esm2_35m"])
     options = parser.parse_args()
     named = Registry().create("encoder", options.encoder)
@@ -54,10 +60,11 @@ def main() -> None:
     print(f"{len(sequences)} proteins, {sum(map(len, sequences)):,} residues, {torch.get_num_threads()} threads")
     with tempfile.TemporaryDirectory() as cache:
         os.environ["AFPBENCH_CACHE"] = cache
-        plain, plain_speeds = timed("plain loop", loop, sequences)
-        ours, our_speeds = timed("afpbench", lambda proteins: embed(encoder, proteins), sequences)
+        (plain, ours), speeds = in_turns([loop, lambda proteins: embed(encoder, proteins)], sequences)
+    for name, (by_clock, by_processor) in zip(("plain loop", "afpbench"), speeds, strict=True):
+        print(f"{name:<10} {by_clock:>7,.0f} residues a second; {by_processor:>7,.0f} a processor second")
     cosines = np.sum(plain * ours, axis=1) / np.linalg.norm(plain, axis=1) / np.linalg.norm(ours, axis=1)
-    print("{:.2f} times as fast; {:.2f} times by processor time".format(*our_speeds / plain_speeds))
+    print("{:.2f} times as fast; {:.2f} times by processor time".format(*speeds[1] / speeds[0]))
     print(f"least cosine between the two: {cosines.min():.5f}")
 
 

@@ -2,7 +2,7 @@
 
     x += attention(norm(x)), with queries and keys turned by their positions;  x += dense(gelu(dense(norm(x))))
 
-A small model spends much of its time between the matrix products. This is about a fifth quicker than transformers'
+A small model spends much of its time between the matrix products. This is about a sixth quicker than transformers'
 own layers, as it computes nothing for padding, and needs one pass each for the turn and for GELU.
 """
 
