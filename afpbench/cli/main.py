@@ -9,11 +9,10 @@ from collections.abc import Callable, Sequence
 from importlib import import_module, metadata
 
 from ..errors import AfpbenchError, unknown_choice
-from ..tracking.process import logging_process
 from . import terminal
 from .parsing.flags import parse_flags
 
-# Each command's module. It is imported on use, so that --help stays quick.
+# Each command's module. Like all else, it is imported on use, so that --help stays quick.
 COMMANDS = {
     **dict.fromkeys(("compare", "leaderboard"), "compare"),
     **{name: name for name in ("ui", "cache", "inspect", "fetch", "predict", "export", "embed", "score")},
@@ -32,6 +31,8 @@ def _dispatch(words: Sequence[str]) -> int:
             from .commands.help import help_command
 
             return help_command(flags)
+        from ..tracking.process import logging_process
+
         is_logged = not flags.cfg and "tracking.enabled=false" not in flags.overrides
         with logging_process(is_logged):
             from .commands.benchmark import benchmark

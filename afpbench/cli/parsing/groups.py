@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from importlib import resources
+from importlib import import_module
 from pathlib import Path
 
 from ...plugin_api.registry import ALL_KINDS, Registry
 
 
 def group_files(group: str, folders: Sequence[str | Path]) -> dict[str, Path]:
-    roots = [Path(str(resources.files("afpbench.conf"))), *map(Path, folders)]
+    roots = map(Path, [*import_module("afpbench.conf").__path__, *folders])
     return {path.stem: path for root in roots for path in root.glob(f"{group}/*.yaml")}
 
 
