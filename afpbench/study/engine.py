@@ -59,7 +59,8 @@ class Engine:
     def __init__(self, plugin_files: Iterable[str | Path] = ()):
         self.plugin_files = tuple(map(str, plugin_files))
         self.registry = Registry(self.plugin_files)
-        self.memo = Memo()
+        #: None if no other run will follow, so that nothing is kept for one.
+        self.memo: Memo | None = Memo()
         self._computed: set[str] = set()
         self._datasets, self._stores = Memo(), Memo()
 
@@ -98,7 +99,7 @@ class Engine:
         output = OutputFolder(folder, "submission")
         output.require([SUBMISSION])
         require_targets(self.dataset(run, progress, keep_unannotated=True))
-        result, self.memo = self._with_baseline(run, progress), Memo()
+        result, self.memo = self._with_baseline(run, progress), self.memo and Memo()
         with output.writing() as stage:
             content = write_submission(self.job(run, progress, keep_unannotated=True), stage / SUBMISSION, progress)
         notes = [*result.description.notes, f"{SUBMISSION} has {content}."]

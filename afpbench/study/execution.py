@@ -106,6 +106,8 @@ def single_run(engine: Engine, options: Options, *, always_saved: bool) -> Plann
 
 def execute_alone(engine: Engine, planned: PlannedRun, progress: Progress = silent) -> Outcome:
     """In this process, unless it has a time limit: there is no other run to protect."""
+    if planned.run and not planned.run.baseline:
+        engine.memo = None
     with Executor(engine, [planned], isolated=False) as executor:
         return executor.execute(0, progress)
 
