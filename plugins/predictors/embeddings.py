@@ -19,7 +19,7 @@ from .neighbours import Transfer, blocks_of_genes
 # The cosines that a thread holds at a time.
 _MOST_COSINES = 2**23
 # Under CAFA's protocol, the rarer terms take most of the time and seldom reach a threshold.
-_MOST_TERMS = 2000
+_MOST_TERMS = 1000
 _DECAY = 0.1
 # The loss is looked at after whole epochs of at least this many steps. Learning ends once it has twice not fallen.
 _STEPS_PER_LOOK, _PATIENCE = 25, 2
@@ -102,7 +102,7 @@ class EmbeddingMlp(_OnVectors):
     """One neural network for all terms, with one hidden layer, on the frozen embeddings.
 
     It learns until its loss on held-out training genes stops falling, and then on all training genes while its
-    steps shrink to nothing. Under `protocol=cafa` it learns the 2,000 commonest terms; the others get their frequency.
+    steps shrink to nothing. Under `protocol=cafa` it learns the 1,000 commonest terms; the others get their frequency.
     """
 
     name = "embedding_mlp"

@@ -21,6 +21,8 @@ _MOST_EXAMPLES = 400_000
 _PLAUSIBLE = 0.02
 # A term's frequency in a taxon counts as much as that among all genes once the taxon has this many training genes.
 _TAXON_PRIOR = 20
+# A bit score that is added to each gene's total, so that one weak hit is no certainty.
+_WEAK_HIT = 50
 _PAIRS_AT_ONCE = 2**15
 
 
@@ -29,7 +31,7 @@ class Ensemble(Predictor):
     """Any methods, combined by a classifier that learns from their scores for held-out training genes.
 
     Those genes are held out as the run's split holds out its test genes. The classifier also sees how common the
-    term is in the gene's taxon and, if `homology` is a member, the identity of the gene's best hit.
+    term is in the gene's taxon and, if `homology` is a member, the best hit's identity and the hits in that taxon.
     Its scores are probabilities, and no term scores below one of its descendants.
     """
 
@@ -118,6 +120,7 @@ class _Block:
     """Some test genes, as positions in `view.test`. The matrices are those genes x terms."""
 
     rows: np.ndarray
+    #: The members' scores, and those from parts of the hits.
     scores: list[np.ndarray]
     #: Each member's best score for each gene.
     best: list[np.ndarray]
@@ -140,10 +143,12 @@ class _Evidence:
         by_taxon = sparse.eye_array(len(taxa) + 1, format="csc")[:, numbers] @ view.labels
         self._taxon_counts, self._taxon_sizes = sparse.csr_array(by_taxon), np.append(sizes, 0)
         self._taxa = np.where(np.isin(view.taxa[view.test], taxa), taxa.searchsorted(view.taxa[view.test]), len(taxa))
-        self._of_genes = []
+        self._labels, self._of_genes, self._hits = view.labels, [], []
         if any(getattr(member, "name", member) == "homology" for member in members):
             identity = to_training(view.identity, view)
             self._of_genes += [identity.max(axis=1).toarray().ravel(), np.diff(identity.indptr)]
+            self._hits = _hits_of_like_genes(view)
+            self._of_genes += [hits.sum(axis=1) for hits in self._hits]
 
     def block(self, rows: np.ndarray | slice) -> _Block:
         if self._scales:
@@ -155,7 +160,10 @@ class _Evidence:
             scores = [each[rows].toarray() for each in self._scores]
             salience = reduce(np.maximum, scores)
             salience = salience * (salience >= _PLAUSIBLE)
-        return _Block(np.arange(len(self._taxa))[rows], scores, [each.max(axis=1) for each in scores], salience)
+        best = [each.max(axis=1) for each in scores]
+        for hits in (each[rows] for each in self._hits):
+            scores.append((hits * (1 / (hits.sum(axis=1) + _WEAK_HIT))[:, None] @ self._labels).toarray())
+        return _Block(np.arange(len(self._taxa))[rows], scores, best, salience)
 
     def features(self, block: _Block, places: np.ndarray) -> np.ndarray:
         """Pairs x features, for these places in the block's flattened matrices."""
@@ -173,3 +181,14 @@ class _Evidence:
             np.log((in_taxon + 1e-9) / (shares + 1e-9)),
         ]
         return np.stack(columns, dtype=np.float32).T
+
+
+def _hits_of_like_genes(view: TrainingView) -> list[sparse.csr_array]:
+    """Test x training genes: the bit scores within a taxon, and those to the genes that most resemble test genes.
+
+    Under a temporal split those are the latest, and related genes are often annotated at about the same time.
+    """
+    hits, inner = to_training(view.homology, view).tocoo(), view.held_out()[0]
+    genes, others = view.test[hits.row], view.train[hits.col]
+    masks = view.taxa[genes] == view.taxa[others], np.isin(others, inner.view.test[inner.rows])
+    return [sparse.csr_array((hits.data * mask, hits.coords), hits.shape, np.float32) for mask in masks]

@@ -45,7 +45,7 @@ class ExternalPredictions(Predictor):
 
     @classmethod
     def example(cls, genes: Sequence[str], terms: Sequence[str], folder: Path) -> Self:
-        rows = [f"{gene}\t{terms[i % len(terms)]}\t{i}\n" for i, gene in enumerate(genes)]
+        rows = [f"{gene}\t{terms[i % len(terms)]}\t{i / len(genes)}\n" for i, gene in enumerate(genes)]
         path = folder / "predictions.tsv"
         path.write_text("gene\tterm\tscore\n" + "".join(rows), encoding="utf-8")
         return cls(file=str(path))
