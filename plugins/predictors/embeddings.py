@@ -39,7 +39,7 @@ class _OnVectors(Predictor):
         if self.features and self.features not in view.features:
             raise InputError(f"no table '{self.features}'. Set method.features to one of: {', '.join(view.features)}.")
         table = view.features[self.features] if self.features else view.embeddings
-        present = table.any(axis=1)
+        present: Any = table.any(axis=1)
         known = table[view.train[present[view.train]]]
         if not len(known):
             raise InputError(
@@ -131,7 +131,7 @@ class EmbeddingMlp(_OnVectors):
         vectors, shares = self._vectors(view), view.labels.mean(axis=0).astype(np.float32)
         learnt = np.argsort(-shares, kind="stable")[: _MOST_TERMS if view.protocol == "cafa" else None]
         layers, steps = view.fitted(self, lambda: self._fit(view, vectors[view.train], learnt))
-        view.note(f"its steps began to shrink after {steps}")
+        view.note(f"the full steps of {self.name} ended after {steps}")
         for genes in blocks_of_genes(view):
             own = vectors[view.test[genes]]
             scores = np.tile(shares, (len(own), 1))

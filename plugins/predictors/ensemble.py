@@ -132,7 +132,7 @@ class _Evidence:
     """What the members, the taxa and the hits say about a view's test genes."""
 
     def __init__(self, view: TrainingView, members: Sequence[str | Predictor]):
-        self._scores = [view.scores_of(member) for member in members]
+        self._scores: list[Any] = [view.scores_of(member) for member in members]
         # Under the paper's protocol a score can have any scale, and another for each term.
         dense = [each for each in self._scores if not sparse.issparse(each)]
         self._scales = [(each.mean(axis=0, dtype=float), numerics.reciprocal(each.std(axis=0))) for each in dense]
