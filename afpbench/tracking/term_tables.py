@@ -22,7 +22,10 @@ def term_artifacts(result: Result) -> dict[str, str]:
         for term, title, auprc in zip(branch.terms, branch.names, branch.per_term["auprc"], strict=True)
     ]
     tables = {"auprc_by_term.json": Table(["term", "AUPRC"], rows), "terms.json": terms_table(result)}
-    listings = {f"{slug(name)}_auprc.txt": _listing(result.name, branch) for name, branch in result.branches.items()}
+    # The UI may cut the end of a name. Programs for earlier releases fetch the second.
+    forms = "{}_auprc.txt", "auprc_{}.txt"
+    texts = {slug(name): _listing(result.name, branch) for name, branch in result.branches.items()}
+    listings = {form.format(name): text for form in forms for name, text in texts.items()}
     return {name: _as_json(table) for name, table in tables.items()} | listings
 
 

@@ -51,6 +51,7 @@ def test_mlflow_gets_all_that_makes_a_run_repeatable(cli, data):
     terms, table = read_tsv("out/terms.tsv"), json.loads((artifacts() / "terms.json").read_text())
     assert table["columns"] == list(terms[0])
     assert [list(map(str, row)) for row in table["data"]] == [list(row.values()) for row in terms]
+    assert (artifacts() / "auprc_CC.txt").read_text() == (artifacts() / "CC_auprc.txt").read_text()
     listed = [line.split()[:3] for line in (artifacts() / "CC_auprc.txt").read_text().splitlines()[3::2]]
     assert listed == [[f"{float(t['auprc']):.4f}", t["positives"], t["term"]] for t in terms if t["branch"] == "CC"]
 
