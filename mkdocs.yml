@@ -65,7 +65,7 @@ nav:
       - The protocol: protocol.md
       - Multitask label propagation: mtlp.md
       - The methods: methods.md
-      - The stack: stack.md
+      - stack and ensemble: stack.md
       - Glossary: glossary.md
   - Using:
       - Running: running.md

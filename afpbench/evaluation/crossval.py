@@ -23,7 +23,7 @@ def cross_validate(
     keep_scores: bool = False,
     progress: Callable[[str], None] = lambda message: None,
 ) -> Result:
-    memo, job.run_encoder.progress = memo or Memo(), progress
+    has_next_run, memo, job.run_encoder.progress = memo is not None, memo or Memo(), progress
     require_memory(job, keep_scores)
     record_of = CafaRecord if job.protocol == "cafa" else PaperRecord
     records = [record_of(job, tasks, keep_scores) for tasks in job.selected]
@@ -37,7 +37,7 @@ def cross_validate(
                 started = job.usage.clock()
                 record.add(folds, fold, repeat, memo)
                 record.seconds += job.usage.clock() - started
-            job.release(fold, memo, only_inner=repeats * len(folds) <= _KEPT_FOLDS)
+            job.release(fold, memo, only_inner=has_next_run and repeats * len(folds) <= _KEPT_FOLDS)
     branches = {record.tasks.branch: record.result(memo) for record in records}
     memo.end_round()
     result = Result(run={}, branches=branches, folds=FoldAssignment(job.dataset.genes, job.partition.assignments))

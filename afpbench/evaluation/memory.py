@@ -13,7 +13,6 @@ from .job import Job
 from .memory_limits import GB, available_bytes
 from .scoring import RESAMPLES
 from .splitting.fold_files import ALWAYS_TRAINING
-from .tuning import candidates
 
 # The interpreter with NumPy, SciPy, numba, Hydra and MLflow.
 _LIBRARIES = 450 * 10**6
@@ -46,7 +45,7 @@ def estimate(job: Job, keep_scores: bool) -> dict[str, int]:
         # An inner fold scores its own held-out genes and the outer test genes.
         tested += (genes - tested) // INNER_FOLDS
     with as_plugin_error(f"the memory estimate of method '{job.method.name}'"):
-        method = max(int(candidate.memory(genes, terms)) for candidate in candidates(job.method, job.tune))
+        method = max(int(each.memory(genes, terms)) for each in job.methods)
     if job.measure:
         with as_plugin_error(f"the memory estimate of measure '{job.measure.name}'"):
             method += int(job.measure.memory(genes, terms))
@@ -72,5 +71,6 @@ def _score_bytes(job: Job, tested: int, keep_scores: bool) -> int:
         return int(_SCORE * tested * max(terms) * is_whole + _METRICS_PER_GENE * measured)
     # The metrics work on a part of the scores, and other people's get a copy of all.
     copies = 0.6 if all(map(is_built_in, job.metrics)) and job.tasks.group_by == "branch" else 2.6
+    copies += 2 * len(job.members)
     scores = (tested + copies * measured) * max(terms) + (pooled + keep_scores) * genes * sum(terms)
     return int(_SCORE * scores + _METRICS_PER_GENE * measured)
