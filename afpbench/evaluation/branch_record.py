@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,16 +23,18 @@ class BranchRecord(ABC):
     job: Job
     tasks: BranchTasks
     keep_scores: bool
+    memo: Memo
+    background: Executor
     notes: list[str] = field(default_factory=list)
     tuned: list[TunedChoice] = field(default_factory=list)
     seconds: float = 0.0
 
     @abstractmethod
-    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int, memo: Memo) -> None:
+    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int) -> None:
         """Run the method on one of a repeat's folds, and measure it."""
 
     @abstractmethod
-    def result(self, memo: Memo) -> BranchResult: ...
+    def result(self) -> BranchResult: ...
 
     def note(self, fold: Fold, notes: Sequence[str], tuned: TunedChoice | None) -> None:
         self.notes += [f"fold {fold.number}: {note}" for note in notes]

@@ -12,7 +12,6 @@ from scipy import sparse
 
 from ..data.sources.organisms import species_name
 from ..errors import InputError
-from ..memo import Memo
 from ..plugin_api.calls import value_of
 from ..plugin_api.contracts import Metric
 from . import cafa
@@ -55,11 +54,11 @@ class CafaRecord(BranchRecord):
         enough = positives >= self.job.tasks.min_positives
         return BranchTasks(self.tasks.branch, self.tasks.indices[enough], positives[enough])
 
-    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int, memo: Memo) -> None:
+    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int) -> None:
         job, dataset, branch = self.job, self.job.dataset, self.tasks.branch
         if not len(targets := fold.test[self.is_target[fold.test]]):
             return
-        problem = job.problem(fold, branch, memo, repeat)
+        problem = job.problem(fold, branch, self.memo, repeat)
         method, tuned = choose_for_cafa(problem, job.method, job.tune)
         information = problem.information() if dataset.information is None else dataset.information
         done, of_frequent = 0, []
@@ -99,7 +98,7 @@ class CafaRecord(BranchRecord):
             values.append(value_of(metric, scored.view(metric)))
         return np.concatenate(values) if metric.per_term else values[0]
 
-    def result(self, memo: Memo) -> BranchResult:
+    def result(self) -> BranchResult:
         counts, genes = cafa.Counts.joined(self.counts), np.concatenate(self.genes)
         sizes = {"training": round(np.mean(self.training)), "targets": int(self.is_target.sum())}
         values = {name: defined_mean(folds) for name, folds in self.values.items()}
@@ -114,7 +113,7 @@ class CafaRecord(BranchRecord):
                 if (targets := len(np.unique(genes[rows]))) >= _FEWEST_TARGETS
             ],
             scores=self.kept,
-            families=families_of(self.job, self.frequent.indices, memo) if len(self.frequent.indices) else None,
+            families=families_of(self.job, self.frequent.indices, self.memo) if len(self.frequent.indices) else None,
         )
 
     def _first_of_group(self) -> np.ndarray:

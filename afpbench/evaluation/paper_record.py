@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -36,8 +37,24 @@ class PaperRecord(BranchRecord):
     gathered: np.ndarray | None = None
     kept: np.ndarray | None = None
 
-    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int, memo: Memo) -> None:
-        scores, notes, tuned = self.job.score(fold, self.tasks, memo, repeat)
+    def __post_init__(self) -> None:
+        # They need only the labels, so they are found while the method leaves a core idle.
+        self.families = self.background.submit(self._families)
+
+    def _families(self) -> dict[str, Any]:
+        job, terms, memo = self.job, self.tasks.indices, self.memo
+        # Of every branch, run or not, so that runs of single branches add up to a run of all.
+        all_terms = np.sort(
+            np.concatenate([each.indices for each in tasks_by_branch(job.dataset, job.tasks, job.seed)])
+        )
+        return {
+            "families": families_of(job, terms, memo),
+            "overall_families": families_of(job, all_terms, memo)[all_terms.searchsorted(terms)],
+            "twins": families_of(job, terms, memo, NEAR_IDENTICAL_COSINE),
+        }
+
+    def add(self, folds: Sequence[Fold], fold: Fold, repeat: int) -> None:
+        scores, notes, tuned = self.job.score(fold, self.tasks, self.memo, repeat)
         if empty := int(np.sum(fold.annotations.sum(axis=0)[self.tasks.indices] == 0)):
             notes.append(f"{empty} terms have no training positive")
         self.note(fold, notes, tuned)
@@ -73,24 +90,18 @@ class PaperRecord(BranchRecord):
             if not metric.per_term and (resamples := resamples_of(metric, evaluation, weights)) is not None:
                 self.resamples[metric.name].append(resamples)
 
-    def result(self, memo: Memo) -> BranchResult:
+    def result(self) -> BranchResult:
         job, tasks = self.job, self.tasks
         repeats = [{name: defined_mean(values) for name, values in repeat.items()} for repeat in self.values.values()]
         values = {metric.name: defined_mean([repeat[metric.name] for repeat in repeats]) for metric in job.metrics}
         labels = labels_for(job.dataset.annotations, tasks.indices)
-        # Of every branch, run or not, so that runs of single branches add up to a run of all.
-        all_terms = np.sort(
-            np.concatenate([each.indices for each in tasks_by_branch(job.dataset, job.tasks, job.seed)])
-        )
         return BranchResult(
             **self.common_fields(tasks, values),
             intervals=_intervals([self.means(tasks, repeat) for repeat in repeats]),
             curves={name: _mean_curve(curves).round(5).tolist() for name, curves in self.curves.items()},
             scores=self.kept,
-            families=families_of(job, tasks.indices, memo),
-            overall_families=families_of(job, all_terms, memo)[all_terms.searchsorted(tasks.indices)],
-            twins=families_of(job, tasks.indices, memo, NEAR_IDENTICAL_COSINE),
-            degrees=(np.diff(job.seen(memo).network.indptr) @ labels / np.maximum(tasks.positives, 1)).round(2),
+            **self.families.result(),
+            degrees=(np.diff(job.seen(self.memo).network.indptr) @ labels / np.maximum(tasks.positives, 1)).round(2),
             resamples={name: defined_mean(parts).round(7) for name, parts in self.resamples.items()},
             subsets={name: _subset(job, name, values) for name, values in self.subsets.items()},
         )
