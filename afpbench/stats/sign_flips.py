@@ -30,8 +30,8 @@ _NO_REPEATS = 48
 def design_effect(families: int) -> float:
     """How much more a total varies than if its families were independent.
 
-    Families still share some genes and edges. Among a few that adds nothing measurable, and among many about a
-    quarter: without this, benchmarks/verdicts.py finds 8% of equal methods different.
+    Families still share some genes and edges. Among a few that adds nothing measurable, and among many up to about a
+    quarter, as benchmarks/verdicts.py shows.
     """
     return float(np.interp(families, (15, 60), (1, 1 + EXTRA_VARIANCE)))
 
