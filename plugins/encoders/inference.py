@@ -29,7 +29,8 @@ class LoadedModel:
     """A network with its tokenizer, on the best device."""
 
     def __init__(self, source: str, revision: str):
-        self._device = torch.accelerator.current_accelerator(check_available=True) or torch.device("cpu")
+        gpu = torch.accelerator.current_accelerator() if torch.accelerator.is_available() else None
+        self._device = gpu or torch.device("cpu")
         options: dict[str, Any] = {"revision": revision, "trust_remote_code": False}
         with _quiet():
             config = transformers.AutoConfig.from_pretrained(source, **options)
@@ -127,7 +128,9 @@ def _windows(sequence: str, longest: int) -> list[str]:
 def _quickest_type(device: torch.device) -> torch.dtype:
     """bfloat16 is about twice as quick where the hardware has it, and far slower where it is emulated."""
     if device.type == "cpu":
-        is_native = any(map(torch.cpu.get_capabilities().get, ("avx512_bf16", "amx_bf16")))
+        # An older torch cannot tell.
+        capabilities: Any = getattr(torch.cpu, "get_capabilities", dict)()
+        is_native = any(map(capabilities.get, ("avx512_bf16", "amx_bf16")))
     else:
         is_native = device.type == "cuda" and torch.cuda.is_bf16_supported(including_emulation=False)
     return torch.bfloat16 if is_native else torch.float32
