@@ -13,7 +13,7 @@ import afpbench
 from afpbench import Dataset, InputError, Predictor, Split, evaluate, get_metric, paired_test, wilcoxon
 from afpbench.evaluation.results.families import term_families
 from afpbench.evaluation.scoring import bootstrap_counts
-from benchmarks.verdicts import noisy_runs, sampled, scopes_of, told_apart, verdicts
+from benchmarks.verdicts import Trials, sampled, scopes_of, told_apart, verdicts
 
 
 def same_family(families):
@@ -46,7 +46,8 @@ def nested():
 
 
 def test_the_tests_hold_their_level_where_wilcoxon_does_not_and_see_a_real_loss(nested):
-    runs = noisy_runs(nested, 0.5, 0, range(14)) + noisy_runs(nested, 0.3, 0, range(50, 52))
+    trials = Trials(nested, evaluate(nested, "gba"), with_fmax=True)
+    runs = trials.runs(0.5, 0, range(14)) + trials.runs(0.3, 0, range(50, 52))
     values, families = scopes_of(runs)["BP"]
     equals, unequals = sampled(range(14), range(14), 80), sampled(range(14), range(14, 16), 20)
     assert np.mean([wilcoxon(values[i], values[j]).p_value < 0.05 for i, j in equals]) > 0.25
