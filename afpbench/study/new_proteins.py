@@ -17,7 +17,6 @@ from ..errors import AfpbenchError, InputError
 from ..evaluation.job import Job
 from ..evaluation.needs import needs_of
 from ..evaluation.setup import DEFAULT_ENCODER
-from ..evaluation.splitting.splits import Split
 from ..plugin_api.contracts import Predictor
 from ..plugin_api.options import changed_values, values_of, with_options
 from ..plugin_api.registry import Registry
@@ -53,7 +52,7 @@ def annotated_proteins(engine: Engine, run: Run, progress: Progress) -> tuple[Jo
         )
     proteins = read_proteins(Path(run.predict.proteins).expanduser(), by_gene=True)
     method = _with_possible_members(run.method, lacking, engine.registry)
-    job = engine.job(replace(run, method=method, protocol="cafa", split=Split(), split_is_chosen=True), progress)
+    job = engine.job(replace(run, method=method, protocol="cafa"), progress)
     if not job.dataset.sequences:
         raise InputError(
             f"{job.dataset.name} has no sequences, so it cannot be the reference. Give organism.sequences=FASTA."
@@ -63,7 +62,9 @@ def annotated_proteins(engine: Engine, run: Run, progress: Progress) -> tuple[Jo
     for need in job.needs & ({"features"} if job.inputs.derive else {"features", "networks"}):
         remedy = "Choose another method" + (", or add inputs.derive=embeddings." if need == "networks" else ".")
         raise InputError(f"{method.name} needs {need}, and new proteins have only sequences. {remedy}")
-    similarity = Similarity("hits" not in lacking, "embeddings" in job.needs or "hits" in lacking)
+    # Hits are evidence for any method, but are not worth a long search of the reference for that alone.
+    by_hits = "hits" not in lacking and job.hits is not None
+    similarity = Similarity(by_hits, "embeddings" in job.needs or not (by_hits or lacking.get("embeddings")))
     return job, Answer(dataset=job.dataset, proteome=annotate(job, proteins, run.predict, similarity, progress))
 
 

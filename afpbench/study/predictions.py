@@ -137,7 +137,7 @@ class Predictions:
             InputError: If a file there would be overwritten that is not an earlier prediction's.
         """
         output, found = OutputFolder(Path(folder).expanduser(), "predictions"), self.answer
-        texts = {
+        texts: dict[str, Callable[[], str]] = {
             _NETWORK: partial(graphml, found),
             PAGE: partial(prediction_page, found, self.description),
             _CAFA_TEXT: lambda: cafa_text(self._pairs("score"), calibrated=self.calibrated),
@@ -251,10 +251,9 @@ def run_with_defaults(
 ) -> Run:
     """If `options` name no method, the one that suits the question and the data, as docs/predict.md measures it."""
     given = {key.partition(".")[0] for key, value in options.items() if value is not None}
-    section = options.get("predict")
-    if options.get("predict.proteins") or (
-        section if isinstance(section, Mapping) else vars(section or PredictOptions())
-    ).get("proteins"):
+    section = options.get("predict") or {}
+    asked = section if isinstance(section, Mapping) else getattr(section, "__dict__", {})
+    if options.get("predict.proteins") or asked.get("proteins"):
         method = {} if options.get("method") or options.get("method.name") else {"method": "ensemble"}
         return make_run(method | ({} if given & {"organism", "source"} else {"organism": "swissprot"}))
     run = make_run({})
@@ -270,6 +269,7 @@ def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Pr
     """Answer the run's question, and save the answer if there is a folder."""
     if run.split != Split() or run.tasks.matrix_labels != "training":
         raise InputError("predict trains on all annotations, so it takes no split and no tasks.matrix_labels.")
+    run = replace(run, split_is_chosen=True)
     if folder:
         OutputFolder(folder, "predictions").require([_ABOUT, *_file_names(run.predict)])
     if run.predict.like is not None:
@@ -278,9 +278,7 @@ def make_predictions(engine: Engine, run: Run, folder: Path | None, progress: Pr
     if run.predict.proteins:
         job, found = annotated_proteins(engine, run, progress)
     else:
-        job = engine.job(
-            replace(run, protocol="paper", split=Split(), split_is_chosen=True), progress, keep_unannotated=True
-        )
+        job = engine.job(replace(run, protocol="paper"), progress, keep_unannotated=True)
         found = answer(job, run.predict, progress)
     for caution in cautions(found):
         log.warning("%s", caution)

@@ -48,7 +48,7 @@ def test_enrichment_is_fishers_test_with_a_correction_over_all_terms():
     expected = {dataset.ontology.terms[each]: value for each, value in zip(tested, q, strict=True)}
     rows = {row.term: row for row in enriched_terms(dataset, listed, candidates)}
     assert {key: row.q_list for key, row in rows.items()} == pytest.approx({key: expected[key] for key in rows})
-    assert {key for key, value in expected.items() if value <= 0.05} <= set(rows)
+    assert {key for key, value in expected.items() if value <= 0.05} == set(rows)
     assert rows[dataset.ontology.terms[term]][3:6] == (labels[:, term].sum(), 8, 3)
 
 

@@ -13,7 +13,7 @@ from sklearn.metrics import average_precision_score, roc_auc_score
 from afpbench import Dataset, Predictor, load_dataset
 from afpbench.data.ontology import build_ontology
 from afpbench.prediction.terms.distinct_terms import DistinctTerms
-from afpbench.prediction.terms.precision import PrecisionCurve, TermScale, quantile_normalised
+from afpbench.prediction.terms.precision import PairPrecision, PrecisionCurve, TermScale, quantile_normalised
 from afpbench.study.predictions import predict
 
 QUESTIONS = [{"rounds": 2}, {"genes": ["g001", "new0"]}, {"like": [f"g{gene:03}" for gene in range(12)], "rounds": 2}]
@@ -195,6 +195,13 @@ def test_the_curve_follows_the_true_shares_and_discounts_a_lucky_top():
     right[-10:] = True
     curve = PrecisionCurve.fit(strengths, right)
     np.testing.assert_allclose(curve(np.array([0.2, 0.5, 0.8, 2])), [0.2, 0.5, 0.6, 0.6], atol=0.1)
+
+
+def test_a_few_genes_with_many_right_pairs_do_not_set_the_top_precision():
+    genes = np.r_[np.repeat(np.arange(10), 30), np.arange(10, 3010)]
+    right = (genes < 10) | (np.random.default_rng(0).random(len(genes)) < 0.3)
+    evidence = np.c_[-np.arange(len(genes)), np.random.default_rng(1).random(len(genes))]
+    assert PairPrecision.fit(evidence, right, genes)(evidence).max() < 0.6
 
 
 def test_values_take_the_reference_values_of_their_ranks():

@@ -14,8 +14,9 @@ from scipy import sparse
 
 from afpbench import AfpbenchError, Dataset, InputError, Predictor, load_dataset, predict
 from afpbench.data.ontology import build_ontology
-from afpbench.prediction.proteins.calibration import _best_child
+from afpbench.prediction.proteins.calibration import Calibration, _best_child
 from afpbench.prediction.proteins.lineages import impossible_terms, lineage_of
+from afpbench.prediction.terms.precision import PairPrecision
 
 
 @pytest.fixture
@@ -149,6 +150,15 @@ def test_the_precision_follows_the_distance_from_the_reference(families):
     ).to_frame()
     assert rows[rows.gene.str.startswith("close")].precision.mean() > 0.9
     assert rows[rows.gene.str.startswith("far")].precision.mean() == pytest.approx(0.42, abs=0.1)
+
+
+def test_a_new_species_gets_the_precision_of_the_worst_one_and_a_known_one_its_own():
+    rng = np.random.default_rng(0)
+    scores, is_sparse = rng.random(20_000), rng.random(20_000) < 0.5
+    right = rng.random(20_000) < scores * np.where(is_sparse, 0.5, 1)
+    fitted = PairPrecision.fit(np.c_[scores, ~is_sparse, is_sparse], right, np.arange(20_000))
+    stated = [Calibration(fitted, np.array([1, 2]), 0).precision(np.array([[0.6]]), taxon)[0] for taxon in (1, 2, 3)]
+    assert stated == pytest.approx([0.6, 0.3, 0.3], abs=0.06)
 
 
 def test_a_terms_best_child_is_found_among_its_own_proteins_scores():

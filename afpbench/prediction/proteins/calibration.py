@@ -22,8 +22,8 @@ from .relatives import Relatives, Similarity
 #: A term is worth listing only if it is this many times as likely as for any protein of the reference.
 LEAST_GAIN = 2
 _LOWEST_SCORE = 0.05
-_SPECIES_SHARE, _ONE_IN, _FEWEST_SPECIES = 1 / 3, 5, 3
-_FEWEST_TESTED, _MOST_TESTED = 10, 6000
+_ONE_IN, _FEWEST_SPECIES = 5, 3
+_FEWEST_TESTED, _MOST_TESTED, _FEWEST_OF_A_SPECIES = 10, 5000, 100
 
 
 class Candidates(NamedTuple):
@@ -41,24 +41,35 @@ class Candidates(NamedTuple):
 
 @dataclass(frozen=True)
 class Calibration:
-    precision: PairPrecision
+    """Its evidence ends in a column for each of `species`, as some are annotated far more fully than others."""
+
+    fitted: PairPrecision
+    species: np.ndarray
     #: Three quarters of the held-out proteins had a neighbour of this cosine among the embeddings.
     usual_cosine: float
+
+    def precision(self, evidence: np.ndarray, taxon: int) -> np.ndarray:
+        """For a species that was not measured, that of the one in which the method did worst."""
+        if taxon not in self.species and len(self.species):
+            taxon = self.species[self.fitted.weights[evidence.shape[1] :].argmin()]
+        return self.fitted(np.hstack([evidence, np.tile(self.species == taxon, (len(evidence), 1))]))
 
 
 def holding_out(job: Job, taxon: int) -> Job:
     """The job whose first fold is to the rest of the reference as proteins of this taxon are to all of it.
 
-    For a new species, the reference's smallest species are held out whole: every other one for the precision, and
-    the rest for a method's own inner fold. Else a random fifth of the proteins is.
+    For a new species, whole species are held out. From the most sparsely annotated one on, they serve in turn the
+    precision and a method's own inner fold. Else a random fifth of the proteins is held out.
     """
-    taxa = np.zeros(0, int) if job.dataset.taxa is None else job.dataset.taxa
-    species, sizes = np.unique(taxa[taxa > 0], return_counts=True)
+    taxa = np.zeros(len(job.dataset.genes), int) if job.dataset.taxa is None else job.dataset.taxa
+    species, numbers, sizes = np.unique(taxa, return_inverse=True, return_counts=True)
     split, inner = Split(folds=_ONE_IN), None
-    if len(species) >= _FEWEST_SPECIES and taxon not in species:
-        order = np.argsort(sizes, kind="stable")
-        smallest = species[order[: max(2, np.sum(np.cumsum(sizes[order]) <= _SPECIES_SHARE * len(taxa)))]]
-        split, inner = Split(kind="species", taxa=smallest[::2].tolist()), np.isin(taxa, smallest[1::2])
+    if np.count_nonzero(species) >= _FEWEST_SPECIES and not (taxon and taxon in species):
+        by_size = np.argsort(sizes, kind="stable")
+        smaller = by_size[: max(2, np.sum(np.cumsum(sizes[by_size]) <= len(taxa) / 2))]
+        labels = np.bincount(numbers, np.diff(job.dataset.annotations.indptr)) / sizes
+        held_out = species[smaller[np.argsort(labels[smaller], kind="stable")]]
+        split, inner = Split(kind="species", taxa=held_out[::2].tolist()), np.isin(taxa, held_out[1::2])
     partition = replace(make_partition(job.dataset, split, job.seed), validation_rank=inner)
     return replace(job, split=split, partition=partition, keeps_models=True)
 
@@ -97,8 +108,8 @@ def calibrated(job: Job, branch: str, similarity: Similarity, progress: Progress
 
     view = job.problem(job.partition.folds(0)[0], branch, Memo()).view(job.method, np.arange(0))
     key = "precision", job.description.fingerprint, branch, tuple(similarity)
-    (by_strength, weights, combined), cosine = view.fitted(key, measured)
-    return Calibration(PairPrecision(PrecisionCurve(*by_strength), weights, PrecisionCurve(*combined)), cosine)
+    (by_strength, weights, combined), *rest = view.fitted(key, measured)
+    return Calibration(PairPrecision(PrecisionCurve(*by_strength), weights, PrecisionCurve(*combined)), *rest)
 
 
 def _measured(job: Job, branch: str, similarity: Similarity) -> Calibration:
@@ -118,4 +129,8 @@ def _measured(job: Job, branch: str, similarity: Similarity) -> Calibration:
     rows, terms, _, _, evidence = (column[found.shares < 1 / LEAST_GAIN] for column in found)
     right = annotations[tested[rows], terms] if len(rows) else np.zeros(0, bool)
     usual_cosine = float(np.quantile(relatives.closeness(trained)[:, 2], 0.25))
-    return Calibration(PairPrecision.fit(evidence, right, rows), usual_cosine)
+    taxa = np.zeros(len(tested), int) if job.dataset.taxa is None else job.dataset.taxa[tested]
+    species, sizes = np.unique(taxa, return_counts=True)
+    species = species[sizes >= _FEWEST_OF_A_SPECIES]
+    evidence = np.hstack([evidence, taxa[rows, None] == species])
+    return Calibration(PairPrecision.fit(evidence, right, rows), species, usual_cosine)

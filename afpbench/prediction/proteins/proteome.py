@@ -82,6 +82,7 @@ def annotate(
     lineage = lineage_of(options.taxon, options.lineage) or lineage_of(taxon, None, required=False)
     measuring, memo = holding_out(job, taxon), Memo()
     job = _with_proteins(measuring, proteins, taxon, similarity, progress)
+    job.run_encoder.progress = progress
     dataset, new = job.dataset, len(measuring.dataset.genes) + np.arange(len(proteins))
     relatives = similarity.relatives(job, new, annotated_genes(dataset), memo)
     possible = ~impossible_terms(dataset.ontology, lineage) if lineage else np.ones(len(dataset.ontology.terms), bool)
@@ -92,7 +93,7 @@ def annotate(
         calibration, fold = calibrated(measuring, tasks.branch, similarity, progress), job.fold_for(new, tasks.branch)
         progress(f"{job.method.name}: predicting {tasks.branch}")
         for found in candidates(job, fold, tasks.branch, relatives, memo):
-            precision, allowed = calibration.precision(found.evidence), possible[found.terms]
+            precision, allowed = calibration.precision(found.evidence, taxon), possible[found.terms]
             scores += sparse.csr_array((found.scores * allowed, (found.rows, found.terms)), scores.shape)
             likely = precision >= np.maximum(options.min_precision, LEAST_GAIN * found.shares)
             ruled_out += int(np.sum(likely & ~allowed))
@@ -125,7 +126,6 @@ def _with_proteins(
     dataset = job.dataset.with_proteins(proteins, taxon, search=similarity.hits)
     if similarity.hits and dataset.homology:
         dataset.homology.find(progress)
-    job.run_encoder.progress = progress
     ranks, added = job.partition.validation_rank, (0, len(proteins))
     assignments = np.pad(np.full(len(job.dataset.genes), ALWAYS_TRAINING), added)
     partition = Partition(

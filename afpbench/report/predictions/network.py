@@ -26,8 +26,8 @@ class Edge(NamedTuple):
 
 
 def graphml(answer: Answer) -> str:
-    genes = {"listed": answer.listed, "candidate": answer.top_candidates}
-    nodes = [(role, gene) for role, own in genes.items() for gene in own]
+    nodes: list[tuple[str, ListedGene | SimilarGene]] = [("listed", gene) for gene in answer.listed]
+    nodes += [("candidate", gene) for gene in answer.top_candidates]
     edges = _edges(answer, [answer.positions[gene.gene] for _, gene in nodes])
     return render("predictions/network.graphml.jinja", nodes=nodes, edges=edges)
 

@@ -27,7 +27,7 @@ def sentences(answer: Answer) -> list[str]:
 
 def percent(share: float) -> str:
     """No estimate is good enough to promise certainty."""
-    return "<1%" if share < 0.005 else ">95%" if share > 0.955 else f"{share:.0%}"
+    return "<1%" if share < 0.005 else ">95%" if share > 0.955 else f"{int(100 * share + 0.5)}%"
 
 
 def list_precision_note(size: int) -> str:
@@ -47,11 +47,11 @@ def fit_note(validation: ListValidation) -> str:
 
 
 def protein_precision_note(proteome: Proteome) -> str:
-    species = proteome.held_out
-    which = f"proteins of {listed(map(species_name, species), 4)}" if species else "a fifth of its proteins"
+    which = listed(map(species_name, proteome.held_out), 3) or "a fifth of its proteins"
+    worst = ", in the species where they did worst" * (len(proteome.held_out) > 1)
     return (
-        f"Precision is the share of such predictions that were right when {which} were held out of the reference, "
-        "among those as far from it as yours."
+        "Precision is the share of such predictions that were right for proteins as far from the reference as yours, "
+        f"with {which} held out of it{worst}."
     )
 
 
