@@ -75,10 +75,13 @@ class Trials:
                 metric = afpbench.get_metric("fmax_rescaled")
                 fmax.append(metric.compute(scored))
                 samples.append(metric.resample(scored, bootstrap_counts(len(test))[test].T))
-        branch = replace(branch, per_term={"auprc": np.nanmean(auprc, axis=0)})
+        branch = replace(branch, per_term={"auprc": np.nanmean(np.array(auprc), axis=0)})
         if not self.with_fmax:
             return branch
-        figure, resamples = {"fmax_rescaled": np.mean(fmax)}, {"fmax_rescaled": np.mean(np.array(samples), axis=0)}
+        figure, resamples = (
+            {"fmax_rescaled": np.array(fmax).mean()},
+            {"fmax_rescaled": np.mean(np.array(samples), axis=0)},
+        )
         return replace(branch, summary=figure, resamples=resamples)
 
 
@@ -165,6 +168,7 @@ class NoisyHomology(afpbench.Predictor):
         return next(self.predict_blocks(view)).toarray()
 
     def predict_blocks(self, view: afpbench.TrainingView) -> Iterator[sparse.csr_array]:
+        assert view.homology is not None
         rng, hits = np.random.default_rng(self.draw), view.homology[view.test][:, view.train]
         stays = (rng.random(len(view.genes)) < self.share)[view.train]
         weights = hits.data * stays[hits.indices] * rng.lognormal(0, self.sigma, hits.nnz)
