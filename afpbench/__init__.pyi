@@ -29,8 +29,8 @@ from .stats.signed_ranks import PairedTest, wilcoxon
 from .study.api import compare, run, sweep
 from .study.datasets import load_dataset
 from .study.evaluate import evaluate
-from .study.predictions import Predictions, predict
 from .study.exchange.scoring import Scores, score
+from .study.predictions import Predictions, predict
 from .study.sweeping.networks_api import compare_networks
 from .study.sweeping.sweeps import Sweep
 
@@ -59,8 +59,8 @@ __all__ = [
     "Predictor",
     "Result",
     "RobustTest",
-    "Scores",
     "RunDescription",
+    "Scores",
     "Split",
     "Subset",
     "Sweep",

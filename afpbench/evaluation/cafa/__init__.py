@@ -7,4 +7,14 @@ from .counts import FIGURES, STEP, Counts, count
 from .scores import PROPAGATIONS, best_terms, propagated
 from .terms import counted_terms, is_target
 
-__all__ = ["FIGURES", "PROPAGATIONS", "STEP", "Counts", "best_terms", "count", "counted_terms", "is_target", "propagated"]
+__all__ = [
+    "FIGURES",
+    "PROPAGATIONS",
+    "STEP",
+    "Counts",
+    "best_terms",
+    "count",
+    "counted_terms",
+    "is_target",
+    "propagated",
+]
