@@ -13,7 +13,6 @@ import logging
 import tempfile
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +21,7 @@ from scipy import sparse
 from afpbench import Dataset, load_dataset, predict
 from afpbench.evaluation.cafa import is_target
 
-LEVELS, HALF_WIDTH = (0.2, 0.5, 0.8), 0.05
+LEVELS, HALF_WIDTH = (0.2, 0.5, 0.7, 0.8), 0.05
 
 
 def checked_pairs(dataset: Dataset, method: str, removed: np.ndarray, asked: np.ndarray | None) -> pd.DataFrame:
@@ -37,13 +36,13 @@ def checked_pairs(dataset: Dataset, method: str, removed: np.ndarray, asked: np.
     return rows.assign(right=right, removed=removed[positions])
 
 
-def checked_proteins(dataset: Dataset, method: str, taxon: int, **options: Any) -> pd.DataFrame:
+def checked_proteins(dataset: Dataset, method: str, taxon: int, min_precision: float) -> pd.DataFrame:
     """The rows for one species' proteins that are targets in the row's branch, and whether each is annotated."""
     own, reference = np.flatnonzero(dataset.taxa == taxon), dataset.only(np.flatnonzero(dataset.taxa != taxon))
     with tempfile.TemporaryDirectory() as folder:
         fasta = Path(folder, "proteins.faa")
         fasta.write_text("".join(f">{dataset.genes[gene]}\n{dataset.sequences[gene]}\n" for gene in own))
-        rows = predict(reference, method, proteins=fasta, taxon=taxon, **options).to_frame().dropna()
+        rows = predict(reference, method, proteins=fasta, taxon=taxon, min_precision=min_precision).to_frame().dropna()
     genes, terms = dataset.lookup(rows.gene).positions, rows.term.map(dataset.ontology.index).to_numpy()
     targets = {branch: is_target(dataset.annotations, dataset.ontology, branch) for branch in set(rows.branch)}
     counted = [targets[branch][gene] for branch, gene in zip(rows.branch, genes, strict=True)]
@@ -56,11 +55,14 @@ def main() -> None:
     parser.add_argument("methods")
     parser.add_argument("question", choices=("pairs", "genes", "best", "proteins"))
     parser.add_argument("--taxon", type=int, default=3702)
+    parser.add_argument("--min-precision", type=float, default=0.3)
     parser.add_argument("--trials", type=int, default=10)
     arguments = parser.parse_args()
     logging.getLogger("afpbench").setLevel(logging.ERROR)
     if arguments.question == "proteins":
-        rows = checked_proteins(load_dataset(arguments.organism), arguments.methods, arguments.taxon)
+        rows = checked_proteins(
+            load_dataset(arguments.organism), arguments.methods, arguments.taxon, arguments.min_precision
+        )
         for branch, own in [("all", rows), *rows.groupby("branch")]:
             bands = own.groupby(pd.cut(own.precision, np.arange(11) / 10, right=False), observed=True)
             cells = (f"{band.precision.mean():.2f}, {band.right.mean():.2f} ({len(band):,})" for _, band in bands)
@@ -87,7 +89,10 @@ def main() -> None:
             continue
         for level in LEVELS:
             near = rows[rows.removed & ((rows.precision - level).abs() <= HALF_WIDTH)]
-            print(f"{method}: stated {near.precision.mean():.2f}, right {near.right.mean():.2f} ({len(near):,} rows)")
+            if len(near):
+                print(
+                    f"{method}: stated {near.precision.mean():.2f}, right {near.right.mean():.2f} ({len(near):,} rows)"
+                )
 
 
 if __name__ == "__main__":

@@ -31,7 +31,7 @@ class PredictOptions:
     #: A FASTA file of new proteins: list their likely terms, with the dataset as the reference.
     proteins: Any = None
     #: With `proteins`: list only the terms that are right at least this often.
-    min_precision: float = 0.5
+    min_precision: float = 0.3
     #: With `proteins`: NCBI's number of their species, or a lineage. Terms that cannot occur in it are removed.
     taxon: Any = None
     #: With `proteins`: a lineage, such as bacteria, fungi, plants or vertebrates, if that of `taxon` is not known.

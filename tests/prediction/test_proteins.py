@@ -17,6 +17,7 @@ from afpbench.data.ontology import build_ontology
 from afpbench.prediction.proteins.calibration import Calibration, _best_child
 from afpbench.prediction.proteins.lineages import impossible_terms, lineage_of
 from afpbench.prediction.terms.precision import PairPrecision
+from benchmarks.precision import checked_proteins
 
 
 @pytest.fixture
@@ -159,6 +160,11 @@ def test_a_new_species_gets_the_precision_of_the_worst_one_and_a_known_one_its_o
     fitted = PairPrecision.fit(np.c_[scores, ~is_sparse, is_sparse], right, np.arange(20_000))
     stated = [Calibration(fitted, np.array([1, 2]), 0).precision(np.array([[0.6]]), taxon)[0] for taxon in (1, 2, 3)]
     assert stated == pytest.approx([0.6, 0.3, 0.3], abs=0.06)
+
+
+def test_the_benchmark_checks_a_held_out_species_against_its_own_labels(reference):
+    rows = checked_proteins(reference, "homology", 7955, 0.3)
+    assert (len(rows), rows.right.all()) == (32, True)
 
 
 def test_a_terms_best_child_is_found_among_its_own_proteins_scores():

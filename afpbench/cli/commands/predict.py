@@ -40,7 +40,7 @@ def predict_command(words: Sequence[str]) -> int:
     Predict from all annotations. The answer is also a page, with tables and a drawing.
       FASTA                 what do these new proteins do? The same as predict.proteins=FASTA
       predict.taxon=plants  their species' number or lineage, to remove terms that cannot occur in it
-      predict.min_precision=0.5   list the terms that are right at least this often
+      predict.min_precision=0.3   list the terms that are right at least this often
       FILE or GENES         which other genes are like these? The same as predict.like=FILE
       predict.genes=[A,B]   what do these genes do? Their most specific likely terms
       predict.max_p=0.05    from a table of genes, take the rows with such p-values

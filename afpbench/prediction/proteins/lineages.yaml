@@ -25,6 +25,7 @@ lineages:
 only_in:
   eukaryotes:
     GO:0043227: membrane-bounded organelle
+    GO:0031974: membrane-enclosed lumen
     GO:0005634: nucleus
     GO:0005739: mitochondrion
     GO:0012505: endomembrane system
