@@ -84,11 +84,11 @@ def _of_proteins(proteome: Proteome) -> list[str]:
         count = f"All {len(found):,}" if len(found) == len(proteins) else f"{len(found):,} of the {len(proteins):,}"
         terms = counted(sum(len(protein.terms) for protein in found), "term")
         said = [f"{count} proteins {'has' if len(found) == 1 else 'have'} a term with {least} ({terms} in all)."]
-    if proteome.lineage:
+    if proteome.ruled_out:
         said.append(
             f"Likely terms that were removed because they cannot occur in {proteome.lineage}: {proteome.ruled_out:,}."
         )
-    elif found and proteome.held_out:
+    elif found and proteome.held_out and not proteome.lineage:
         said.append("Name the species or lineage, as in predict.taxon=plants, to remove terms that cannot occur in it.")
     return said
 
