@@ -8,7 +8,7 @@ from .data.text.records import read_table
 from .embeddings.fasta import embed
 from .errors import AfpbenchError, InputError, PluginError
 from .evaluation.conformance import check_plugin
-from .evaluation.inputs import Inputs
+from .evaluation.method_inputs.inputs import Inputs
 from .evaluation.results.description import MetricChoice, RunDescription
 from .evaluation.results.result import BranchResult, Breakdown, Result, Subset
 from .evaluation.splitting.splits import Split

@@ -21,7 +21,7 @@ import afpbench
 from afpbench import BranchResult, Dataset, Evaluation, Result
 from afpbench.evaluation.crossval import cross_validate
 from afpbench.evaluation.make_job import make_job
-from afpbench.evaluation.scoring import bootstrap_counts
+from afpbench.evaluation.protocols.scoring import bootstrap_counts
 from afpbench.memo import Memo
 from afpbench.report.tabular.tables import Table
 from afpbench.stats.paired_tests import resampled_tests, sign_flip_tests

@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from ..memo import Memo
-from .branch_record import BranchRecord
-from .cafa_record import CafaRecord
 from .job import Job
 from .memory import require_memory
-from .paper_record import PaperRecord
-from .paper_record import scored_folds as scored_folds
+from .protocols.branch_record import BranchRecord
+from .protocols.cafa_record import CafaRecord
+from .protocols.paper_record import PaperRecord
+from .protocols.paper_record import scored_folds as scored_folds
 from .results.result import FoldAssignment, Result
 
 # With no more folds than this, what all of them cached is kept for the next run.

@@ -24,10 +24,12 @@ from ..plugin_api.registry import Registry
 from ..plugin_api.view_cache import Usage
 from ..storage import fingerprint
 from . import tuning
-from .derived_networks import embedding_network, nearest_network
-from .fold_views import INNER, INNER_FOLDS, FoldProblem, Member
-from .inputs import Inputs, Selection, covered_genes, select_inputs
-from .needs import needs_of
+from .method_inputs.derived_networks import embedding_network, nearest_network
+from .method_inputs.fold_views import INNER, INNER_FOLDS, FoldProblem, Member
+from .method_inputs.inputs import Inputs, Selection, covered_genes, select_inputs
+from .method_inputs.needs import needs_of
+from .method_inputs.run_encoder import RunEncoder
+from .method_inputs.unlabelled import UnlabelledData, side_by_side, unlabelled_data
 from .results.description import (
     CAFA_METRICS,
     LEAK_TAG,
@@ -39,12 +41,10 @@ from .results.description import (
 )
 from .results.identity import inputs_fingerprint, result_fingerprint, seen_fingerprint
 from .results.result import TunedChoice, finite_or_none
-from .run_encoder import RunEncoder
 from .setup import DEFAULT_ENCODER, Setup
 from .splitting.fold_files import ALWAYS_TRAINING
 from .splitting.splits import Fold, Partition, Split, split_notes
 from .tasks import BranchTasks, Tasks
-from .unlabelled import UnlabelledData, side_by_side, unlabelled_data
 
 
 def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registry) -> TaskMatrix | None:

@@ -12,10 +12,10 @@ from ..plugin_api.contracts import Metric, Predictor
 from ..plugin_api.options import changed_values
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import Registry
-from .fold_views import Member
-from .inputs import Inputs, select_inputs
 from .job import Job, measure_for
-from .needs import require_needs
+from .method_inputs.fold_views import Member
+from .method_inputs.inputs import Inputs, select_inputs
+from .method_inputs.needs import require_needs
 from .results.description import CAFA_METRICS
 from .setup import DEFAULT_ENCODER, PROTOCOLS, Setup
 from .splitting.splits import make_partition, split_for

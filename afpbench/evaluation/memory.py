@@ -8,10 +8,10 @@ from ..errors import AfpbenchError
 from ..plugin_api.contracts import Predictor
 from ..plugin_api.dependencies import is_built_in
 from ..plugin_api.plugin_errors import as_plugin_error
-from .fold_views import INNER_FOLDS
 from .job import Job
 from .memory_limits import GB, available_bytes
-from .scoring import RESAMPLES
+from .method_inputs.fold_views import INNER_FOLDS
+from .protocols.scoring import RESAMPLES
 from .splitting.fold_files import ALWAYS_TRAINING
 
 # The interpreter with NumPy, SciPy, numba, Hydra and MLflow.

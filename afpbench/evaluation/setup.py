@@ -8,7 +8,7 @@ from typing import Any
 
 from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
 from ..plugin_api.encoder import Encoder
-from .inputs import Inputs
+from .method_inputs.inputs import Inputs
 from .splitting.splits import Split
 from .tasks import Tasks
 

@@ -14,9 +14,9 @@ from ..plugin_api.calls import value_of
 from ..plugin_api.contracts import Metric, Predictor
 from ..plugin_api.options import changed_values, storable, values_of, with_options
 from . import cafa
-from .fold_views import FoldProblem, InnerProblem
+from .method_inputs.fold_views import FoldProblem, InnerProblem
+from .protocols.scoring import Scored, defined_mean
 from .results.result import TunedChoice, finite_or_none
-from .scoring import Scored, defined_mean
 from .tasks import BranchTasks
 
 

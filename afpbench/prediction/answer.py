@@ -10,8 +10,8 @@ from functools import cached_property
 from ..data.dataset import Dataset
 from ..data.names.identifiers import spreadsheet_dates
 from ..errors import InputError, examples
-from ..evaluation.inputs import Inputs
 from ..evaluation.job import Job
+from ..evaluation.method_inputs.inputs import Inputs
 from ..memo import Memo
 from .enrichment import EnrichedTerm, enriched_terms
 from .gene_lists import names_given

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..data.dataset import Dataset
 from ..evaluation.crossval import cross_validate
-from ..evaluation.inputs import Inputs
 from ..evaluation.make_job import make_job
+from ..evaluation.method_inputs.inputs import Inputs
 from ..evaluation.results.result import Result
 from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks

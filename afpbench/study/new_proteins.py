@@ -15,7 +15,7 @@ from ..data.text.lines import read_lines
 from ..embeddings import can_embed
 from ..errors import AfpbenchError, InputError
 from ..evaluation.job import Job
-from ..evaluation.needs import needs_of
+from ..evaluation.method_inputs.needs import needs_of
 from ..evaluation.setup import DEFAULT_ENCODER
 from ..plugin_api.contracts import Predictor
 from ..plugin_api.options import changed_values, values_of, with_options

@@ -6,7 +6,7 @@ import synthetic
 from scipy import stats
 
 from afpbench import Metric, Split, evaluate
-from afpbench.evaluation.scoring import bootstrap_counts, defined_mean
+from afpbench.evaluation.protocols.scoring import bootstrap_counts, defined_mean
 from afpbench.storage import fingerprint
 
 counts_of = bootstrap_counts.__wrapped__

@@ -13,8 +13,8 @@ from sklearn.metrics import average_precision_score
 from afpbench import Dataset, InputError, Inputs, Predictor, Split, evaluate, load_result
 from afpbench.evaluation.crossval import cross_validate
 from afpbench.evaluation.make_job import make_job
+from afpbench.evaluation.method_inputs.rewiring import rewired
 from afpbench.evaluation.results.identity import differences
-from afpbench.evaluation.rewiring import rewired
 from afpbench.memo import Memo
 
 NETWORKS, LABELS = synthetic.arrays()

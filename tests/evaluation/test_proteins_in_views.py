@@ -14,8 +14,8 @@ from sklearn.preprocessing import scale
 
 from afpbench import InputError, Inputs, Metric, PluginError, Predictor, evaluate, get_method, get_metric
 from afpbench.evaluation.crossval import cross_validate
-from afpbench.evaluation.derived_networks import embedding_network, nearest_network
 from afpbench.evaluation.make_job import make_job
+from afpbench.evaluation.method_inputs.derived_networks import embedding_network, nearest_network
 from afpbench.memo import Memo
 
 DATA = proteins.dataset()

@@ -11,8 +11,8 @@ from scipy.cluster.hierarchy import fcluster, linkage
 
 import afpbench
 from afpbench import Dataset, InputError, Predictor, Split, evaluate, get_metric, paired_test, wilcoxon
+from afpbench.evaluation.protocols.scoring import bootstrap_counts
 from afpbench.evaluation.results.families import term_families
-from afpbench.evaluation.scoring import bootstrap_counts
 from benchmarks.verdicts import Trials, sampled, scopes_of, told_apart, verdicts
 
 

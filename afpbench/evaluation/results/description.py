@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from ...data.sources.organisms import species_name
 from ...plugin_api.options import plain
-from ..inputs import Inputs
+from ..method_inputs.inputs import Inputs
 from ..splitting.splits import Split
 from ..tasks import Tasks
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...data.dataset import Dataset
 from ...storage import fingerprint
-from ..inputs import Selection
+from ..method_inputs.inputs import Selection
 from .description import DataDescription, RunDescription
 from .result import BranchResult, Result
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ...data.ontology import in_branch_order
+from ...evaluation.protocols.scoring import defined_mean
 from ...evaluation.results.description import RunDescription
 from ...evaluation.results.identity import method_differences
 from ...evaluation.results.result import BranchResult, Breakdown, Result, Subset, finite_or_none
-from ...evaluation.scoring import defined_mean
 from ...evaluation.tasks import group_key, in_group
 
 #: What a seed stands for in a run: the number of its group of pairable runs, and the seed itself.

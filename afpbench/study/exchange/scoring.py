@@ -18,9 +18,9 @@ from ... import lazy_pandas as pd
 from ...data.building.terms import read_information
 from ...errors import InputError, examples, require_choice
 from ...evaluation import cafa
+from ...evaluation.protocols.scoring import bootstrap_counts
 from ...evaluation.results.description import CAFA_METRICS, DataDescription, PluginChoice, RunDescription
 from ...evaluation.results.result import BranchResult, Result
-from ...evaluation.scoring import bootstrap_counts
 from ...evaluation.splitting.splits import Split
 from ...evaluation.tasks import Tasks
 from ...report.comparison import Comparison, compare

@@ -11,8 +11,8 @@ from ...data.building.assemble import matches
 from ...data.dataset import Dataset
 from ...data.spec import as_list
 from ...errors import InputError
-from ...evaluation.inputs import Inputs, covered_genes, select_inputs
 from ...evaluation.job import label_of
+from ...evaluation.method_inputs.inputs import Inputs, covered_genes, select_inputs
 from ...evaluation.results.result import Result
 from ...report.network_study.assessment import NetworkAssessment
 from ...report.network_study.gains import NetworkRuns, gains_of, top_terms

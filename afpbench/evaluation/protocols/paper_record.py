@@ -9,18 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from ..memo import Memo
-from ..plugin_api.calls import curve_of, resamples_of, value_of
-from ..storage import fingerprint
+from ...memo import Memo
+from ...plugin_api.calls import curve_of, resamples_of, value_of
+from ...storage import fingerprint
+from ..job import Job
+from ..method_inputs.fold_views import labels_for
+from ..results.families import FAMILY_COSINE, NEAR_IDENTICAL_COSINE, term_families
+from ..results.result import BranchResult, Subset
+from ..splitting.fold_files import ALWAYS_TRAINING
+from ..splitting.splits import Fold
+from ..tasks import BranchTasks, tasks_by_branch
 from .branch_record import BranchRecord
-from .fold_views import labels_for
-from .job import Job
-from .results.families import FAMILY_COSINE, NEAR_IDENTICAL_COSINE, term_families
-from .results.result import BranchResult, Subset
 from .scoring import Scored, bootstrap_counts, defined_mean
-from .splitting.fold_files import ALWAYS_TRAINING
-from .splitting.splits import Fold
-from .tasks import BranchTasks, tasks_by_branch
 
 _CURVE_POINTS = 101
 _ByMetric = dict[str, list[np.ndarray]]

@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from ..memo import Memo
-from .job import Job
-from .results.result import BranchResult, TunedChoice, finite_or_none
+from ...memo import Memo
+from ..job import Job
+from ..results.result import BranchResult, TunedChoice, finite_or_none
+from ..splitting.splits import Fold
+from ..tasks import BranchTasks, group_key, in_group
 from .scoring import defined_mean
-from .splitting.splits import Fold
-from .tasks import BranchTasks, group_key, in_group
 
 
 @dataclass

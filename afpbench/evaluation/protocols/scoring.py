@@ -10,12 +10,12 @@ from math import factorial
 import numpy as np
 from scipy import sparse
 
-from ..data.ontology import Ontology
-from ..memo import Memo
-from ..plugin_api.contracts import Metric
-from ..plugin_api.views import Evaluation
-from .fold_views import labels_for, protected, terms_of
-from .tasks import BranchTasks
+from ...data.ontology import Ontology
+from ...memo import Memo
+from ...plugin_api.contracts import Metric
+from ...plugin_api.views import Evaluation
+from ..method_inputs.fold_views import labels_for, protected, terms_of
+from ..tasks import BranchTasks
 
 RESAMPLES = 500
 

@@ -11,22 +11,22 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import read_only
-from ..data.ontology import BRANCHES, Ontology
-from ..errors import InputError, PluginError
-from ..memo import Memo
-from ..plugin_api.calls import fresh_copy, matrix_of, scores_of
-from ..plugin_api.contracts import Plugin, Predictor, TaskMatrix
-from ..plugin_api.dependencies import Dependencies, is_built_in, package_of
-from ..plugin_api.grouped_folds import assign_folds
-from ..plugin_api.view_cache import KnowledgeFlag, Usage, ViewCache
-from ..plugin_api.views import InnerFold, TaskView, TrainingView
-from ..storage import fingerprint
-from .cafa import counted_terms
+from ...data.dataset import read_only
+from ...data.ontology import BRANCHES, Ontology
+from ...errors import InputError, PluginError
+from ...memo import Memo
+from ...plugin_api.calls import fresh_copy, matrix_of, scores_of
+from ...plugin_api.contracts import Plugin, Predictor, TaskMatrix
+from ...plugin_api.dependencies import Dependencies, is_built_in, package_of
+from ...plugin_api.grouped_folds import assign_folds
+from ...plugin_api.view_cache import KnowledgeFlag, Usage, ViewCache
+from ...plugin_api.views import InnerFold, TaskView, TrainingView
+from ...storage import fingerprint
+from ..cafa import counted_terms
+from ..cafa.probabilities import probabilities_of
+from ..splitting.splits import Fold
 from .needs import may_read, refuse
-from .probabilities import probabilities_of
 from .run_encoder import RunEncoder
-from .splitting.splits import Fold
 from .unlabelled import UnlabelledData
 
 INNER = "inner folds"

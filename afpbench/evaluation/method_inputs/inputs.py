@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from ..data.building.assemble import matches
-from ..data.dataset import Dataset
-from ..data.spec import as_list
-from ..errors import InputError, require_choice
+from ...data.building.assemble import matches
+from ...data.dataset import Dataset
+from ...data.spec import as_list
+from ...errors import InputError, require_choice
 
 log = logging.getLogger(__name__)
 

@@ -7,11 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from ..errors import PluginError
-from ..plugin_api.calls import blocks_of
-from ..plugin_api.contracts import Predictor
-from ..plugin_api.views import TrainingView
-from .cafa import best_terms, propagated
+from ...errors import PluginError
+from ...plugin_api.calls import blocks_of
+from ...plugin_api.contracts import Predictor
+from ...plugin_api.views import TrainingView
+from .scores import best_terms, propagated
 
 #: What a submission to CAFA may hold for a protein, in all branches together.
 MOST_TERMS = 1500

@@ -10,18 +10,18 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..data.sources.organisms import species_name
-from ..errors import InputError
-from ..plugin_api.calls import value_of
-from ..plugin_api.contracts import Metric
-from . import cafa
+from ...data.sources.organisms import species_name
+from ...errors import InputError
+from ...plugin_api.calls import value_of
+from ...plugin_api.contracts import Metric
+from .. import cafa
+from ..results.result import BranchResult, Breakdown, finite_or_none
+from ..splitting.splits import Fold
+from ..tasks import BranchTasks
+from ..tuning import choose_for_cafa
 from .branch_record import BranchRecord
 from .paper_record import families_of
-from .results.result import BranchResult, Breakdown, finite_or_none
 from .scoring import Scored, bootstrap_counts, defined_mean
-from .splitting.splits import Fold
-from .tasks import BranchTasks
-from .tuning import choose_for_cafa
 
 #: Each band of identity to the closest training protein, with its lower end.
 _BANDS = {"no hit": 0, "under 30%": 1e-9, "30 to 50%": 0.3, "50 to 80%": 0.5, "80% or more": 0.8}

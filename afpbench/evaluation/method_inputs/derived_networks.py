@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ..data.matrices import read_only
+from ...data.matrices import read_only
 
 _BLOCK_CELLS = 2**24
 # Only the best of each run of this many genes is looked at first, which spares sorting whole rows.

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NoReturn
 
-from ..data.dataset import Dataset
-from ..errors import InputError, require_choice
-from ..plugin_api.contracts import Predictor
-from ..plugin_api.plugin_errors import as_plugin_error
+from ...data.dataset import Dataset
+from ...errors import InputError, require_choice
+from ...plugin_api.contracts import Predictor
+from ...plugin_api.plugin_errors import as_plugin_error
 from .inputs import Inputs
 
 _REMEDIES = {

@@ -11,11 +11,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import Dataset
-from ..data.matrices import normalise, read_only
-from ..data.ontology import Ontology
-from ..data.proteins.homology import Homology
-from ..storage import fingerprint
+from ...data.dataset import Dataset
+from ...data.matrices import normalise, read_only
+from ...data.ontology import Ontology
+from ...data.proteins.homology import Homology
+from ...storage import fingerprint
 from .inputs import Selection
 from .rewiring import rewired
 

@@ -1,0 +1,1 @@
+"""What a method is shown of a dataset, and in one fold."""

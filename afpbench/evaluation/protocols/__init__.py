@@ -1,0 +1,1 @@
+"""Measuring a branch: under the paper's protocol, or under CAFA's."""
