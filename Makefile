@@ -20,7 +20,7 @@ docs: $(VENV)/installed-docs
 	NO_MKDOCS_2_WARNING=1 "$(BIN)/mkdocs" build --strict
 
 check-guides: $(VENV)/installed-dev
-	"$(BIN)/pytest" -m guides tests/test_guides.py tests/test_installed.py
+	"$(BIN)/pytest" -m guides tests/package/test_guides.py tests/package/test_installed.py
 
 # In an environment of its own, so that the other tests show what works without torch.
 check-embeddings: $(VENV)-embeddings/installed

@@ -20,7 +20,7 @@ cd "$scratch/empty"
 unset MLFLOW_TRACKING_URI MLFLOW_EXPERIMENT_NAME PYTHONPATH
 export AFPBENCH_CACHE="$scratch/cache" AFPBENCH_MIRROR=http://127.0.0.1:9 MLFLOW_DISABLE_TELEMETRY=true
 export PATH="$scratch/venv/bin:$PATH"
-PYTHONPATH="$root/tests" python -c "import pathlib, synthetic; synthetic.write_folder(pathlib.Path('generated'))"
+PYTHONPATH="$root/tests/support" python -c "import pathlib, synthetic; synthetic.write_folder(pathlib.Path('generated'))"
 small=(organism.path=generated branch=MF)
 afpbench -m method=mtlp,gba,cosnet "${small[@]}" output=sweep
 afpbench -m method=rw,genemania "${small[@]}" launcher=joblib output=launched

@@ -13,7 +13,7 @@ from scipy import sparse
 from afpbench import Evaluation, Predictor, evaluate
 from afpbench.data.ontology import build_ontology
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 SHARED = ROOT.parent / "shared"
 
 
