@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..errors import AfpbenchError
+from ..numerics.threads import thread_count
 from ..plugin_api.contracts import Predictor
 from ..plugin_api.dependencies import is_built_in
 from ..plugin_api.plugin_errors import as_plugin_error
@@ -18,6 +19,8 @@ from .splitting.fold_files import ALWAYS_TRAINING
 _LIBRARIES = 450 * 10**6
 # Per stored edge: the weights as read, normalised and summed, and a method's own copies.
 _EDGE = 76
+# The columns that each thread of a solver works on.
+_WORK_PER_GENE = 512
 _ANNOTATION, _ONTOLOGY_TERM, _SCORE = 5, 1000, 8
 # Per tested gene: Fmax's counts at its thresholds, and the weights that resample it.
 _METRICS_PER_GENE = 5000 + 9 * RESAMPLES
@@ -46,6 +49,8 @@ def estimate(job: Job, keep_scores: bool) -> dict[str, int]:
         tested += (genes - tested) // INNER_FOLDS
     with as_plugin_error(f"the memory estimate of method '{job.method.name}'"):
         method = max(int(each.memory(genes, terms)) for each in job.methods)
+    # What the inner folds cache stays beside the outer fold's.
+    method = method * (INNER_FOLDS if job.tune else 1) + _WORK_PER_GENE * genes * thread_count()
     if job.measure:
         with as_plugin_error(f"the memory estimate of measure '{job.measure.name}'"):
             method += int(job.measure.memory(genes, terms))

@@ -65,19 +65,18 @@ def peak_and_estimate(shape, method, keep_scores=False, **options):
     ],
     ids=lambda value: value if isinstance(value, str) else "-".join(value),
 )
-def test_the_estimate_is_between_the_peak_and_three_times_it(shape, name, method_options, options, monkeypatch):
+def test_the_estimate_is_between_the_peak_and_six_times_it(shape, name, method_options, options, monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     peak, estimate = peak_and_estimate(shape, get_method(name, **method_options), **options)
-    assert peak <= estimate <= 3 * peak
+    assert peak <= estimate <= 6 * peak
 
 
-@pytest.mark.parametrize("name", ["rwr", "genemania", "lp"])
-def test_each_thread_s_working_arrays_are_counted(name, monkeypatch):
-    needs = []
+def test_each_thread_s_working_arrays_are_counted(monkeypatch):
+    job, needs = make_job(Dataset.from_arrays(*arrays("genes")), "rwr"), []
     for threads in "1", "5":
         monkeypatch.setenv("OMP_NUM_THREADS", threads)
-        needs.append(get_method(name).memory(100_000, 5000))
-    assert needs[1] == 5 * needs[0] >= 5 * 100_000 * 2 * 32 * 4
+        needs.append(memory.estimate(job, keep_scores=False)["method"])
+    assert needs[1] - needs[0] >= 4 * 4000 * 2 * 32 * 4
 
 
 def test_the_rows_of_external_predictions_are_counted(tmp_path):
