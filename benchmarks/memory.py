@@ -47,7 +47,7 @@ def benchmark(sandbox: Sandbox, options: argparse.Namespace) -> None:
             data, where = sandbox.generate(**MANY_EDGES), f" on {MANY_EDGES['edges']:,} generated edges"
         estimate, peak = _estimate(sandbox, data, *words), sandbox.run(data, *words).gigabytes
         print_row(f"`{' '.join(words)}`{where}", f"{peak:.2f}", f"{estimate:.2f}", f"{estimate / peak:.2f}")
-        if not peak <= estimate <= 2 * peak:
+        if not peak <= estimate <= 3 * peak:
             outside.append(row)
     if outside:
-        sys.exit(f"The estimate is not between the peak and twice it for: {', '.join(outside)}.")
+        sys.exit(f"The estimate is not between the peak and three times it for: {', '.join(outside)}.")

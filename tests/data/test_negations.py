@@ -105,8 +105,7 @@ def test_an_option_that_cannot_be_honoured_is_an_error(option):
 
 def test_options_on_labels_that_cannot_be_honoured():
     rows = f"A1\t{T}\nB1\t{T}\n"
-    with pytest.raises(InputError, match="taxon applies to none"):
-        labelled(rows, taxon=9606)
+    assert set(labelled(rows, taxon=9606).taxa) == {9606}, "a file without taxa is of the one that is given"
     with pytest.raises(InputError, match="states no evidence"):
         labelled(rows, evidence="IDA")
     with pytest.raises(InputError, match="the terms are in column 5"):

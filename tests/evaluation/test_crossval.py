@@ -33,7 +33,13 @@ SPLITS = {
 def dated(folder):
     rows = (folder / "annotations.gaf").read_text().splitlines(keepends=True)
     Path("older.gaf").write_text("".join(row for row in rows if "20200101" not in row))
-    return with_hits(load_dataset(path=str(folder), before="older.gaf"))
+    return with_vectors(with_hits(load_dataset(path=str(folder), before="older.gaf")))
+
+
+def with_vectors(dataset):
+    """Features that follow the network, for the methods on embeddings."""
+    noise = np.random.default_rng(0).normal(size=(len(dataset.genes), 32))
+    return replace(dataset, features={"smoothed": dataset.network @ (dataset.network @ noise)})
 
 
 def scores_before_and_after_changing_test_labels(dataset, method, measure, split, tasks=None):
@@ -77,7 +83,7 @@ def test_all_label_matrices_do_leak_and_say_so(dated):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_shuffled_labels_bring_every_method_to_chance(method):
-    dataset = with_hits(synthetic.dataset(genes=400, terms=24, modules=8))
+    dataset = with_vectors(with_hits(synthetic.dataset(genes=400, terms=24, modules=8)))
     real, shuffled = (evaluate(each, method, metrics=["auroc"]) for each in (dataset, dataset.with_shuffled_labels(0)))
     assert shuffled.branches["BP"].summary["auroc"] == pytest.approx(0.5, abs=0.06)
     if not real.run["control"] and method not in ("rw", "homology"):

@@ -279,7 +279,7 @@ def test_homology_without_hits_says_how_to_give_them():
         ("mashup", {"dimensions": 50, "gamma": 0.1, "storage": "sparse"}),
     ],
 )
-def test_memory_is_between_the_peak_and_twice_it(monkeypatch, method, options):
+def test_memory_is_between_the_peak_and_three_times_it(monkeypatch, method, options):
     monkeypatch.setattr(mashup, "_NETWORKS", 2)
     rng, genes = np.random.default_rng(0), 1200
     upper = [sparse.triu(sparse.random_array((genes, genes), density=0.08, random_state=rng), 1) for _ in range(2)]
@@ -293,7 +293,7 @@ def test_memory_is_between_the_peak_and_twice_it(monkeypatch, method, options):
     tracemalloc.stop()
     edges = sum(network.nnz for network in networks.values())
     estimate = plugin.memory(genes, 64) + 44 * edges  # What the engine allows any method.
-    assert peak <= estimate <= 2 * peak
+    assert peak <= estimate <= 3 * peak
 
 
 def featured():

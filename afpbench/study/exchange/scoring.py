@@ -112,8 +112,8 @@ def score(
         ...     obo, truth, ours = (pathlib.Path(folder, name) for name in ("a.obo", "truth.tsv", "ours.tsv"))
         ...     _ = obo.write_text("[Term]\\nid: GO:0000001\\nnamespace: molecular_function\\n")
         ...     _ = truth.write_text("P1\\tGO:0000001\\nP2\\tGO:0000001\\n"), ours.write_text("P1 GO:0000001 0.9\\n")
-        ...     afpbench.score(ours, truth=truth, ontology=obo).to_frame().loc[0, ["run", "coverage"]].tolist()
-        ['ours', 0.5]
+        ...     afpbench.score(ours, truth=truth, ontology=obo).to_frame()["coverage"].tolist()
+        [0.5]
     """
     require_choice("propagation", propagation, cafa.PROPAGATIONS)
     if not (isinstance(step, Real) and 0.001 <= step <= 0.5):
