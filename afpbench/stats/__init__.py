@@ -1,1 +1,1 @@
-"""Per-term values to verdicts. Arrays in, records out; no words and no files."""
+"""Results to tests and intervals, without words or files."""

@@ -221,7 +221,7 @@ def split_notes(split: Split, partition: Partition, hits: Homology | None) -> li
     tested = first != ALWAYS_TRAINING
     if split.kind != "fixed" and split.file and not tested.all() and (folds := len(np.unique(first[tested]))) > 1:
         notes.append(
-            f"All {folds} folds of the file ({tested.sum():,} genes) are tested, and each trains the others. For "
+            f"Each of the {folds} folds ({tested.sum():,} genes in all) is tested, and trains the others. For "
             "training, validation and test genes, use split=fixed with a column role."
         )
     if partition.unused is not None and (unused := partition.unused.sum()):
