@@ -24,7 +24,7 @@ check-guides: $(VENV)/installed-dev
 
 # In an environment of its own, so that the other tests show what works without torch.
 check-embeddings: $(VENV)-embeddings/installed
-	"$(abspath $(VENV))-embeddings/bin/pytest" -m embeddings
+	"$(abspath $(VENV))-embeddings/bin/pytest" -m embeddings tests/embeddings tests/plugins/test_encoders.py
 
 check-wheel: $(VENV)/installed-dev
 	bash scripts/check_wheel.sh "$(BIN)/python"
