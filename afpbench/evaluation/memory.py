@@ -78,4 +78,6 @@ def _score_bytes(job: Job, tested: int, keep_scores: bool) -> int:
     copies = 0.6 if all(map(is_built_in, job.metrics)) and job.tasks.group_by == "branch" else 2.6
     copies += 2 * len(job.members)
     scores = (tested + copies * measured) * max(terms) + (pooled + keep_scores) * genes * sum(terms)
-    return int(_SCORE * scores + _METRICS_PER_GENE * measured)
+    # The families of terms are found meanwhile, a block of cosines at a time.
+    families = 32 * min(sum(terms) ** 2, 2**20)
+    return int(_SCORE * scores + _METRICS_PER_GENE * measured + families)

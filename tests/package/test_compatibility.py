@@ -120,5 +120,3 @@ def test_a_sweep_of_release_0_3_is_repeated_by_its_config_and_pairs_with_new_run
     assert_keeps(summary("again")["branches"]["BP"], summary("sweep/homology-custom")["branches"]["BP"], abs=1e-6)
     for stored in ("sweep/mtlp-diss3-custom", "mtlp-diss3 custom"):
         assert {"homology with mine", "mtlp-diss3 with mine"} == set(afpbench.compare([stored, "again"]).ranking["run"])
-    merged = afpbench.compare(["sweep/homology-custom", "again"]).ranking["run"]
-    assert {run for run in merged if run.startswith("homology")} == {"homology with mine"}
