@@ -22,9 +22,9 @@ from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import KINDS, Registry, validate
 from ..plugin_api.views import TrainingView
 from ..storage import fingerprint
-from .crossval import scored_folds
 from .job import Job
 from .make_job import make_job
+from .protocols.paper_record import scored_folds
 from .splitting.splits import Partition
 
 _GENES, _TERMS, _MODULES = 120, 14, 6

@@ -11,7 +11,6 @@ from .memory import require_memory
 from .protocols.branch_record import BranchRecord
 from .protocols.cafa_record import CafaRecord
 from .protocols.paper_record import PaperRecord
-from .protocols.paper_record import scored_folds as scored_folds
 from .results.result import FoldAssignment, Result
 
 # With no more folds than this, what all of them cached is kept for the next run.

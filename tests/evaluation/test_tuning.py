@@ -10,8 +10,8 @@ from helpers import summary, views
 from scipy import sparse
 
 from afpbench import InputError, Predictor, Split, evaluate, get_method, load_dataset
-from afpbench.evaluation.crossval import scored_folds
 from afpbench.evaluation.make_job import make_job
+from afpbench.evaluation.protocols.paper_record import scored_folds
 from afpbench.evaluation.splitting.splits import make_partition
 from afpbench.memo import Memo
 from afpbench.plugin_api.registry import Registry
