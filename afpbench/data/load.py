@@ -11,10 +11,10 @@ from typing import TypeVar
 
 from scipy import sparse
 
+from ..cache import cached
 from ..errors import InputError
 from ..storage import content_fingerprint, file_digest, fingerprint
 from .building.assemble import assemble
-from .cache import cached
 from .dataset import Dataset
 from .formats.annotations import EXPERIMENTAL, AnnotationFile
 from .formats.features import FeatureFile

@@ -2,25 +2,15 @@
 
 from __future__ import annotations
 
-import json
-import logging
-import re
 import time
-import zipfile
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, Protocol
 
-import numpy as np
-from scipy import sparse
-
-from ..errors import AfpbenchError, PluginError
+from ..cache import packed, read_entry, write_entry
+from ..errors import PluginError
 from ..memo import Memo, Value
-from ..storage import atomic_path, cache_folder, fingerprint
-
-KEPT_FORMAT = 2
-log = logging.getLogger(__name__)
+from ..storage import fingerprint
 
 
 class PluginDependencies(Protocol):
@@ -114,58 +104,17 @@ class ViewCache:
 
     def _through_disk(self, key: Hashable, compute: Callable[[], Any]) -> _Cached:
         needs = self.dependencies()
-        path = cache_folder() / "kept" / f"{fingerprint(KEPT_FORMAT, needs.key, key)}.npz"
+        name = fingerprint(needs.key, key)
+        if (stored := read_entry("kept", name)) and needs.is_current(stored["modules"]):
+            return _Cached(*stored["cached"])
+        kept = self._computed(compute)
         try:
-            # Plain arrays, never a pickle: the cache may be shared with other people.
-            with path.open("rb") as stream, np.load(stream, allow_pickle=False) as stored:
-                about = json.loads(stored["about"].tobytes())
-                if needs.is_current(about["modules"]):
-                    return _Cached(_rebuilt(about["layout"], stored), about["seconds"], about["embeddings"])
-        except (OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
-            pass
-        kept, arrays = self._computed(compute), dict[str, Any]()
-        about = {"format": KEPT_FORMAT, "layout": _layout(kept.value, arrays), "seconds": kept.seconds}
+            entry = packed({"cached": (kept.value, kept.seconds, kept.embeddings), "modules": needs.module_states()})
+        except TypeError as kind:
+            raise PluginError(
+                f"cached(persist=True) cannot keep a {kind}. Return NumPy arrays, sparse matrices, "
+                "numbers or text, or tuples, lists or dicts of them."
+            ) from None
         if not needs.why_not_reusable() and not self.knowledge_flag.was_read:
-            _write(path, about | {"modules": needs.module_states(), "embeddings": kept.embeddings}, arrays)
+            write_entry("kept", name, entry, "a method's value is not kept on disk")
         return kept
-
-
-def _write(path: Path, about: dict[str, Any], arrays: dict[str, Any]) -> None:
-    try:
-        with atomic_path(path) as scratch:
-            np.savez(scratch, about=np.frombuffer(json.dumps(about).encode(), np.uint8), **arrays)
-    except AfpbenchError as error:
-        log.warning("a method's value is not kept on disk: %s", error)
-
-
-def _layout(value: Any, arrays: dict[str, Any]) -> list[Any]:
-    """How to put `value` together again from its arrays, which are added to `arrays`."""
-    if isinstance(value, np.ndarray | np.generic) and not value.dtype.hasobject:
-        arrays[name := f"array{len(arrays)}"] = value
-        return ["array", name]
-    if sparse.issparse(value):
-        rows = value.tocsr()
-        return ["sparse", type(value).__name__, _layout((rows.data, rows.indices, rows.indptr), arrays), rows.shape]
-    if type(value) in (tuple, list):
-        return [type(value).__name__, [_layout(item, arrays) for item in value]]
-    if type(value) is dict:
-        return ["dict", [_layout(item, arrays) for item in value.items()]]
-    if isinstance(value, str | int | float | None):
-        return ["plain", value]
-    raise PluginError(
-        f"cached(persist=True) cannot keep a {type(value).__name__}. Return NumPy arrays, sparse matrices, "
-        "numbers or text, or tuples, lists or dicts of them."
-    )
-
-
-def _rebuilt(layout: list[Any], arrays: Any) -> Any:
-    match layout:
-        case ["array", name]:
-            return arrays[name][()]
-        case ["sparse", kind, parts, shape] if re.fullmatch(r"[a-z]{3}_(array|matrix)", kind):
-            return getattr(sparse, kind)(sparse.csr_array(_rebuilt(parts, arrays), shape=tuple(shape)))
-        case ["tuple" | "list" | "dict" as kind, items]:
-            return {"tuple": tuple, "list": list, "dict": dict}[kind]([_rebuilt(item, arrays) for item in items])
-        case ["plain", value]:
-            return value
-    raise ValueError(layout)

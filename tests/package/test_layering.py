@@ -7,7 +7,7 @@ from importlib.util import resolve_name
 import pytest
 from helpers import ROOT
 
-BELOW_ALL = ["errors", "storage", "memo", "lazy_pandas"]
+BELOW_ALL = ["errors", "storage", "memo", "cache", "lazy_pandas"]
 LAYERS = [*BELOW_ALL, "data", "plugin_api", "embeddings", "numerics", "evaluation", "stats", "prediction", "report"]
 LAYERS += ["tracking", "study", "cli"]
 # Result.save, the one exception.

@@ -1,7 +1,6 @@
 """A kept result is given back only while all that it depends on is known and unchanged."""
 
 import importlib
-import json
 import os
 import subprocess
 import sys
@@ -85,8 +84,8 @@ def test_a_result_comes_back_with_its_folds_unless_it_is_damaged():
     assert found.folds.folds is BASE.partition.assignments
     assert not reused(replace(BASE, seed=1))
     (file,) = (cache_folder() / "results").iterdir()
-    for damaged in (file.read_text().replace("0.5", "0.6"), json.dumps([]), "{"):
-        file.write_text(damaged)
+    for damaged in (file.read_bytes().replace(b"0.5", b"0.6"), b"[]", b"{"):
+        file.write_bytes(damaged)
         assert not reused(BASE)
 
 

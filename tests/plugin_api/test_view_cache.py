@@ -95,7 +95,7 @@ def test_who_gets_a_value_from_disk(changes, reused):
     assert kept(new_cache(**changes), 2) == (1 if reused else 2)
 
 
-def test_nothing_why_not_reusableful_is_written_and_nothing_damaged_is_read():
+def test_nothing_doubtful_is_written_and_nothing_damaged_is_read():
     kept(new_cache(Needs(unsure="why")), 1)
     assert kept(new_cache(), 2) == 2
     (file,) = (cache_folder() / "kept").iterdir()
@@ -107,7 +107,7 @@ def test_a_pickle_in_the_cache_is_not_loaded():
     kept(new_cache(), np.ones(1))
     (file,) = (cache_folder() / "kept").iterdir()
     with np.load(file) as stored:
-        arrays = dict(stored, array0=np.array([{}]))
+        arrays = dict(stored, arr_0=np.array([{}]))
     np.savez(file, **arrays)
     assert kept(new_cache(), 2) == 2
 

@@ -85,7 +85,7 @@ def test_the_encoder_counts_only_for_a_method_that_reads_its_vectors(reads):
 def test_a_damaged_result_is_computed_again(reused, tmp_path):
     reused()
     (stored,) = (tmp_path / "cache/results").iterdir()
-    stored.write_text(stored.read_text().replace("0.", "1.", 1))
+    stored.write_bytes(stored.read_bytes().replace(b"0.", b"1.", 1))
     assert not reused()
 
 

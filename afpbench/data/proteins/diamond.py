@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
+from ...cache import cached
 from ...errors import AfpbenchError
 from ...storage import fingerprint
-from ..cache import cached
 from ..formats.networks.blast import read_hits
 from .homology import HIT, DeferredHomology, Homology, between_genes
 
