@@ -10,5 +10,14 @@ defaults:
   - organism: human
   - split: null
   - experiment: null
+  # afpbench uses none of these, and loading them would take almost half of the time to compose.
+  - override hydra/help: null
+  - override hydra/hydra_help: null
+  - override hydra/job_logging: null
+  - override hydra/hydra_logging: null
+  - override hydra/launcher: null
+  - override hydra/sweeper: null
+  - override hydra/output: null
+  - override hydra/env: null
 
 baseline: auto
