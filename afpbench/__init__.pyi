@@ -15,8 +15,7 @@ from .evaluation.splitting.splits import Split
 from .evaluation.tasks import Tasks
 from .numerics.label_propagation import propagate_labels
 from .numerics.random_walks import random_walk
-from .plugin_api.contracts import DatasetProvider, Metric, Predictor, TaskMatrix
-from .plugin_api.encoder import Encoder
+from .plugin_api.contracts import DatasetProvider, Encoder, Metric, Predictor, TaskMatrix
 from .plugin_api.hookspecs import hookimpl
 from .plugin_api.registry import get_encoder, get_measure, get_method, get_metric
 from .plugin_api.views import Evaluation, InnerFold, TaskView, TrainingView

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from ..errors import AfpbenchError, PluginError
-from ..plugin_api.encoder import Encoder
+from ..plugin_api.contracts import Encoder
 from ..plugin_api.plugin_errors import as_plugin_error
 from .store import VectorStore, sequence_hashes
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..data.proteins import read_proteins
 from ..errors import InputError
-from ..plugin_api.encoder import Encoder
+from ..plugin_api.contracts import Encoder
 from ..plugin_api.options import storable, values_of
 from ..plugin_api.registry import Registry
 from ..storage import atomic_path

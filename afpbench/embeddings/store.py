@@ -13,8 +13,8 @@ import numpy as np
 
 from ..cache import array_in, unless_damaged, write_entry
 from ..data.sources.organisms import SNAPSHOTS
+from ..plugin_api.contracts import Encoder
 from ..plugin_api.dependencies import Dependencies, is_built_in
-from ..plugin_api.encoder import Encoder
 from ..plugin_api.options import storable, values_of
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..storage import cache_folder, fingerprint

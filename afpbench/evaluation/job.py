@@ -16,9 +16,8 @@ from ..data.proteins.homology import Homology
 from ..errors import InputError
 from ..memo import Memo
 from ..plugin_api.calls import fresh_copy, scores_of
-from ..plugin_api.contracts import Metric, Plugin, Predictor, TaskMatrix
+from ..plugin_api.contracts import Encoder, Metric, Plugin, Predictor, TaskMatrix
 from ..plugin_api.dependencies import Dependencies, code_fingerprint, own_versions
-from ..plugin_api.encoder import Encoder
 from ..plugin_api.options import changed_values, plain, storable, values_of
 from ..plugin_api.registry import Registry
 from ..plugin_api.view_cache import Usage

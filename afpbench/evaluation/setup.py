@@ -6,8 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
-from ..plugin_api.encoder import Encoder
+from ..plugin_api.contracts import Encoder, Metric, Predictor, TaskMatrix
 from .method_inputs.inputs import Inputs
 from .splitting.splits import Split
 from .tasks import Tasks

@@ -7,8 +7,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from .contracts import DatasetProvider, Metric, Predictor, TaskMatrix
-from .encoder import Encoder
+from .contracts import DatasetProvider, Encoder, Metric, Predictor, TaskMatrix
 
 PROJECT = "afpbench"
 hookspec = pluggy.HookspecMarker(PROJECT)

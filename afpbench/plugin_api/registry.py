@@ -15,8 +15,7 @@ import pluggy
 from ..data.sources.organisms import ORGANISMS
 from ..errors import InputError, PluginError, unknown_choice
 from . import hookspecs
-from .contracts import DatasetProvider, Metric, Plugin, Predictor, TaskMatrix
-from .encoder import Encoder
+from .contracts import DatasetProvider, Encoder, Metric, Plugin, Predictor, TaskMatrix
 from .options import build, options_of
 from .plugin_errors import describe
 

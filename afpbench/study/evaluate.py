@@ -12,8 +12,7 @@ from ..evaluation.method_inputs.inputs import Inputs
 from ..evaluation.results.result import Result
 from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
-from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
-from ..plugin_api.encoder import Encoder
+from ..plugin_api.contracts import Encoder, Metric, Predictor, TaskMatrix
 
 
 def evaluate(

@@ -23,8 +23,7 @@ from ..evaluation.setup import PROTOCOLS, Setup
 from ..evaluation.splitting.splits import Split, split_named
 from ..evaluation.tasks import Tasks
 from ..evaluation.tuning import candidates, checked_grid
-from ..plugin_api.contracts import Metric, Plugin, Predictor, TaskMatrix
-from ..plugin_api.encoder import Encoder
+from ..plugin_api.contracts import Encoder, Metric, Plugin, Predictor, TaskMatrix
 from ..plugin_api.options import changed_values, options_of, plain, typed, values_of, with_options
 from ..plugin_api.registry import Registry
 from ..prediction import PredictOptions

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...embeddings import embed
 from ...memo import Memo
-from ...plugin_api.encoder import Encoder
+from ...plugin_api.contracts import Encoder
 from ...plugin_api.options import storable, values_of
 from ...plugin_api.plugin_errors import as_plugin_error
 from ...storage import fingerprint
