@@ -25,12 +25,11 @@ from .report.folders.run_folder import load_result
 from .report.network_study.assessment import NetworkAssessment
 from .stats.paired_tests import RobustTest, paired_test
 from .stats.signed_ranks import PairedTest, wilcoxon
-from .study.api import compare, run, sweep
+from .study.api import compare, compare_networks, run, sweep
 from .study.datasets import load_dataset
 from .study.evaluate import evaluate
 from .study.exchange.scoring import Scores, score
 from .study.predictions import Predictions, predict
-from .study.sweeping.networks_api import compare_networks
 from .study.sweeping.sweeps import Sweep
 
 __version__: str

@@ -12,11 +12,16 @@ from pathlib import Path
 from ..errors import AfpbenchError
 from ..evaluation.results.result import Result
 from ..report.comparison import Comparison
+from ..report.network_study.assessment import NetworkAssessment
+from ..report.network_study.gains import overall_gains
+from ..report.network_study.page import gains_table, setting_text
+from ..report.network_study.sentences import leading
 from ..report.tabular.tables import Table, one_line
 from ..report.text.summary import WIDTH, terminal_blocks
 from ..report.text.verdicts import breakdown_tables, figures_table, tests_table, verdict_lines
 from . import terminal
 
+_GAINING_TERMS = 3
 # Phrases that are not broken over two lines.
 _WHOLE = re.compile(r"practically equal|95% interval|[\d.]+ to [\d.]+%?|\bp [<=] [\d.]+")
 
@@ -44,6 +49,23 @@ def show_comparison(comparison: Comparison, folder: Path) -> None:
         terminal.show(block) if isinstance(block, Table) else say_prose("\n" + block)
     terminal.say(f"\nReport: {folder / 'report.html'}")
     terminal.say("Beside it are overall.tsv, the tests by branch, figures and LaTeX tables.")
+
+
+def show_networks(assessment: NetworkAssessment, folder: Path) -> None:
+    overall = overall_gains(assessment.gains)
+    say_prose(assessment.verdict)
+    terminal.show(gains_table(overall, setting_text(assessment)))
+    first = leading(overall, assessment.asked)[0]
+    terms = [term for term in assessment.top_terms if term.network == first.network][:_GAINING_TERMS]
+    if first.test.conclusion == "better" and terms:
+        terminal.say(f"\nThe terms that gain most from {first.short_name}:")
+        for term in terms:
+            say_prose(f"{term.name} ({term.branch}): from {term.auprc_without:.2f} to {term.auprc_with:.2f}")
+    if assessment.notes:
+        terminal.say()
+        say_prose(" ".join(assessment.notes))
+    terminal.say(f"\nReport: {folder / 'report.html'}")
+    terminal.say("Beside it are networks.tsv, with each branch's figures, and text for a paper.")
 
 
 def show_failures(failures: Sequence[tuple[str, AfpbenchError]]) -> None:

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..evaluation.results.result import Result
 from ..plugin_api.contracts import Predictor
 from ..report.comparison import Comparison
+from ..report.network_study.assessment import NetworkAssessment
 from ..tracking import Store
 from .comparing import compare_runs
 from .engine import Engine, output_folder
@@ -123,6 +124,35 @@ def _grids(grid: Any) -> list[dict[str, list[Any]]]:
 
 def _listed(values: Any) -> list[Any]:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str | Mapping) else [values]
+
+
+def compare_networks(dataset: Dataset | str, method: str | Predictor = "mtlp", **options: Any) -> NetworkAssessment:
+    """Find out what each network adds: run one method on all networks, on all but each, and on each alone.
+
+    Args:
+        dataset: An organism's name, or a Dataset. `Dataset.with_networks` adds your own networks to one.
+        method: Any method.
+        **options: As for `sweep`. `networks={"by": "type"}` leaves out each type of network as a whole, and
+            `networks={"only": ["mine"]}` assesses just the named ones. `output=DIR` writes the report.
+
+    Returns:
+        Each network's gain and verdict, with the answer in words.
+
+    Raises:
+        InputError: If the method sees fewer than two networks, or a name matches none.
+        AfpbenchError: If the runs that the answer needs fail.
+
+    Examples:
+        >>> import afpbench, numpy as np
+        >>> module, place = np.divmod(np.arange(120), 10)
+        >>> networks = {"modules": module[:, None] == module, "noise": place[:, None] == place}
+        >>> data = afpbench.Dataset.from_arrays(networks, module[:, None] == np.arange(12))
+        >>> print(afpbench.compare_networks(data, "gba", networks={"only": "modules"}).verdict)
+        Adding modules raises AUPRC ...
+    """
+    assessment = sweep(dataset, [method], experiment=NETWORKS, **options).networks
+    assert assessment
+    return assessment
 
 
 def compare(

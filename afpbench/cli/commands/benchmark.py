@@ -22,10 +22,9 @@ from ...study.sweeping.sweeps import Study, Sweep, check_sweep, run_sweep
 from ...tracking import without_password
 from .. import terminal
 from ..launch import launch, launcher_config
-from ..networks import show_networks
 from ..parsing.overrides import parse
 from ..parsing.request import Request, request
-from ..show import show_comparison, show_failures, show_result
+from ..show import show_comparison, show_failures, show_networks, show_result
 
 
 class PlannedSweep(NamedTuple):
