@@ -18,6 +18,7 @@ import threading
 import time
 import traceback
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe
 from pathlib import Path
@@ -66,14 +67,13 @@ class Worker:
 
     def __init__(self, engine: Engine, runs: Sequence[Options]):
         self._engine, self._runs = engine, runs
-        self._pid: int | None = None
+        self._process: psutil.Process | None = None
 
     def result(self, number: int, progress: Progress, time_limit: float | None, folder: Path | None) -> Result:
         try:
-            if self._pid is None:
-                self._start()
+            process = self._process or self._start()
             self._connection.send((number, folder))
-            reply = self._reply(progress, time_limit)
+            reply = self._reply(process, progress, time_limit)
         except (EOFError, ConnectionError):
             raise PluginError(self._cause_of_death()) from None
         except BaseException:
@@ -85,67 +85,59 @@ class Worker:
 
     def close(self, patience: float = _SECONDS_TO_EXIT) -> int | None:
         """End the process and any that it started. Returns its exit status, if it ended by itself."""
-        if (pid := self._pid) is None:
+        process, self._process = self._process, None
+        if process is None:
             return None
-        self._pid = None
         self._connection.close()
         self._crash_log.close()
         try:
-            return self._process.wait(patience)
+            return process.wait(patience)
         except psutil.TimeoutExpired:
-            self._process.kill()
-            self._process.wait()
+            process.kill()
+            process.wait()
             return None
         finally:
             with suppress(OSError):
-                os.killpg(pid, signal.SIGKILL)
+                os.killpg(process.pid, signal.SIGKILL)
 
-    def _start(self) -> None:
+    def _start(self) -> psutil.Process:
+        """In a session of its own, so that Ctrl-C reaches only the caller, and all its children can be ended too."""
         self._connection, theirs = Pipe()
         self._crash_log = tempfile.TemporaryFile()  # noqa: SIM115
-        in_words = _are_words(self._runs)
-        with theirs:
-            self._pid = self._spawn(theirs) if in_words else self._fork(theirs)
-        self._process = psutil.Process(self._pid)
+        files, in_words = (theirs.fileno(), self._crash_log.fileno()), _are_words(self._runs)
+        try:
+            if in_words:
+                command = [sys.executable, "-c", _PROGRAM, *map(str, [*files, *sys.path])]
+                self._process = psutil.Popen(command, pass_fds=files, start_new_session=True)
+            else:
+                # From a new thread: OpenMP hangs in the fork of a thread that has used it.
+                with ThreadPoolExecutor(1) as thread:
+                    self._process = psutil.Process(thread.submit(self._fork, theirs).result())
+        except OSError as error:
+            raise AfpbenchError(f"cannot start a process ({error}). Set AFPBENCH_IN_PROCESS=1 to do without.") from None
+        finally:
+            theirs.close()
         if in_words:
             self._connection.send((self._engine, self._runs))
-
-    def _spawn(self, theirs: Connection) -> int:
-        files = theirs.fileno(), self._crash_log.fileno()
-        for file in files:
-            os.set_inheritable(file, True)
-        command = [sys.executable, "-c", _PROGRAM, *map(str, [*files, *sys.path])]
-        # In a session of its own, Ctrl-C reaches only the caller, and all its children can be ended with it.
-        return os.posix_spawn(sys.executable, command, os.environ, setsid=True)
+        return self._process
 
     def _fork(self, theirs: Connection) -> int:
-        def fork() -> None:
-            if pid := os.fork():
-                pids.append(pid)
-                return
-            try:
-                os.setsid()
-                self._connection.close()
-                _serve(theirs, self._crash_log.fileno(), self._engine, self._runs)
-            finally:
-                os._exit(0)
-
-        pids: list[int] = []
         _flush()
-        # From a new thread: OpenMP hangs in the fork of a thread that has used it.
-        thread = threading.Thread(target=fork)
-        thread.start()
-        thread.join()
-        if not pids:
-            raise AfpbenchError("cannot start a process for the run. Set AFPBENCH_IN_PROCESS=1 to do without.")
-        return pids[0]
+        if pid := os.fork():
+            return pid
+        try:
+            os.setsid()
+            self._connection.close()
+            _serve(theirs, self._crash_log.fileno(), self._engine, self._runs)
+        finally:
+            os._exit(0)
 
-    def _reply(self, progress: Progress, time_limit: float | None) -> Result | AfpbenchError:
+    def _reply(self, process: psutil.Process, progress: Progress, time_limit: float | None) -> Result | AfpbenchError:
         deadline = None
         while deadline is None or time.monotonic() < deadline:
             if not self._connection.poll(_SECONDS_BETWEEN_CHECKS):
                 # The connection stays open for as long as a child of the dead process lives.
-                if self._process.status() == psutil.STATUS_ZOMBIE and not self._connection.poll():
+                if process.status() == psutil.STATUS_ZOMBIE and not self._connection.poll():
                     raise EOFError
                 continue
             match self._connection.recv():
