@@ -64,11 +64,16 @@ def serving(store: Store, port: int | None) -> Iterator[tuple[list[Page], subpro
 
 def _pages(store: Store, origin: str) -> list[Page]:
     with store.explained():
-        experiment = store.find_experiment(client := store.open())
-        former = experiment and store.former_artifacts(client, experiment)
-    if experiment is None:
+        experiments = store.own_experiments(client := store.open())
+    if not experiments:
         log.warning("%s has no experiment '%s'. Name yours with tracking.experiment=NAME.", store, store.experiment)
         return [Page(f"{origin}/#/experiments")]
+    return [page for experiment in experiments for page in _pages_of(store, client, experiment, origin)]
+
+
+def _pages_of(store: Store, client: MlflowClient, experiment: Experiment, origin: str) -> list[Page]:
+    with store.explained():
+        former = store.former_artifacts(client, experiment)
     if former and not former.exists():
         link = "mkdir -p {}; ln -s {} {}".format(*map(shlex.quote, map(str, (former.parent, store.artifacts, former))))
         log.warning("the store was moved, and MLflow's UI looks for its files in the old place. To see them: %s", link)
@@ -79,7 +84,9 @@ def _pages(store: Store, origin: str) -> list[Page]:
             views = _save_views(client, experiment)
     except TrackingError as error:
         log.warning("the views with afpbench's columns and charts were not saved. %s", error)
-    return [Page(f"{page}&viewStateShareKey={key}", title) for key, title in views.items()] or [Page(page)]
+    moved = experiment.name.removeprefix(store.experiment)
+    pages = [Page(f"{page}&viewStateShareKey={key}", title + moved) for key, title in views.items()]
+    return pages or [Page(page, f"Runs{moved}" if moved else "")]
 
 
 def _save_views(client: MlflowClient, experiment: Experiment) -> dict[str, str]:

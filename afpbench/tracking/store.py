@@ -130,6 +130,15 @@ class Store:
             )
         return experiment
 
+    def own_experiments(self, client: MlflowClient) -> list[Experiment]:
+        """The experiment, if it exists; then those with its runs from before the store was moved, the latest first."""
+        former = _pages(client.search_experiments, filter_string=f"name LIKE '%{_FORMER}%'")
+        own = [
+            self.find_experiment(client),
+            *(each for each in former if each.name.startswith(self.experiment + _FORMER)),
+        ]
+        return list(filter(None, own))
+
     def experiment_id(self, client: MlflowClient) -> str:
         """The experiment is created if it is new, or if its files would go to where the store no longer is."""
         if experiment := self.find_experiment(client):
@@ -137,7 +146,8 @@ class Store:
                 return experiment.experiment_id
             name = f"{self.experiment}{_FORMER}{datetime.now():%Y-%m-%d %H:%M:%S})"
             client.rename_experiment(experiment.experiment_id, name)
-            log.warning("%s was moved or copied. Its runs so far are now in the experiment '%s'.", self, name)
+            moved = "%s was moved or copied. Its runs so far are now in the experiment '%s'."
+            log.warning(f"{moved} `afpbench compare` and `afpbench ui` still have them.", self, name)
         try:
             return client.create_experiment(self.experiment, self._artifact_location(), EXPERIMENT_TAGS)
         except Exception:
@@ -179,11 +189,8 @@ class Store:
         references, results = list(references), []
         with self.explained(), tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             client = self.open(Path(scratch))
-            if not references:
-                self.find_experiment(client)  # It says if that was deleted.
-            names = {each.experiment_id: each.name for each in _pages(client.search_experiments)}
-            own = [key for key, name in names.items() if self.experiment in (name, name.split(_FORMER)[0])]
-            ids = list(names) if references else own
+            searched = _pages(client.search_experiments) if references else self.own_experiments(client)
+            ids = [experiment.experiment_id for experiment in searched]
             runs = sorted(_pages(client.search_runs, ids, _OURS) if ids else [], key=lambda run: run.info.start_time)
             chosen = [run for reference in references for run in _referenced(runs, reference)]
             if not (chosen := chosen or list(filter(_is_result, runs))):
@@ -229,10 +236,10 @@ def mark_killed(client: MlflowClient, experiment_id: str) -> None:
                 client.set_terminated(run.info.run_id, "KILLED")
 
 
-def _pages(search: Callable[..., Any], *arguments: Any) -> Iterator[Any]:
-    yield from (page := search(*arguments))
+def _pages(search: Callable[..., Any], *arguments: Any, **options: Any) -> Iterator[Any]:
+    yield from (page := search(*arguments, **options))
     while page.token:
-        yield from (page := search(*arguments, page_token=page.token))
+        yield from (page := search(*arguments, **options, page_token=page.token))
 
 
 def _names(run: Run) -> set[str]:

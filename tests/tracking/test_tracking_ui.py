@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import socket
+import subprocess
 from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,7 +14,7 @@ import psutil
 import pytest
 import synthetic
 from helpers import free_port, read_tsv, start
-from mlflow_stores import sql, unpack
+from mlflow_stores import log_a_run, sql, unpack
 from playwright.sync_api import expect, sync_playwright
 
 from afpbench.cli.main import main
@@ -175,6 +176,22 @@ def test_only_comparable_runs_share_a_table_and_earlier_releases_runs_have_their
     view = json.loads(experiment.tags["mlflow.sharedViewState.afpbench"])
     runs = client.search_runs([experiment.experiment_id], view["searchFilter"])
     assert [run.info.run_name for run in runs] == ["degree custom", "gba custom"]
+
+
+def test_runs_from_before_a_move_keep_their_table_and_the_link_opens_their_files(cli, monkeypatch):
+    assert log_a_run("first", Store("sqlite:///old/mlflow.db")) is None
+    Path("old").rename("new")
+    monkeypatch.chdir("new")
+    assert log_a_run("second") is None
+    monkeypatch.setattr(server, "_server", lambda *arguments: nullcontext())
+    shown = cli("ui")
+    assert re.findall(r"^1 run on .*: http\S+/experiments/(\d)/", shown.out, re.M) == ["2", "1"]
+    assert "(moved " in shown.out
+    subprocess.run(re.search("mkdir -p .*", shown.err)[0], shell=True, check=True)
+    assert "ln -s" not in cli("ui").err
+    client = Store().client()
+    (first,) = client.search_runs(["1"])
+    assert "result.json" in [file.path for file in client.list_artifacts(first.info.run_id)]
 
 
 def test_ui_needs_a_store_and_a_free_port(cli):

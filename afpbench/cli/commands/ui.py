@@ -38,7 +38,9 @@ def ui_command(words: Sequence[str]) -> int:
                 terminal.say(f"Their charts: {runs}&compareRunsMode=CHART")
                 terminal.say(f"Their AUPRC by term, side by side: {runs}&compareRunsMode=ARTIFACT")
             if others:
-                terminal.say("\nEarlier runs that cannot be ranked with these have tables of their own:")
+                terminal.say(
+                    "\nRuns that cannot be ranked with these, or are from before a move, have tables of their own:"
+                )
                 terminal.say("\n".join(f"{page.title}: {page.address}" for page in others))
             if _has_screen():
                 webbrowser.open(runs)
