@@ -60,12 +60,16 @@ def _best(scores: np.ndarray | sparse.csr_array, floor: float, lowest: float) ->
         kept.data[kept.data.astype(np.float32) < np.float32(lowest)] = 0
         kept.eliminate_zeros()
         return best_terms(kept, MOST_TERMS)
-    above = np.array(scores if isinstance(scores, np.ndarray) else scores.toarray(), float, order="C") - floor
+    dense = scores if isinstance(scores, np.ndarray) else scores.toarray()
+    # Most terms reach `lowest` for no protein of a block.
+    terms = np.flatnonzero((dense.max(axis=0).astype(float) - floor).astype(np.float32) >= np.float32(lowest))
+    above = dense.take(terms, axis=1).astype(float) - floor
     above[above.astype(np.float32) < np.float32(lowest)] = 0
     if len(crowded := np.flatnonzero(np.count_nonzero(above, axis=1) > MOST_TERMS)):
         least = np.partition(above[crowded], -MOST_TERMS, axis=1)[:, [-MOST_TERMS]]
         above[crowded] *= above[crowded] >= least
-    return best_terms(sparse.csr_array(above), MOST_TERMS)
+    kept = sparse.csr_array(above)
+    return best_terms(sparse.csr_array((kept.data, terms[kept.indices], kept.indptr), dense.shape), MOST_TERMS)
 
 
 def _ranked(scores: sparse.csr_array) -> sparse.csr_array:
