@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -127,7 +127,7 @@ class TrainingView(TaskView):
     _embeddings: Callable[[], np.ndarray]
     _identity: Callable[[], sparse.csr_array | None]
     _held_out: Callable[[], list[InnerFold]]
-    _scores_of: Callable[[Any], Any]
+    _blocks_of: Callable[[Any, int], Iterator[Any]]
     _weights: Callable[[], Mapping[str, sparse.csr_array]]
     _knowledge: sparse.csr_array | None
     _task_matrix: Callable[[], np.ndarray]
@@ -184,7 +184,12 @@ class TrainingView(TaskView):
 
         Under `protocol=cafa` they are sparse, from 0 to 1 and propagated, as they would be scored.
         """
-        return self._scores_of(method)
+        (scores,) = self.blocks_of(method, len(self.test))
+        return scores
+
+    def blocks_of(self, method: Any, size: int) -> Iterator[np.ndarray | sparse.csr_array]:
+        """The rows of `scores_of`, `size` at a time. Under `protocol=cafa` they are made as they are asked for."""
+        return self._blocks_of(method, size)
 
     def assign_folds(self, folds: int, rng: np.random.Generator) -> np.ndarray:
         """A fold number for each training gene, with `groups` kept whole, for inner folds that you make yourself."""

@@ -122,10 +122,7 @@ class EmbeddingMlp(_OnVectors):
             raise InputError(f"dropout must be from 0 to below 1, not {self.dropout}.")
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        scores = np.empty((len(view.test), len(view.terms)), np.float32)
-        for genes, block in zip(blocks_of_genes(view), self.predict_blocks(view), strict=True):
-            scores[genes] = block
-        return scores
+        return joined_blocks(self.predict_blocks(view), view)
 
     def predict_blocks(self, view: TrainingView) -> Iterator[np.ndarray]:
         vectors, shares = self._vectors(view), view.labels.mean(axis=0).astype(np.float32)
@@ -165,6 +162,14 @@ class EmbeddingMlp(_OnVectors):
         for step, batch in enumerate(last):
             learn(batch, 1 - step / len(last))
         return training.layers, steps
+
+
+def joined_blocks(blocks: Iterator[np.ndarray], view: TrainingView) -> np.ndarray:
+    """Those of `blocks_of_genes`, without holding them twice."""
+    scores = np.empty((len(view.test), len(view.terms)), np.float32)
+    for genes, block in zip(blocks_of_genes(view), blocks, strict=True):
+        scores[genes] = block
+    return scores
 
 
 def _at_least(steps: int, rows: np.ndarray, rng: np.random.Generator) -> list[np.ndarray]:

@@ -13,6 +13,7 @@ from scipy import sparse
 from afpbench import InputError, Predictor, TrainingView, numerics
 
 from ..numerics.logistic import sigmoid
+from .embeddings import joined_blocks
 from .inner_search import require_positive
 from .neighbours import blocks_of_genes, to_training
 
@@ -54,37 +55,34 @@ class Ensemble(Predictor):
         return self.members
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        scores = np.empty((len(view.test), len(view.terms)), np.float32)
-        for genes, block in zip(blocks_of_genes(view), self.predict_blocks(view), strict=True):
-            scores[genes] = block
+        scores = joined_blocks(self.predict_blocks(view), view)
         # CAFA's protocol does this for every method.
         if view.protocol != "cafa":
-            for term, ancestor in zip(
-                *view.ontology.ancestors[view.term_indices][:, view.term_indices].nonzero(), strict=True
-            ):
+            ancestors = view.ontology.ancestors[view.term_indices][:, view.term_indices]
+            for term, ancestor in zip(*ancestors.nonzero(), strict=True):
                 np.maximum(scores[:, ancestor], scores[:, term], out=scores[:, ancestor])
         return scores
 
     def predict_blocks(self, view: TrainingView) -> Iterator[np.ndarray]:
         from ..numerics.pair_classifier import PairClassifier
 
-        fields, evidence = view.fitted(repr(self), lambda: self._fit(view)), _Evidence(view, self.members)
-        if fields is None:
+        if (fields := view.fitted(repr(self), lambda: self._fit(view))) is None:
             view.note("no held-out training gene has one of the terms, so each term scores its frequency")
-        for genes in blocks_of_genes(view):
-            block = evidence.block(genes)
-            if fields is None:
-                yield np.broadcast_to(evidence.shares, block.salience.shape)
-                continue
-            classifier, places = PairClassifier(**fields), np.flatnonzero(block.salience)
-            scores = np.zeros(block.salience.shape, np.float32)
+            shares = view.labels.mean(axis=0)
+            return (np.tile(shares, (len(view.test[genes]), 1)) for genes in blocks_of_genes(view))
+        classifier, evidence = PairClassifier(**fields), _Evidence(view, self.members)
+
+        def classified(block: _Block) -> np.ndarray:
+            places, scores = np.flatnonzero(block.salience), np.zeros(block.salience.shape, np.float32)
 
             def work(part: slice) -> None:
-                scores.put(places[part], sigmoid(classifier(evidence.features(block, places[part]))))  # noqa: B023
+                scores.put(places[part], sigmoid(classifier(evidence.features(block, places[part]))))
 
             with numerics.libraries_on_one_thread("blas"):
                 numerics.over_blocks(work, len(places), _PAIRS_AT_ONCE)
-            yield scores
+            return scores
+
+        return map(classified, evidence.blocks(np.arange(len(view.test))))
 
     def memory(self, genes: int, terms: int) -> int:
         return 400_000_000
@@ -96,9 +94,9 @@ class Ensemble(Predictor):
         folds, parts = view.held_out(), []
         per_gene = _MOST_EXAMPLES / sum(len(fold.rows) for fold in folds)
         for inner, held, labels in folds:
-            evidence, step = _Evidence(inner, self.members), blocks_of_genes(inner)[0].stop
-            for start in range(0, len(held), step):
-                block, truth = evidence.block(held[start : start + step]), labels[start : start + step].toarray()
+            evidence = _Evidence(inner, self.members)
+            for block in evidence.blocks(held):
+                truth = labels[held.searchsorted(block.rows)].toarray()
                 places = np.flatnonzero(block.salience)
                 importance = np.where(truth.take(places), 1, block.salience.take(places))
                 chances = np.minimum(1, importance * (per_gene * len(truth) / max(importance.sum(), 1)))
@@ -132,43 +130,49 @@ class _Evidence:
     """What the members, the taxa and the hits say about a view's test genes."""
 
     def __init__(self, view: TrainingView, members: Sequence[str | Predictor]):
-        self._scores: list[Any] = [view.scores_of(member) for member in members]
-        # Under the paper's protocol a score can have any scale, and another for each term.
-        dense = [each for each in self._scores if not sparse.issparse(each)]
-        self._scales = [(each.mean(axis=0, dtype=float), numerics.reciprocal(each.std(axis=0))) for each in dense]
-        self.shares = view.labels.mean(axis=0)
-        self._of_terms = [self.shares, np.diff(view.ontology.ancestors.indptr)[view.term_indices]]
+        self._view, self._members = view, members
+        self._shares = view.labels.mean(axis=0)
+        self._of_terms = [self._shares, np.diff(view.ontology.ancestors.indptr)[view.term_indices]]
         # The last row stands for all taxa that no training gene has.
         taxa, numbers, sizes = np.unique(view.taxa[view.train], return_inverse=True, return_counts=True)
         by_taxon = sparse.eye_array(len(taxa) + 1, format="csc")[:, numbers] @ view.labels
         self._taxon_counts, self._taxon_sizes = sparse.csr_array(by_taxon), np.append(sizes, 0)
         self._taxa = np.where(np.isin(view.taxa[view.test], taxa), taxa.searchsorted(view.taxa[view.test]), len(taxa))
-        self._labels, self._of_genes, self._hits = view.labels, [], []
+        self._of_genes, self._hits = [], []
         if any(getattr(member, "name", member) == "homology" for member in members):
             identity = to_training(view.identity, view)
             self._of_genes += [identity.max(axis=1).toarray().ravel(), np.diff(identity.indptr)]
             self._hits = _hits_of_like_genes(view)
             self._of_genes += [hits.sum(axis=1) for hits in self._hits]
 
-    def block(self, rows: np.ndarray | slice) -> _Block:
-        if self._scales:
-            raw = [each[rows] for each in self._scores]
-            scores = [(each - mean) * factor for each, (mean, factor) in zip(raw, self._scales, strict=True)]
-            salience = np.clip(reduce(np.maximum, scores) / 10, 0.07, 1) ** 2
-            scores += raw
-        else:
-            scores = [each[rows].toarray() for each in self._scores]
-            salience = reduce(np.maximum, scores)
-            salience = salience * (salience >= _PLAUSIBLE)
-        best = [each.max(axis=1) for each in scores]
-        for hits in (each[rows] for each in self._hits):
-            scores.append((hits * (1 / (hits.sum(axis=1) + _WEAK_HIT))[:, None] @ self._labels).toarray())
-        return _Block(np.arange(len(self._taxa))[rows], scores, best, salience)
+    def blocks(self, genes: np.ndarray) -> Iterator[_Block]:
+        """For these positions in `view.test`. Under CAFA's protocol they must be all, and no score is kept."""
+        view, step = self._view, blocks_of_genes(self._view)[0].stop
+        parts = np.split(genes, range(step, len(genes), step))
+        if view.protocol == "cafa":
+            members: list[Any] = [view.blocks_of(member, step) for member in self._members]
+            for rows, *blocks in zip(parts, *members, strict=True):
+                scores = [block.toarray() for block in blocks]
+                salience = reduce(np.maximum, scores)
+                yield self._block(rows, scores, salience * (salience >= _PLAUSIBLE))
+            return
+        # Under the paper's protocol a score can have any scale, and another for each term.
+        members = [view.scores_of(member) for member in self._members]
+        scales = [(each.mean(axis=0, dtype=float), numerics.reciprocal(each.std(axis=0))) for each in members]
+        for rows in parts:
+            raw = [each[rows] for each in members]
+            scores = [(each - mean) * factor for each, (mean, factor) in zip(raw, scales, strict=True)]
+            yield self._block(rows, scores + raw, np.clip(reduce(np.maximum, scores) / 10, 0.07, 1) ** 2)
+
+    def _block(self, rows: np.ndarray, scores: list[np.ndarray], salience: np.ndarray) -> _Block:
+        shares = (hits * (1 / (hits.sum(axis=1) + _WEAK_HIT))[:, None] for hits in (each[rows] for each in self._hits))
+        from_hits = [(each @ self._view.labels).toarray() for each in shares]
+        return _Block(rows, scores + from_hits, [each.max(axis=1) for each in scores], salience)
 
     def features(self, block: _Block, places: np.ndarray) -> np.ndarray:
         """Pairs x features, for these places in the block's flattened matrices."""
-        rows, terms = np.divmod(places, len(self.shares))
-        genes, shares = block.rows[rows], self.shares[terms]
+        rows, terms = np.divmod(places, len(self._shares))
+        genes, shares = block.rows[rows], self._shares[terms]
         taxa, local = np.unique(self._taxa[block.rows], return_inverse=True)
         holders = self._taxon_counts[taxa].toarray()[local[rows], terms]
         in_taxon = (holders + _TAXON_PRIOR * shares) / (self._taxon_sizes[taxa][local[rows]] + _TAXON_PRIOR)

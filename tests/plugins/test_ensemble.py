@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 import synthetic
+from afpbench.plugins.predictors import neighbours
 from scipy import sparse
 from scipy.special import expit
 
@@ -111,3 +112,30 @@ def test_a_members_need_is_refused_with_its_remedy():
 def test_members_must_be_methods(members):
     with pytest.raises(InputError, match=r"method\.members"):
         get_method("ensemble", members=members)
+
+
+def test_under_cafa_members_are_asked_for_their_scores_block_by_block(monkeypatch):
+    made, asked = [], []
+
+    class InSevens(Reads):
+        def predict_blocks(self, view):
+            for start in range(0, len(view.test), 7):
+                made.append(start)
+                yield self.predict(view)[start : start + 7]
+
+    class Spy(type(ensemble("prior"))):
+        def predict_blocks(self, view):
+            regrouped = list(view.blocks_of(InSevens(), 10))
+            assert {block.shape[0] for block in regrouped[:-1]} == {10}
+            np.testing.assert_allclose(
+                sparse.vstack(regrouped).toarray()[:, 1:], Reads().predict(view)[:, 1:], atol=0.01
+            )
+            blocks = super().predict_blocks(view)
+            made.clear()
+            yield next(blocks)
+            asked.append(made.copy())
+            yield from blocks
+
+    monkeypatch.setattr(neighbours, "_BLOCK_SCORES", 80)
+    run(labelled(300), Spy(members=[InSevens()], trees=5), "cafa")
+    assert asked == [[0, 7]] * 3

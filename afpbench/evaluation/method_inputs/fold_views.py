@@ -72,6 +72,19 @@ def terms_of(ontology: Ontology, branch: str, term_indices: np.ndarray, plugin: 
     }
 
 
+def _regrouped(blocks: Iterator[sparse.csr_array], size: int) -> Iterator[sparse.csr_array]:
+    """The same rows, `size` at a time."""
+    waiting, rows = [], 0
+    for block in blocks:
+        waiting.append(block)
+        if (rows := rows + block.shape[0]) >= size:
+            joined, full = sparse.vstack(waiting, format="csr"), rows - rows % size
+            yield from (joined[start : start + size] for start in range(0, full, size))
+            waiting, rows = [joined[full:]], rows - full
+    if rows:
+        yield sparse.vstack(waiting, format="csr")
+
+
 class Member(NamedTuple):
     """A method that another one uses."""
 
@@ -160,7 +173,7 @@ class FoldProblem:
             _task_matrix=partial(self._task_matrix, method.name, term_indices),
             _inner_folds=partial(self._inner_folds, method, term_indices, knowledge_flag),
             _held_out=partial(self._inner_folds, method, term_indices, knowledge_flag, None),
-            _scores_of=partial(self._scores_of, term_indices, knowledge_flag),
+            _blocks_of=partial(self._blocks_of, term_indices, knowledge_flag),
             _cache=cache,
             _notes=self.notes,
         )
@@ -241,17 +254,18 @@ class FoldProblem:
         self.usage.embeddings = True
         return protected(self.encoder.vectors(self.data.sequences, self.dataset_memo), method)
 
-    def _scores_of(self, terms: np.ndarray, knowledge_flag: KnowledgeFlag, given: str | Predictor) -> Any:
+    def _blocks_of(self, terms: np.ndarray, flag: KnowledgeFlag, given: str | Predictor, size: int) -> Iterator[Any]:
         name = given if isinstance(given, str) else given.name
         named = [member for member in self.members if member.method.name == name]
         if not named:
             raise PluginError(f"view.scores_of was asked for '{name}', which the method's uses() does not list.")
         member = next((each for each in named if each.given == given), named[0])
         method = fresh_copy(member.method if isinstance(given, str) else given)
-        view = replace(self, measure=member.measure).view(method, terms, knowledge_flag)
+        view = replace(self, measure=member.measure).view(method, terms, flag)
         if self.protocol == "cafa":
-            return sparse.vstack([block[:, terms] for block in probabilities_of(method, view)], format="csr")
-        return scores_of(method, view)
+            return _regrouped((block[:, terms] for block in probabilities_of(method, view)), size)
+        scores = scores_of(method, view)
+        return (scores[start : start + size] for start in range(0, len(scores), size))
 
     def _training_key(self, with_hits: bool) -> str:
         train, labels = self.fold.train, self.fold.annotations
