@@ -10,21 +10,27 @@ _SYMBOL_TAGS = ("GN=", "GeneID=", "gene_symbol:", "gene_name=")
 _TAG = re.compile(r'(?<!\w)([A-Za-z]\w*[=:])"?([^\s\];,"]+)')
 _BEFORE_TILDES = re.compile(r"\s(?:GENE\.)?(\S+?)~~")
 _ENSEMBL_VERSION = re.compile(r"(?<=\d{11})\.\d+$")
-# What gene callers add for an isoform: Trinity and TransDecoder, AUGUSTUS and BRAKER, MAKER, funannotate, and maize's.
-_ISOFORM = re.compile(r"(?<=\d)((_i\d+)?\.p\d+|_i\d+|\.t\d+|-[RP][A-Z]|-mRNA-\d+|-T\d+|(?<=\d{5})_[PT]\d{3})$")
+# What gene callers add for an isoform: Trinity, TransDecoder, AUGUSTUS, BRAKER, MAKER, funannotate, maize and TAIR.
+_ISOFORM = re.compile(
+    r"(?<=\d)((_i\d+)?\.p\d+|_i\d+|\.t\d+|-[RP][A-Z]|-mRNA-\d+|-T\d+|(?<=\d{5})_[PT]\d{3}|(?<=AT.G\d{5})\.\d+)$"
+)
 _NUMBERED = re.compile(r"[._]\d+(\.p)?$")
 _TAXON = re.compile(r"\b(?:OX|TaxID)=(\d{1,9})\b")
+# The gene, where no tag gives it: the symbol in NCBI Datasets, and the locus tag of PGAP and Prokka.
+_UNTAGGED = re.compile(r"\S+ (\S+) \[organism=.*\[GeneID=|gnl\|[^|\s]+\|(\S+)")
 
 
 def taxon_in(header: str) -> int:
-    found = _TAXON.search(header)
+    found = _TAXON.search(header.partition("Similar to ")[0])  # MAKER goes on to describe another species' protein.
     return int(found[1]) if found else 0
 
 
 def gene_in(header: str, identifier: str) -> str:
     """The gene, where there is no dataset to try the parts on."""
-    tags = gene_tags(header)
-    gene = next((tags[tag] for tag in _GENE_TAGS if tag in tags), identifier)
+    tags, untagged = gene_tags(header), _UNTAGGED.match(header)
+    gene = next(
+        (tags[tag] for tag in _GENE_TAGS if tag in tags), untagged[1] or untagged[2] if untagged else identifier
+    )
     return _ISOFORM.sub("", _ENSEMBL_VERSION.sub("", gene) if gene != identifier else gene)
 
 

@@ -80,10 +80,23 @@ def isoforms(header):
     return written("".join(f">{header.format(n=n, i=i)}\n{'ML' * i}{'E' * n}\n" for n in (1, 2, 3) for i in (2, 1)))
 
 
-@pytest.mark.parametrize(("header", "gene"), CALLERS)
+@pytest.mark.parametrize(
+    ("header", "gene"),
+    [
+        *CALLERS,
+        ("NP_00{n}{i}.1 TP5{n} [organism=Homo sapiens] [GeneID=715{n}] [isoform={i}]", "TP5{n}"),
+        ("gnl|extdb|pgaptmp_00000{n}.t{i} a kinase [Bacillus]", "pgaptmp_00000{n}"),
+        ("AT1G0101{n}.{i} | Symbols: NAC001", "AT1G0101{n}"),
+    ],
+)
 def test_new_proteins_are_named_by_their_genes(header, gene):
     found = {protein.name: protein.sequence for protein in read_proteins(isoforms(header), by_gene=True)}
     assert found == {gene.format(n=n): "MLML" + "E" * n for n in (1, 2, 3)}
+
+
+def test_the_species_of_a_similar_protein_is_not_the_proteins_own():
+    header = 'ABCD_01-RA protein Name:"Similar to Tp53: Cellular tumor antigen p53 (Mus musculus OX=10090)" AED:0.05'
+    assert read_proteins(written(f">{header}\nMKL\n"))[0].taxon == 0
 
 
 def test_identifiers_that_are_no_isoforms_stay():
