@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 import afpbench
-from afpbench.data.proteins import read_proteins
+from afpbench.data.proteins.fasta import read_proteins
 from afpbench.data.sources.organisms import SNAPSHOTS
 from afpbench.embeddings import embed
 from afpbench.embeddings.store import VectorStore, sequence_hashes

@@ -26,12 +26,12 @@ from pathlib import Path
 from typing import Any
 
 from afpbench import load_dataset
-from afpbench.data.formats.annotations import CAFA_EVIDENCE, EXPERIMENTAL
+from afpbench.data.files import NetworkFile
 from afpbench.data.formats.catalogue import read_networks
-from afpbench.data.formats.networks import Edges, NetworkFile
+from afpbench.data.formats.networks.edges import Edges
 from afpbench.data.proteins.diamond import search
 from afpbench.data.sources.organisms import SNAPSHOTS
-from afpbench.data.spec import BUNDLED_ONTOLOGY
+from afpbench.data.spec import BUNDLED_ONTOLOGY, CAFA_EVIDENCE, EXPERIMENTAL
 from afpbench.storage import atomic_path, fingerprint
 
 GENE_DATABASE = "r-bioc-org.hs.eg.db=3.16.0-1"

@@ -8,28 +8,25 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import sparse
 
 from ..errors import InputError
 from ..storage import fingerprint
-from .building.additions import aligned_network, files_and_arrays, read_added
-from .building.arrays import align
-from .building.labels import UNDATED as UNDATED
-from .building.proteins import ProteinFiles, first_known_taxa
-from .matrices import enlarged, frozen
-from .matrices import normalise as normalise
-from .matrices import read_only as read_only
+from .files import network_type
+from .matrices import enlarged, first_known_taxa, frozen, normalise, read_only
 from .names.identifiers import Spelling
 from .names.lookup import Lookup
 from .ontology import Ontology
 from .options import LoadOptions
 from .proteins.diamond import all_against_all, sequences_key, with_new_genes
-from .proteins.fasta import Protein
 from .proteins.homology import Homology
 from .spec import DataSpec, as_list, optional_path
+
+if TYPE_CHECKING:
+    from .proteins.fasta import Protein
 
 # DIAMOND takes a few minutes for these.
 _QUICKLY_SEARCHED = 30_000
@@ -114,10 +111,7 @@ class Dataset:
     def network_types(self) -> Mapping[str, str]:
         """Each network's type: as its file gave it, else the part of its name before a dot, else Other."""
         given = {row["name"]: row["type"] for row in self.report.get("networks", ())}
-        return {
-            name: given.get(name) or (name.partition(".")[0] if "." in name else "Other")
-            for name in sorted(self.weights)
-        }
+        return {name: given.get(name) or network_type(name) for name in sorted(self.weights)}
 
     @cached_property
     def network(self) -> sparse.csr_array:
@@ -196,6 +190,8 @@ class Dataset:
             >>> list(more.networks), more.added
             (['mine', 'net'], ('mine',))
         """
+        from .building.additions import aligned_network, files_and_arrays, read_added
+
         entries, weights = files_and_arrays(networks), dict(self.weights)
         report = {**self.report, **{key: list(self.report.get(key, ())) for key in ("files", "networks", "warnings")}}
         for edges in read_added(entries, self.lookup):
@@ -242,6 +238,8 @@ class Dataset:
             ...     dataset.with_homology(f"{folder}/hits.m8").homology
             <Homology: 2 proteins, 1 similar pairs>
         """
+        from .building.proteins import ProteinFiles
+
         files = ProteinFiles(DataSpec(homology=optional_path(hits), sequences=optional_path(sequences)), self.lookup)
         parts = files.aligned(files.with_identifiers(self.lookup), self.taxa, () if sequences else self.sequences)
         _warn(warning for each in files.logs for warning in each.warnings)
@@ -367,6 +365,8 @@ class Dataset:
             >>> afpbench.Dataset.from_arrays({"path": [[0, 1, 0], [1, 0, 1], [0, 1, 0]]}, [[1], [1], [0]])
             <Dataset 'in-memory': 3 genes, 1 networks, 2 annotations>
         """
+        from .building.arrays import align
+
         parts = align(networks, labels, features, genes, terms, parents, branch, sequences, taxa)
         _warn(parts["report"]["warnings"])
         homology = all_against_all(parts["sequences"]) if parts["sequences"] else None

@@ -14,11 +14,8 @@ from scipy import sparse
 from ..cache import cached
 from ..errors import InputError
 from ..storage import content_fingerprint, file_digest, fingerprint
-from .building.assemble import assemble
 from .dataset import Dataset
-from .formats.annotations import EXPERIMENTAL, AnnotationFile
-from .formats.features import FeatureFile
-from .formats.networks import NetworkFile
+from .files import AnnotationFile, FeatureFile, File, NetworkFile, TableFile
 from .matrices import read_only
 from .ontology import Ontology
 from .options import DataOptions, LoadOptions
@@ -27,12 +24,10 @@ from .proteins.homology import Homology
 from .sources.choose import files_of
 from .sources.downloads import Downloader, discard
 from .sources.folder import files_in
-from .spec import DataSpec, as_list, file_with_options, optional_path
+from .spec import EXPERIMENTAL, DataSpec, as_list, file_with_options, optional_path
 from .text.errors import DamagedFile, OptionNeeded
-from .text.text_table import TableFile
 
-File = TypeVar("File", NetworkFile, AnnotationFile)
-Listed = TypeVar("Listed", NetworkFile, FeatureFile)
+Rows = TypeVar("Rows", NetworkFile, AnnotationFile)
 _RECORDS = (Dataset, Ontology, Homology, LoadOptions, DataOptions)
 log = logging.getLogger(__name__)
 
@@ -75,6 +70,8 @@ def _cache_key(spec: DataSpec) -> str:
 def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> tuple[Dataset, sparse.csr_array]:
     import pyarrow
 
+    from .building.assemble import assemble
+
     dataset = assemble(spec, progress)
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
     pyarrow.default_memory_pool().release_unused()
@@ -108,7 +105,7 @@ def locate(options: DataOptions, source: str | None, downloader: Downloader, bef
     )
 
 
-def _with_taxon(file: File, taxa: tuple[int | str, ...]) -> File:
+def _with_taxon(file: Rows, taxa: tuple[int | str, ...]) -> Rows:
     return file if file.taxon or not taxa else replace(file, taxon=taxa, shared=(*file.shared, "taxon"))
 
 
@@ -148,7 +145,7 @@ def _with_own_files(spec: DataSpec, options: DataOptions) -> DataSpec:
     return replace(spec, description=" ".join([base, *notes]))
 
 
-def _with_folders_opened(given: Sequence[Listed]) -> tuple[Listed, ...]:
+def _with_folders_opened(given: Sequence[File]) -> tuple[File, ...]:
     """A folder stands for its files, which share its options."""
     files = []
     for file in given:

@@ -7,6 +7,9 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
+#: In a matrix of dates, it is later than any day.
+UNDATED = 99_999_999
+
 
 def frozen(array: np.ndarray) -> np.ndarray:
     array.flags.writeable = False
@@ -36,3 +39,11 @@ def normalise(weights: sparse.csr_array) -> sparse.csr_array:
     scale = np.divide(1, np.sqrt(degrees), out=np.zeros(len(degrees)), where=degrees > 0)
     factors = np.repeat(scale, np.diff(weights.indptr)) * scale[weights.indices]
     return read_only(sparse.csr_array((weights.data * factors, weights.indices, weights.indptr), weights.shape))
+
+
+def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
+    """For each gene, the first that is not 0. None if no gene has one."""
+    taxa = np.zeros(1, np.int64)
+    for each in candidates:
+        taxa = taxa if each is None else np.where(taxa, taxa, each)
+    return frozen(taxa) if taxa.any() else None

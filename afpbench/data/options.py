@@ -6,9 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ..errors import InputError, require_choice
-from .formats.annotations import CAFA_EVIDENCE, EVIDENCE_CODES, EXPERIMENTAL
 from .names.identifiers import DIFFERENCES
-from .spec import as_list
+from .spec import CAFA_EVIDENCE, EVIDENCE_CODES, EXPERIMENTAL, as_list
 
 
 @dataclass

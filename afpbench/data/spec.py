@@ -5,19 +5,20 @@ from __future__ import annotations
 import os
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from ..errors import InputError, unknown_choice
-from .formats.annotations import EXPERIMENTAL, AnnotationFile
-from .formats.features import FeatureFile
-from .formats.genes.names import gene_list_of
-from .formats.networks import NetworkFile
-from .text.text_table import TableFile
+from .files import AnnotationFile, FeatureFile, File, NetworkFile, TableFile
 
-File = TypeVar("File", bound=TableFile)
+EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP")
+#: CAFA also counts the statements of authors and curators as experimental.
+CAFA_EVIDENCE = (*EXPERIMENTAL, "TAS", "IC")
+_OTHERS = "IBA IBD IKR IRD ISS ISO ISA ISM IGC RCA TAS NAS IC ND IEA NR PCS"
+EVIDENCE_CODES = (*EXPERIMENTAL, *_OTHERS.split())
 BUNDLED_ONTOLOGY = Path(__file__).parent / "snapshots" / "human" / "go.obo.gz"
 
 
@@ -57,7 +58,7 @@ class DataSpec:
 
     def paths(self) -> list[Path]:
         tables = [*self.networks, self.annotations, *self.mappings, *self.features, self.earlier]
-        gene_lists = [gene_list_of(file) for file in (*self.networks, *self.features)]
+        gene_lists = [file.gene_list for file in (*self.networks, *self.features)]
         paths = [file.path for file in tables if file] + [path for path in gene_lists if path.is_file()]
         others = (value for value in vars(self).values() if isinstance(value, Path))
         return [*paths, *others] if self.ontology else [*paths, *others, BUNDLED_ONTOLOGY]
@@ -96,3 +97,9 @@ def _converted(key: str, value: Any, hint: Any) -> Any:
     if type(value) is int and str in allowed:
         return str(value)
     raise InputError(f"the file option {key} must be of type {allowed[0].__name__}, not {value!r}.")
+
+
+def matches(patterns: Iterable[str], name: str, kind: str) -> bool:
+    """Whether a glob names this network, its name without the group, or its type."""
+    texts = {text.lower().replace(" ", "_") for text in (name, name.partition(".")[2], name.rpartition(".")[2], kind)}
+    return any(fnmatchcase(text, pattern.lower().replace(" ", "_")) for pattern in patterns for text in texts)

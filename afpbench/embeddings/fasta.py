@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ..data.proteins import read_proteins
+from ..data.proteins.fasta import read_proteins
 from ..errors import InputError
 from ..plugin_api.contracts import Encoder
 from ..plugin_api.options import storable, values_of

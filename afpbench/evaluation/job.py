@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import Dataset, read_only
+from ..data.dataset import Dataset
+from ..data.matrices import read_only
 from ..data.proteins.homology import Homology
 from ..errors import InputError
 from ..memo import Memo

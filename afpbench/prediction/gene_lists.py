@@ -8,9 +8,10 @@ from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 
+from ..data.text.characters import readable
 from ..data.text.dialect import guess_delimiter, is_comment, split_row
 from ..data.text.headers import counts_rows, mostly, names_a_gene
-from ..data.text.lines import read_lines, readable
+from ..data.text.lines import read_lines
 from ..data.text.numbers import looks_numeric
 from ..errors import InputError, examples
 from .gene_names import GeneIndex

@@ -9,7 +9,8 @@ from time import monotonic
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import Dataset, read_only
+from ..data.dataset import Dataset
+from ..data.matrices import read_only
 from ..errors import InputError
 from ..evaluation.job import Job
 from ..evaluation.memory import require_memory

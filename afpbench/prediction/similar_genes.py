@@ -11,7 +11,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..data.dataset import UNDATED, Dataset
+from ..data.dataset import Dataset
+from ..data.matrices import UNDATED
 from ..data.ontology import Ontology
 from ..errors import InputError
 from ..evaluation.job import Job

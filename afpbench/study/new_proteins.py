@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from ..data.proteins import read_proteins
+from ..data.proteins.fasta import read_proteins
 from ..data.text.lines import read_lines
 from ..embeddings import can_embed
 from ..errors import AfpbenchError, InputError

@@ -15,9 +15,9 @@ from synthetic import gaf_row, go
 from written_formats import CHAIN, GENES, edges_of, hdf5, parsed, sets_of, table, text, warned
 
 from afpbench import InputError, read_table
-from afpbench.data.formats.annotations import EXPERIMENTAL
 from afpbench.data.formats.annotations.evidence import bundled_eco
 from afpbench.data.formats.ontologies.obo import read_obo
+from afpbench.data.spec import EXPERIMENTAL
 
 T, U = go(2), go(3)
 ALL = {"A1B1": 1, "B1C1": 1, "C1D1": 1}

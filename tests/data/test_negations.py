@@ -11,8 +11,8 @@ from written_formats import CHAIN, GENES, parsed, table, text, warned
 from written_formats import edges_of as edges
 
 from afpbench import InputError, load_dataset
+from afpbench.data.files import NetworkFile
 from afpbench.data.formats.catalogue import NETWORKS, read_networks
-from afpbench.data.formats.networks import NetworkFile
 from afpbench.data.text import body
 from afpbench.data.text.errors import DamagedFile
 

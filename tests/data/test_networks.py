@@ -9,9 +9,8 @@ import pytest
 from scipy import sparse
 
 from afpbench import Dataset, InputError
-from afpbench.data.formats.annotations import AnnotationFile
+from afpbench.data.files import AnnotationFile, NetworkFile
 from afpbench.data.formats.catalogue import read_annotations, read_networks
-from afpbench.data.formats.networks import NetworkFile
 from afpbench.data.text import limits
 from afpbench.evaluation.splitting.fold_files import read_fold_file
 

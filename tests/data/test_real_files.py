@@ -9,11 +9,9 @@ import pytest
 from helpers import SHARED
 
 from afpbench import InputError, load_dataset
-from afpbench.data.formats.annotations import AnnotationFile
+from afpbench.data.files import AnnotationFile, NetworkFile, TableFile
 from afpbench.data.formats.catalogue import read_annotations, read_names, read_networks
-from afpbench.data.formats.networks import NetworkFile
 from afpbench.data.formats.ontologies.obo import read_obo
-from afpbench.data.text.text_table import TableFile
 
 FORMATS = SHARED / "formats"
 pytestmark = pytest.mark.skipif(not FORMATS.is_dir(), reason="needs the files in ../shared")

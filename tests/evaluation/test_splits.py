@@ -11,7 +11,7 @@ from paralogs import with_hits
 from scipy import sparse
 
 from afpbench import Dataset, InputError, Split
-from afpbench.data.dataset import UNDATED
+from afpbench.data.matrices import UNDATED
 from afpbench.evaluation.splitting.splits import Partition, make_partition, split_named
 from afpbench.plugin_api.grouped_folds import assign_folds
 

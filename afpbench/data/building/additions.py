@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
+from ..files import NetworkFile, network_type
 from ..formats.catalogue import read_networks
 from ..formats.genes.known_names import KnownNames
-from ..formats.networks import Edges, NetworkFile
+from ..formats.networks.edges import Edges
 from ..formats.reading_log import ReadingLog
 from ..names.lookup import Lookup
 from ..spec import as_list, file_with_options
@@ -47,7 +47,7 @@ def read_added(entries: list[Any], lookup: Lookup) -> Iterator[Edges]:
         if isinstance(entry, tuple):
             name, given = entry
             genes, weights = named_weights(name, given, tuple(lookup.genes))
-            upper, kind = sparse.triu(weights, format="coo"), NetworkFile(path=Path(), name=name).kind
+            upper, kind = sparse.triu(weights, format="coo"), network_type(name)
             pairs = np.column_stack([upper.row, upper.col])
             yield Edges(name, kind, list(genes), pairs, upper.data, ReadingLog(name, type(given).__name__))
         else:

@@ -14,13 +14,11 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
-from ..matrices import frozen, read_only
+from ..matrices import UNDATED, first_known_taxa, frozen, read_only
 from ..names.matching import LOWEST_MATCH_RATE
 from ..ontology import build_ontology
 from ..proteins.fasta import residues, spells_nucleotides
 from .frames import NamedMatrix, Names, column_of, features_of, labels_of, network_of, require_distinct, require_weights
-from .labels import UNDATED
-from .proteins import first_known_taxa
 
 log = logging.getLogger(__name__)
 

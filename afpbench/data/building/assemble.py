@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
-from fnmatch import fnmatchcase
 
 import numpy as np
 
 from ...errors import InputError, examples
 from ..dataset import Dataset
-from ..formats.annotations import Annotations
 from ..formats.annotations.evidence import read_eco
+from ..formats.annotations.rows import Annotations
 from ..formats.catalogue import (
     FirstLook,
     read_annotations,
@@ -23,31 +22,28 @@ from ..formats.catalogue import (
 )
 from ..formats.genes.known_names import KnownNames, NamesNotYetKnown
 from ..formats.genes.mappings import Names
-from ..formats.genes.names import accession_of
-from ..formats.networks import Edges
+from ..formats.networks.edges import Edges
 from ..formats.ontologies.obo import read_obo
 from ..formats.reading_log import ReadingLog, loss_warnings
 from ..matrices import read_only
-from ..names.identifiers import Mappings, bare, near_misses, respelling, spreadsheet_dates
+from ..names.identifiers import (
+    Mappings,
+    accession_of,
+    bare,
+    near_misses,
+    plain_identifier,
+    respelling,
+    spreadsheet_dates,
+)
 from ..names.lookup import Lookup
-from ..names.matching import Matcher, matcher_of, plain_identifier
-from ..spec import DataSpec
+from ..names.matching import Matcher, matcher_of
+from ..spec import DataSpec, matches
 from ..text.columns import Column
-from .features import aligned_features, feature_name, neighbour_network
+from .features import aligned_features, neighbour_network
 from .labels import Labels, labels_of
 from .network_checks import network_row, network_warnings
 from .proteins import ProteinFiles
 from .terms import choose_vocabulary, read_information
-
-
-def matches(patterns: Iterable[str], name: str, kind: str) -> bool:
-    """Whether a glob names this network, its name without the group, or its type."""
-    texts = {_folded(text) for text in (name, name.partition(".")[2], name.rpartition(".")[2], kind)}
-    return any(fnmatchcase(text, _folded(pattern)) for pattern in patterns for text in texts)
-
-
-def _folded(text: str) -> str:
-    return text.lower().replace(" ", "_")
 
 
 def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
@@ -60,7 +56,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     if spec.annotations.name and not vocabulary.ontology.is_flat:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
     labels = labels_of(rows, spec.evidence, vocabulary, matcher)
-    _require_distinct([feature_name(file) for file in spec.features], "feature files")
+    _require_distinct([file.label for file in spec.features], "feature files")
     if spec.features or spec.sequences or spec.homology:
         progress("reading what is known of the proteins")
     everyone = _lookup(matcher.genes, labels, matcher)

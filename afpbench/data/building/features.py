@@ -2,28 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import fields, replace
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
 
 from ...errors import InputError, examples
-from ..formats.features import FeatureFile, Vectors
-from ..formats.networks import NetworkFile
-from ..formats.networks.edges import stem_of
+from ..files import FeatureFile, MatrixFile, NetworkFile
+from ..formats.features.vectors import Vectors
 from ..formats.reading_log import loss_warnings
 from ..matrices import frozen
 from ..names.lookup import Lookup
 
 
-def feature_name(file: FeatureFile) -> str:
-    return file.name or stem_of(file.path)
-
-
 def neighbour_network(file: FeatureFile) -> NetworkFile:
     """The same file, read as the network of each gene's nearest neighbours."""
-    options = {field.name: getattr(file, field.name) for field in fields(file) if field.name != "missing"}
-    return replace(NetworkFile(**options), format="features")
+    options = {field.name: getattr(file, field.name) for field in fields(MatrixFile)}
+    return NetworkFile(**options | {"format": "features"})
 
 
 def aligned_features(file: FeatureFile, vectors: Vectors, lookup: Lookup) -> tuple[np.ndarray, dict[str, Any]]:
@@ -52,5 +47,5 @@ def aligned_features(file: FeatureFile, vectors: Vectors, lookup: Lookup) -> tup
     vectors.log.warnings += loss_warnings(file.path.name, vectors.skipped)
     others = {"not a gene of the dataset": int(np.sum(positions < 0)), "averaged": int(counts.sum()) - found}
     skipped = {**vectors.skipped, **others}
-    row = {"name": feature_name(file), "dimensions": matrix.shape[1], "genes": found, "missing": len(missing)}
+    row = {"name": file.label, "dimensions": matrix.shape[1], "genes": found, "missing": len(missing)}
     return frozen(matrix), row | {"skipped": {reason: count for reason, count in skipped.items() if count}}

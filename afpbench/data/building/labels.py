@@ -13,15 +13,16 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
-from ..formats.annotations import EVIDENCE_CODES, EXPERIMENTAL, Annotations
 from ..formats.annotations.evidence import UNKNOWN
+from ..formats.annotations.rows import Annotations
 from ..formats.reading_log import ReadingLog, RowFilter, loss_warnings
+from ..matrices import UNDATED
 from ..names.matching import ABSENT, AMBIGUOUS, LOW_MATCH_RATE, LOWEST_MATCH_RATE, Entry, Matcher, Matches
+from ..spec import EVIDENCE_CODES, EXPERIMENTAL
+from ..text.characters import readable
 from ..text.columns import Column
-from ..text.lines import readable
 from .terms import OBSOLETE, OTHER_VOCABULARY, UNKNOWN_TERM, Vocabulary
 
-UNDATED = 99_999_999
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(\.0|[ T]00:00:00)?")
 
 

@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from ...errors import InputError, examples
-from ..formats.networks import Edges
+from ..formats.networks.edges import Edges
 from ..formats.reading_log import loss_warnings
 from ..names.identifiers import Spelling
 from ..names.matching import LOWEST_MATCH_RATE

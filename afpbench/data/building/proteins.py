@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, examples
-from ..formats.genes.names import accession_of
+from ..files import TableFile
 from ..formats.networks.blast import naming_lack_of_memory, read_hits
 from ..formats.reading_log import ReadingLog
-from ..matrices import frozen
+from ..matrices import first_known_taxa, frozen
+from ..names.identifiers import accession_of
 from ..names.lookup import Lookup
 from ..proteins.fasta import Protein, read_fasta
 from ..proteins.headers import gene_tags, other_parts
@@ -24,7 +25,7 @@ from ..spec import DataSpec
 from ..text.columns import Column
 from ..text.errors import OptionNeeded
 from ..text.records import read_table
-from ..text.text_table import TableFile, TableStart, TextTable
+from ..text.text_table import TableStart, TextTable
 
 # The share of genes that may lack a sequence without a warning: a dataset has some that code for no protein.
 _MOST_LACKING = 0.2
@@ -198,14 +199,6 @@ def _warn_of_lacking(is_present: np.ndarray, lookup: Lookup, log: ReadingLog, ef
         log.warn(
             f"{len(lacking):,} of the {len(is_present):,} genes are not in it ({examples(lacking)}), and {effect}."
         )
-
-
-def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
-    """For each gene, the first that is not 0. None if no gene has one."""
-    taxa = np.zeros(1, np.int64)
-    for each in candidates:
-        taxa = taxa if each is None else np.where(taxa, taxa, each)
-    return frozen(taxa) if taxa.any() else None
 
 
 def read_taxa(path: Path, lookup: Lookup) -> np.ndarray:

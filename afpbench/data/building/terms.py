@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, examples
-from ..formats.annotations import Annotations
+from ..formats.annotations.rows import Annotations
 from ..formats.annotations.term_cells import term_ids
 from ..formats.ontologies.obo import OboContent, read_obo
 from ..matrices import frozen

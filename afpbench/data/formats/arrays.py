@@ -13,14 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
-from ..text.characters import normalised
+from ..files import TableFile
+from ..text.characters import normalised, require_decoded
 from ..text.containers import ARRAYS, require_modest_size
 from ..text.headers import names_a_gene
-from ..text.lines import read_lines, require_decoded
+from ..text.lines import read_lines
 from ..text.sheets import library_errors
-from ..text.text_table import TableFile
 from .format import Opened
-from .genes.names import gene_list_of
 
 _NUMBERS, _TEXT = "biuf", "US"
 #: A file of fewer arrays holds a matrix and what goes with it; one of more may hold an array for each gene.
@@ -147,7 +146,7 @@ def named_matrix(opened: Opened[Any], arrays: dict[str, Any], *, is_square: bool
 
 def read_gene_list(file: Any, sizes: tuple[int, ...], what: str = "a matrix") -> list[str]:
     """Distinct names, as many as each of `sizes`."""
-    path = gene_list_of(file)
+    path = file.gene_list
     if not path.is_file():
         raise InputError(
             f"is {what}, whose row numbers are no genes. Give their names, one per line, in {path} or with the "

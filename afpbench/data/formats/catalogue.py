@@ -8,28 +8,20 @@ from dataclasses import replace
 from typing import Any, Generic
 
 from ...errors import InputError, unknown_choice
+from ..files import AnnotationFile, FeatureFile, File, NetworkFile, TableFile
 from ..text.characters import encoding_warnings
 from ..text.errors import OptionNeeded, Remedy
-from ..text.text_table import TableFile
-from .annotations import (
-    AnnotationFile,
-    Annotations,
-    exports,
-    gene_terms,
-    gmt,
-    go_files,
-    label_matrix,
-    swiss_prot,
-    term_rows,
-    tools,
-)
+from .annotations import exports, gene_terms, gmt, go_files, label_matrix, swiss_prot, term_rows, tools
+from .annotations.rows import Annotations
 from .arrays import holds_arrays
-from .features import FeatureFile, Vectors, vector_table, vectors
-from .format import DIALECT, Content, File, Format, Opened
+from .features import vector_table, vectors
+from .features.vectors import Vectors
+from .format import DIALECT, Content, Format, Opened
 from .genes import mappings
 from .genes.known_names import KnownNames, NamesNotYetKnown
-from .networks import Edges, NetworkFile, adjacency, blast, edge_list, matrix_files, membership, nearest
+from .networks import adjacency, blast, edge_list, matrix_files, membership, nearest
 from .networks.databases import biogrid, mitab, string_links
+from .networks.edges import Edges
 from .networks.graphs import cx, graph_text, graphml, networkx_edges, sif
 from .networks.weights import WEIGHT_OPTIONS
 from .reading_log import ReadingLog

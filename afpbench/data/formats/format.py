@@ -10,15 +10,15 @@ from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from ...errors import InputError
+from ..files import File
 from ..text.containers import Container, container_of
 from ..text.dialect import is_comment
 from ..text.errors import SKIP_ROWS, OptionNeeded
 from ..text.lines import read_chunks, read_lines
-from ..text.text_table import TableFile, TableStart, TextTable
+from ..text.text_table import TableStart, TextTable
 from .genes.known_names import KnownNames
 from .reading_log import ReadingLog
 
-File = TypeVar("File", bound=TableFile)
 Content = TypeVar("Content")
 #: How a table is written. They say nothing about what it means.
 DIALECT = ("header", "delimiter", "decimal", "sheet")

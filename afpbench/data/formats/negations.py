@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...errors import examples
+from ..text.characters import readable
 from ..text.columns import Body, Column
 from ..text.errors import OptionNeeded, Remedy
 from ..text.headers import plain_name
-from ..text.lines import readable
 from ..text.numbers import is_missing, looks_numeric
 from ..text.text_table import TextTable
 from .format import Opened

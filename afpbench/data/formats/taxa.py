@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...errors import examples
+from ..text.characters import readable
 from ..text.columns import Body, Column
 from ..text.errors import OptionNeeded, Remedy
-from ..text.lines import readable
 from ..text.numbers import is_missing
 from ..text.text_table import TextTable
 from .format import ALL_TAXA, Opened

@@ -12,6 +12,11 @@ from ...errors import examples
 #: Of each file of mappings, the genes and their other names, row by row.
 Links = Sequence[tuple[Sequence[str], Sequence[str]]]
 _TAXON_PREFIX = re.compile(r"^\d+\.(?=.)")
+_FASTA_NAME = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl)\|([^|]+)(?:\|[^|]*)?")
+_STRING_TAXON = re.compile(r"^\d+\.(?=\D)")
+_STRUCTURE = re.compile(
+    r"(?:AF-(\w+(?:-\d+)?)-F\d+-model_v\d+|(.+?)(?=\.(?:pdb|cif)))(?:\.(?:pdb|cif)(?:\.gz)?)?(?:_\w+)?"
+)
 _MONTH = "jan|feb|m[a\xe4]r|mrz|apr|ma[iy]|jun|jul|aug|sept?|o[ck]t|nov|de[cz]"
 _DATE = re.compile(
     rf"\d{{1,2}}[-./ ] ?({_MONTH})([-./ ]\d{{2,4}})?|({_MONTH})-\d\d|\d{{1,4}}[-/.]\d\d?[-/.]\d{{2,4}}( 00:00:00)?",
@@ -25,6 +30,19 @@ DIFFERENCES: dict[str, Callable[[str], str]] = {
     "version": lambda name: re.sub(r"(?<=.)\.\d+$|^([A-Z]\d(?:[A-Z\d]{3}\d){1,2})-\d+$", r"\1", name),
     "case": str.upper,
 }
+
+
+def accession_of(name: str) -> str:
+    """P04637 from a FASTA header's sp|P04637|P53_HUMAN; any other name as it is."""
+    found = _FASTA_NAME.fullmatch(name) if "|" in name else None
+    return found[1] if found else name
+
+
+def plain_identifier(name: str) -> str:
+    """Without what a format adds to an identifier: FASTA's sp|...|, STRING's 9606., or a structure's file name."""
+    if structure := _STRUCTURE.fullmatch(name):
+        return structure[1] or structure[2]
+    return _STRING_TAXON.sub("", accession_of(name))
 
 
 def without_taxon(identifier: str) -> str:

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError, examples
-from .identifiers import Spelling
-from .matching import LOWEST_MATCH_RATE, plain_identifier
+from .identifiers import Spelling, plain_identifier
+from .matching import LOWEST_MATCH_RATE
 
 
 class Found(NamedTuple):

@@ -2,30 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from ..formats.genes.mappings import Names
-from ..formats.genes.names import accession_of
-from .identifiers import Mappings, Spelling, respelling
+from .identifiers import Mappings, Spelling, plain_identifier, respelling
 
 #: The names that one row gives its gene, such as an accession and a symbol.
 Entry = tuple[str, ...]
 LOWEST_MATCH_RATE, LOW_MATCH_RATE = 0.02, 0.5
 AMBIGUOUS, ABSENT = "ambiguous name", "gene not in the networks"
-_STRING_TAXON = re.compile(r"^\d+\.(?=\D)")
-_STRUCTURE = re.compile(
-    r"(?:AF-(\w+(?:-\d+)?)-F\d+-model_v\d+|(.+?)(?=\.(?:pdb|cif)))(?:\.(?:pdb|cif)(?:\.gz)?)?(?:_\w+)?"
-)
-
-
-def plain_identifier(name: str) -> str:
-    """Without what a format adds to an identifier: FASTA's sp|...|, STRING's 9606., or a structure's file name."""
-    if structure := _STRUCTURE.fullmatch(name):
-        return structure[1] or structure[2]
-    return _STRING_TAXON.sub("", accession_of(name))
 
 
 def matcher_of(files: Iterable[Names], in_networks: set[str], disregard: Collection[str]) -> Matcher:

@@ -15,7 +15,6 @@ import numpy as np
 from ...cache import cached
 from ...errors import AfpbenchError
 from ...storage import fingerprint
-from ..formats.networks.blast import read_hits
 from .homology import HIT, DeferredHomology, Homology, between_genes
 
 SEARCH_OPTIONS = ("--sensitive", "--evalue", "1e-3", "--max-target-seqs", "100")
@@ -55,6 +54,8 @@ def _cached_hits(sequences: Sequence[str], start: int, key: str, progress: Calla
         return {str(gene): sequences[gene] for gene in genes if sequences[gene]}
 
     def searched() -> np.ndarray:
+        from ..formats.networks.blast import read_hits
+
         with tempfile.TemporaryDirectory() as folder:
             table = Path(folder, "hits.m8")
             search(named(range(start, len(sequences))), table, progress, named(range(start)))

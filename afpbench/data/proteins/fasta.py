@@ -10,10 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...errors import InputError, examples
-from ..formats.genes.names import accession_of
-from ..formats.networks.edges import require_gene_limit
 from ..formats.reading_log import ReadingLog
-from ..text.lines import read_lines, readable, require_decoded
+from ..names.identifiers import accession_of
+from ..text.characters import readable, require_decoded
+from ..text.limits import require_gene_limit
+from ..text.lines import read_lines
 from .headers import gene_in, taxon_in
 
 #: The longest known protein has 45,000 residues.

@@ -11,11 +11,23 @@ from scipy import sparse
 
 from ...errors import InputError
 from ...storage import fingerprint
-from ..formats.networks.blast import Hits
 from ..matrices import frozen, read_only
 
 #: One alignment between two genes, with `first < second`. Identity and coverage are shares from 0 to 1.
 HIT = np.dtype([("first", "i4"), ("second", "i4"), ("identity", "f4"), ("coverage", "f4"), ("bitscore", "f4")])
+
+
+@dataclass(frozen=True)
+class Hits:
+    """Alignments as read. `proteins`, `starts` and `ends` are 2 x alignments: the query's row, then the subject's."""
+
+    names: list[str]
+    #: Positions in `names`.
+    proteins: np.ndarray
+    starts: np.ndarray
+    ends: np.ndarray
+    identity: np.ndarray
+    bitscore: np.ndarray
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,9 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import InputError, require_choice
-from ..formats.annotations import CAFA_EVIDENCE
 from ..options import DataOptions
-from ..spec import BUNDLED_ONTOLOGY, DataSpec
+from ..spec import BUNDLED_ONTOLOGY, CAFA_EVIDENCE, DataSpec
 from . import gene_ontology, genemania, string_db, uniprot
 from .downloads import Downloader, DownloadError
 from .folder import read_folder

@@ -11,12 +11,9 @@ from typing import Any
 import yaml
 
 from ...errors import InputError, examples, unknown_choice
-from ..formats.annotations import AnnotationFile
-from ..formats.features import FeatureFile
-from ..formats.networks import NetworkFile
+from ..files import AnnotationFile, FeatureFile, NetworkFile, TableFile
 from ..spec import DataSpec, file_with_options
 from ..text.lines import read_lines
-from ..text.text_table import TableFile
 
 MANIFEST = "dataset.yaml"
 MANIFEST_FORMAT = 1

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from ..formats.annotations import AnnotationFile
+from ..files import AnnotationFile
 from ..options import DataOptions
 from ..spec import DataSpec
 from .downloads import Downloader

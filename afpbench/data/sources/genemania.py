@@ -10,12 +10,10 @@ from itertools import groupby
 from pathlib import Path
 
 from ...errors import InputError
-from ..building.assemble import matches
-from ..formats.networks import NetworkFile
+from ..files import NetworkFile, TableFile
 from ..options import DataOptions
-from ..spec import DataSpec, file_with_options
+from ..spec import DataSpec, file_with_options, matches
 from ..text.errors import DamagedFile
-from ..text.text_table import TableFile, TextTable
 from .downloads import ABSENT_SUFFIX, Downloader
 from .organisms import Organism, Wanted
 
@@ -105,6 +103,8 @@ def _choose_among(listed: Sequence[Listed], cause: str) -> InputError:
 
 
 def _read_listing(path: Path) -> list[Listed]:
+    from ..text.text_table import TextTable
+
     table = TextTable(TableFile(path=path), lambda cells: cells[0] == "File_Name")
     if not table.find("filename"):
         raise DamagedFile("is not GeneMANIA's list of networks. Check the release and the mirror.", path)

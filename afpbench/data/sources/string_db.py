@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ..formats.networks import NetworkFile
+from ..files import NetworkFile, TableFile
 from ..options import DataOptions
 from ..spec import DataSpec, as_list, file_with_options
-from ..text.text_table import TableFile
 from .downloads import Downloader
 from .organisms import Organism
 

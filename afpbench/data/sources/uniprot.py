@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from ..formats.annotations import CAFA_EVIDENCE, AnnotationFile
+from ..files import AnnotationFile
 from ..options import DataOptions
-from ..spec import DataSpec, as_list
+from ..spec import CAFA_EVIDENCE, DataSpec, as_list
 from .downloads import Downloader
 from .gene_ontology import current_release, ontology_of
 

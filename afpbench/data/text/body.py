@@ -11,11 +11,13 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError, examples
+from ..files import TableFile
 from . import limits
+from .characters import readable
 from .columns import Body, Column
-from .dialect import TableFile, is_comment, split_row, used_width
+from .dialect import is_comment, split_row, used_width
 from .errors import SKIP_ROWS, CutRow, OptionNeeded
-from .lines import Block, lines_of, read_blocks, readable
+from .lines import Block, lines_of, read_blocks
 from .numbers import NumberReader
 
 Row = tuple[int, list[str]]

@@ -1,4 +1,4 @@
-"""A table's options, and how its lines split into cells."""
+"""How a table's lines split into cells."""
 
 from __future__ import annotations
 
@@ -6,38 +6,14 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
-from ...errors import InputError, require_choice
+from ...errors import InputError
 from . import limits
 
-DELIMITERS = {"tab": "\t", "comma": ",", "semicolon": ";", "space": " "}
 SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!)")
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+([eE][-+]?\d+)?")
-
-
-@dataclass(frozen=True, kw_only=True)
-class TableFile:
-    """A file and the options that override what would be detected; docs/inputs.md explains each."""
-
-    path: Path
-    format: str = "auto"
-    columns: tuple[str | int, ...] = ()
-    header: bool | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    encoding: str | None = None
-    sheet: str | int | None = None
-    bad_rows: str = "error"
-    #: The options that were given for many files at once, so that not each of them has to take them.
-    shared: tuple[str, ...] = ()
-
-    def __post_init__(self) -> None:
-        require_choice("delimiter", self.delimiter or "tab", DELIMITERS)
-        require_choice("decimal", self.decimal or "point", ("point", "comma"))
-        require_choice("bad_rows", self.bad_rows, ("error", "skip"))
 
 
 def guess_delimiter(lines: Sequence[str]) -> str:

@@ -11,8 +11,6 @@ from pathlib import Path
 from ...errors import InputError
 from . import limits
 from .characters import decoded, normalised, with_windows_bytes
-from .characters import readable as readable
-from .characters import require_decoded as require_decoded
 from .containers import ARRAYS, CHUNK, container_of, not_read, read_bytes, require_modest_size
 from .errors import DamagedFile
 from .sheets import parquet_text, workbook_text

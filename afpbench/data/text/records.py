@@ -9,12 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ..files import TableFile
+from . import FORMULA_STARTS
 from .errors import OptionNeeded
 from .headers import plain_name
-from .text_table import TableFile, TextTable
-
-# A spreadsheet runs a cell that starts with one of these; our TSV files put an apostrophe before it.
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "#", "!", "'")
+from .text_table import TextTable
 
 
 def read_table(

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...errors import InputError, examples
+from ..files import DELIMITERS, TableFile
 from .body import Row, TableBody
+from .characters import readable, require_decoded
 from .containers import container_of
-from .dialect import DELIMITERS, SPREADSHEET_ERROR, guess_delimiter, is_comment, split_row, used_width
-from .dialect import TableFile as TableFile
+from .dialect import SPREADSHEET_ERROR, guess_delimiter, is_comment, split_row, used_width
 from .errors import OptionNeeded, Remedy
 from .headers import TERM_ID, column_of, counts_rows, header_by_genes, looks_like_header, plain_name
-from .lines import read_lines, readable, require_decoded
+from .lines import read_lines
 from .numbers import NumberReader, is_missing, looks_numeric
 
 _SAMPLE_ROWS = 200

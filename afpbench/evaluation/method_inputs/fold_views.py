@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ...data.dataset import read_only
+from ...data.matrices import read_only
 from ...data.ontology import BRANCHES, Ontology
 from ...errors import InputError, PluginError
 from ...memo import Memo

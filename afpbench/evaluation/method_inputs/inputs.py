@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ...data.building.assemble import matches
 from ...data.dataset import Dataset
-from ...data.spec import as_list
+from ...data.spec import as_list, matches
 from ...errors import InputError, require_choice
 
 log = logging.getLogger(__name__)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy import sparse
 
-from ...data.dataset import read_only
+from ...data.matrices import read_only
 
 #: Each round offers every edge one swap.
 _ROUNDS = 10

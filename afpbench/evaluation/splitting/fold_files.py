@@ -12,9 +12,10 @@ from typing import TypeVar
 import numpy as np
 
 from ...data.dataset import Dataset
+from ...data.files import TableFile
 from ...data.text.headers import plain_name
 from ...data.text.records import read_table
-from ...data.text.text_table import TableFile, TableStart
+from ...data.text.text_table import TableStart
 from ...errors import InputError, examples
 
 Row = TypeVar("Row")

@@ -11,13 +11,14 @@ import numpy as np
 from scipy import sparse
 
 from ...data.dataset import Dataset
+from ...data.files import TableFile
 from ...data.formats.genes.names import listed_genes
 from ...data.matrices import frozen
 from ...data.text.errors import OptionNeeded
 from ...data.text.headers import plain_name
 from ...data.text.lines import read_lines
 from ...data.text.records import read_table
-from ...data.text.text_table import TableFile, TextTable
+from ...data.text.text_table import TextTable
 from ...errors import InputError, examples
 
 _NO_GROUP = ("na", "n/a", "nan", "null", "none", "-", ".")

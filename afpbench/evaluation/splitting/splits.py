@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from ...data.dataset import UNDATED, Dataset, read_only
+from ...data.dataset import Dataset
+from ...data.matrices import UNDATED, read_only
 from ...data.proteins.homology import Homology
 from ...data.spec import as_list
 from ...errors import InputError, examples, require_choice

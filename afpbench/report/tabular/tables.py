@@ -12,7 +12,7 @@ from numbers import Integral, Real
 from typing import Any
 
 from ... import lazy_pandas as pd
-from ...data.text.records import FORMULA_STARTS
+from ...data.text import FORMULA_STARTS
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[-+0-9.,e]*")

@@ -9,7 +9,7 @@ from itertools import groupby, islice, pairwise
 import numpy as np
 from scipy import sparse
 
-from ...data.text.records import FORMULA_STARTS
+from ...data.text import FORMULA_STARTS
 from ...errors import examples
 from ...evaluation.cafa import best_terms
 

@@ -13,13 +13,13 @@ import numpy as np
 from scipy import sparse
 
 from ...data.building.terms import Vocabulary
-from ...data.formats.annotations import AnnotationFile
+from ...data.files import AnnotationFile, TableFile
 from ...data.formats.catalogue import read_annotations
 from ...data.formats.ontologies.obo import read_obo
 from ...data.formats.reading_log import RowFilter, loss_warnings
 from ...data.text.columns import Column
 from ...data.text.errors import OptionNeeded
-from ...data.text.text_table import TableFile, TextTable
+from ...data.text.text_table import TextTable
 from ...errors import InputError, examples
 
 OUTSIDE, REPEATED, PAST_LIMIT = "protein not in the truth", "repeated pair", "past max_terms"

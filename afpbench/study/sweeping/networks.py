@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from ...data.building.assemble import matches
 from ...data.dataset import Dataset
-from ...data.spec import as_list
+from ...data.spec import as_list, matches
 from ...errors import InputError
 from ...evaluation.job import label_of
 from ...evaluation.method_inputs.inputs import Inputs, covered_genes, select_inputs

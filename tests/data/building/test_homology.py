@@ -13,7 +13,8 @@ from helpers import SHARED
 
 from afpbench import AfpbenchError, Dataset, InputError, load_dataset
 from afpbench.data.formats.networks.blast import COLUMNS
-from afpbench.data.proteins import diamond, read_proteins
+from afpbench.data.proteins import diamond
+from afpbench.data.proteins.fasta import read_proteins
 
 GENES = ["a", "b", "c", "d", "e"]
 LENGTHS = {"a": 100, "b": 100, "c": 300, "d": 100}

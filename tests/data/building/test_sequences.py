@@ -9,8 +9,8 @@ from synthetic import gaf_row, go
 
 from afpbench import Dataset, InputError, load_dataset
 from afpbench.data.building.assemble import assemble
-from afpbench.data.formats.annotations import AnnotationFile
-from afpbench.data.proteins import read_proteins
+from afpbench.data.files import AnnotationFile
+from afpbench.data.proteins.fasta import read_proteins
 from afpbench.data.spec import DataSpec
 
 

@@ -10,12 +10,11 @@ from ...text.errors import OptionNeeded, Remedy
 from ...text.headers import GENE_HEADER, counts_rows, mostly, names_a_gene
 from ...text.numbers import is_missing, looks_numeric
 from ...text.text_table import TextTable, columns_remedy
-from ..format import Opened
 from ..negations import is_relation, truth_column, unused_columns
 from ..taxa import taxon_columns
 from .evidence import is_evidence
 from .layout import COLUMN_ROLES
-from .rows import AnnotationFile
+from .rows import OpenedLabels
 from .term_cells import listed_terms, term_ids
 
 _SETS = "(gene)?set|pathway|complex|disease|phenotype|module|cluster|family|pfam|interpro|domain|operon|kegg|reactome"
@@ -40,14 +39,14 @@ def holds_evidence(cells: Sequence[str]) -> bool:
     return mostly(cells, is_evidence)
 
 
-def holds_bare_go(opened: Opened[AnnotationFile], table: TextTable, position: int) -> bool:
+def holds_bare_go(opened: OpenedLabels, table: TextTable, position: int) -> bool:
     """PANNZER leaves out the prefix of GO:0005634, and a spreadsheet then the zeros."""
     if position in table.find("go(term)?(ids?|accession|number)?"):
         return mostly(table.sampled(position), re.compile(r"\d{1,7}(\.0)?([,;| ]+\d{1,7})*").fullmatch, 0.9)
     return "GO" in opened.known.term_prefixes and mostly(table.sampled(position), re.compile(r"00\d{5}").fullmatch)
 
 
-def _candidates(opened: Opened[AnnotationFile], table: TextTable, used: Collection[int] = ()) -> list[int]:
+def _candidates(opened: OpenedLabels, table: TextTable, used: Collection[int] = ()) -> list[int]:
     """The columns that may hold genes or terms."""
     free = unused_columns(opened, table, [*used, *taxon_columns(table), *truth_column(opened, table)])
     cells = {position: table.sampled(position) for position in free}
@@ -59,7 +58,7 @@ def _candidates(opened: Opened[AnnotationFile], table: TextTable, used: Collecti
     ]
 
 
-def _known_genes(opened: Opened[AnnotationFile], table: TextTable, positions: list[int]) -> list[int]:
+def _known_genes(opened: OpenedLabels, table: TextTable, positions: list[int]) -> list[int]:
     """The columns with genes of the networks. Some of any whole numbers are Entrez identifiers by chance."""
     columns = [table.sampled(position) for position in positions]
     counts = opened.known.counts(columns)
@@ -71,7 +70,7 @@ def _known_genes(opened: Opened[AnnotationFile], table: TextTable, positions: li
     ]
 
 
-def term_columns(opened: Opened[AnnotationFile], table: TextTable) -> list[int]:
+def term_columns(opened: OpenedLabels, table: TextTable) -> list[int]:
     """One; or several whose headers all say GO, as one for each branch does."""
     free = [position for position in _candidates(opened, table) if position not in table.find("frequency.*")]
     named = [position for position in table.find(_TERM_HEADER) if position in free]
@@ -144,7 +143,7 @@ def name_column(table: TextTable, term: int, free: list[int], named: Sequence[in
     return [position for position in named if position in free and _describes(table, term, position)][:1]
 
 
-def gene_columns(opened: Opened[AnnotationFile], table: TextTable, terms: list[int]) -> list[int]:
+def gene_columns(opened: OpenedLabels, table: TextTable, terms: list[int]) -> list[int]:
     """Those that may hold the genes, the likeliest first."""
     free = _candidates(opened, table, terms)
     if len(free) > 1:
@@ -159,7 +158,7 @@ def gene_columns(opened: Opened[AnnotationFile], table: TextTable, terms: list[i
     raise _ask(opened, table, terms)
 
 
-def best_gene_column(opened: Opened[AnnotationFile], body: Body, genes: list[int], term: int) -> int:
+def best_gene_column(opened: OpenedLabels, body: Body, genes: list[int], term: int) -> int:
     """The first, unless the networks clearly use the names in another. Two that name different genes are refused."""
     if len(genes) == 1:
         return genes[0]
@@ -174,13 +173,13 @@ def best_gene_column(opened: Opened[AnnotationFile], body: Body, genes: list[int
     raise table.ask_for_columns(COLUMN_ROLES, remedies[:_MOST_READINGS], "several columns name genes of the networks")
 
 
-def _disagree(opened: Opened[AnnotationFile], first: int, second: int) -> bool:
+def _disagree(opened: OpenedLabels, first: int, second: int) -> bool:
     genes = (map(opened.known.gene, opened.table.sampled(position)) for position in (first, second))
     same = [one == other for one, other in zip(*genes, strict=False) if one and other]
     return 2 * sum(same) < len(same)
 
 
-def _ask(opened: Opened[AnnotationFile], table: TextTable, terms: list[int], problem: str = "") -> OptionNeeded:
+def _ask(opened: OpenedLabels, table: TextTable, terms: list[int], problem: str = "") -> OptionNeeded:
     genes = (_known_genes(opened, table, _candidates(opened, table)) or table.named(names_a_gene))[:1]
     worded = [p for p in terms if p not in genes and not mostly(table.sampled(p), _is_measurement)]
     remedies = [columns_remedy([gene, p], f"for the terms of {table.title(p)}") for gene in genes for p in worded]

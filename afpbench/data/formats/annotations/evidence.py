@@ -8,13 +8,9 @@ from functools import cache
 from pathlib import Path
 
 from ....errors import InputError
+from ...spec import EVIDENCE_CODES
 from ...text.lines import read_lines
 
-EXPERIMENTAL = ("EXP", "IDA", "IPI", "IMP", "IGI", "IEP", "HTP", "HDA", "HMP", "HGI", "HEP")
-#: CAFA also counts the statements of authors and curators as experimental.
-CAFA_EVIDENCE = (*EXPERIMENTAL, "TAS", "IC")
-_OTHERS = "IBA IBD IKR IRD ISS ISO ISA ISM IGC RCA TAS NAS IC ND IEA NR PCS"
-EVIDENCE_CODES = (*EXPERIMENTAL, *_OTHERS.split())
 UNKNOWN = "?"
 _IN_WORDS = {
     "experiment": "EXP",

@@ -8,9 +8,8 @@ from functools import partial
 
 from ...names.identifiers import without_taxon
 from ...text.text_table import TextTable
-from ..format import Opened
 from .layout import annotations_of, layout_by_header, read_body, read_layout, with_chosen_columns
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 
 _GAP = re.compile(r"[\s;]+")
 _BIOMART_TERM = "gotermaccession|goslimgoaaccessions?"
@@ -23,29 +22,29 @@ _BIOMART_GENES = (
 )
 
 
-def is_biomart(opened: Opened[AnnotationFile]) -> bool:
+def is_biomart(opened: OpenedLabels) -> bool:
     table = opened.table
     return bool(table.find(_BIOMART_TERM) or (table.find("goid") and table.find("golinkagetype|ensemblgeneid")))
 
 
-def read_biomart(opened: Opened[AnnotationFile]) -> Annotations:
+def read_biomart(opened: OpenedLabels) -> Annotations:
     table = opened.table
     genes = [position for pattern in _BIOMART_GENES for position in table.find(pattern)]
     terms = table.find(f"goid|{_BIOMART_TERM}")
     return read_layout(opened, layout_by_header(table, genes or [0], terms if table.file.columns else terms[:1]))
 
 
-def is_quickgo(opened: Opened[AnnotationFile]) -> bool:
+def is_quickgo(opened: OpenedLabels) -> bool:
     return bool(opened.table.find("geneproductid") and opened.table.find("go(term|id)"))
 
 
-def read_quickgo(opened: Opened[AnnotationFile]) -> Annotations:
+def read_quickgo(opened: OpenedLabels) -> Annotations:
     table = opened.table
     genes = table.find("geneproductid")[:1] + table.find("symbol")[:1]
     return read_layout(opened, layout_by_header(table, genes, (table.find("goid") or table.find("goterm"))[:1]))
 
 
-def is_uniprot(opened: Opened[AnnotationFile]) -> bool:
+def is_uniprot(opened: OpenedLabels) -> bool:
     return bool(opened.table.find("entry") and opened.table.find("geneontology.*"))
 
 
@@ -55,7 +54,7 @@ def _term_columns(table: TextTable) -> list[int]:
     return table.find("geneontology.*") if table.file.columns else whole[:1] or table.find("geneontology.*")
 
 
-def read_uniprot(opened: Opened[AnnotationFile]) -> Annotations:
+def read_uniprot(opened: OpenedLabels) -> Annotations:
     table = opened.table
     symbols = (table.find("genenamesprimary") or table.find("genenames"))[:1]
     layout = layout_by_header(table, table.find("entry")[:1] + symbols, _term_columns(table))
@@ -75,7 +74,7 @@ def read_uniprot(opened: Opened[AnnotationFile]) -> Annotations:
 _STRING_GENES = ("identifier|stringproteinid", "node", "matchingproteinsinyournetworklabels")
 
 
-def is_string(opened: Opened[AnnotationFile]) -> bool:
+def is_string(opened: OpenedLabels) -> bool:
     table = opened.table
     is_strings = (
         table.find("stringproteinid|matchingproteinsinyournetwork.*") or len(table.find("node|identifier")) == 2
@@ -83,7 +82,7 @@ def is_string(opened: Opened[AnnotationFile]) -> bool:
     return bool(is_strings and table.find("term(id)?"))
 
 
-def read_string(opened: Opened[AnnotationFile]) -> Annotations:
+def read_string(opened: OpenedLabels) -> Annotations:
     table = opened.table
     genes = [position for pattern in _STRING_GENES for position in table.find(pattern)]
     layout = replace(

@@ -6,13 +6,12 @@ import re
 from dataclasses import replace
 from functools import partial
 
+from ...text.characters import readable
 from ...text.columns import Body
 from ...text.errors import SKIP_ROWS, OptionNeeded
 from ...text.headers import mostly
-from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
 from ...text.text_table import TextTable, columns_remedy
-from ..format import Opened
 from ..negations import truth_column, unused_columns
 from ..scores import quantity_named, score_columns, warn_of_unused_scores
 from .column_roles import (
@@ -25,13 +24,13 @@ from .column_roles import (
     term_columns,
 )
 from .layout import COLUMN_ROLES, Layout, annotations_of, layout_by_header, read_body
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 from .term_cells import term_ids
 
 _BARE_NUMBER = re.compile(r"(?<![\w:.])\d{1,7}\b(\.0)?")
 
 
-def read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: OpenedLabels) -> Annotations:
     table = opened.table
     table.include_blank_columns()
     if not table.header and opened.start.delimiter == "\t" and table.width <= 3 and mostly(table.sampled(1), term_ids):
@@ -60,9 +59,7 @@ def _as_go(number: re.Match[str]) -> str:
     return f"GO:{int(float(number[0])):07}"
 
 
-def _layout(
-    opened: Opened[AnnotationFile], table: TextTable, genes: list[int], terms: list[int], third: list[int]
-) -> Layout:
+def _layout(opened: OpenedLabels, table: TextTable, genes: list[int], terms: list[int], third: list[int]) -> Layout:
     """`third` is the last of the option columns: evidence, a score or a 0/1 label, by what it holds."""
     given = [position for position in third if not mostly(table.sampled(position), looks_numeric)]
     free = unused_columns(opened, table, [*genes, *terms, *given])
@@ -82,9 +79,7 @@ def _layout(
     return replace(layout, others=[p for p in free if p not in layout.used() and p not in layout.score])
 
 
-def _score(
-    opened: Opened[AnnotationFile], table: TextTable, roles: list[int], scores: list[int], third: list[int]
-) -> list[int]:
+def _score(opened: OpenedLabels, table: TextTable, roles: list[int], scores: list[int], third: list[int]) -> list[int]:
     """The column that `min_score` cuts. Any other that looks like a score gets a warning."""
     rising = [p for p in scores if p in third] or [p for p in scores if quantity_named(table.name(p)) in ("weight", "")]
     if opened.file.min_score and len(rising) > 1:
@@ -98,7 +93,7 @@ def _score(
     return []
 
 
-def _require_terms(opened: Opened[AnnotationFile], body: Body, gene: int, term: int, unnamed: list[int]) -> None:
+def _require_terms(opened: OpenedLabels, body: Body, gene: int, term: int, unnamed: list[int]) -> None:
     table, column = opened.table, body.text[term]
     if mostly(column.values, lambda cell: re.fullmatch(r"-?\d*[.,]\d+([eE]-\d+)?", cell)):
         raise table.ask_for_columns(COLUMN_ROLES, problem=f"{table.title(term)} holds fractions, not terms")

@@ -5,16 +5,15 @@ from __future__ import annotations
 import re
 
 from ....errors import InputError, examples
+from ...text.characters import readable, require_decoded
 from ...text.columns import Column
 from ...text.dialect import split_row, used_width
 from ...text.headers import looks_like_header, mostly
-from ...text.lines import readable, require_decoded
 from ...text.numbers import is_missing
-from ..format import Opened
 from ..genes.names import split_genes
 from ..negations import is_negation
 from .evidence import is_evidence
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 from .term_cells import term_ids
 
 # Enrichr writes a weight after each gene.
@@ -25,7 +24,7 @@ def _is_no_description(cell: str) -> bool:
     return is_missing(cell) or cell.startswith(("http://", "https://"))
 
 
-def recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: OpenedLabels) -> bool:
     rows = [cells[: used_width(cells)] for cells in opened.start.cells]
     sets = [cells for cells in rows if len(cells) > 2]
     members = [cell for cells in sets for cell in cells[2:8]]
@@ -43,7 +42,7 @@ def recognises(opened: Opened[AnnotationFile]) -> bool:
     return all(_is_no_description(cells[1]) for cells in sets) or lengths > min(3, len(sets) - 1) > 0
 
 
-def read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: OpenedLabels) -> Annotations:
     file, is_gene = opened.file, opened.known.is_gene
     if opened.start.delimiter == " ":
         raise InputError("GMT has tabs between its cells, and this file has spaces. Get it again.", file.path)

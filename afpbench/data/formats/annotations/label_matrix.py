@@ -7,23 +7,22 @@ from collections import Counter
 import numpy as np
 
 from ....errors import InputError
+from ...text.characters import require_decoded
 from ...text.columns import Column
 from ...text.dialect import used_width
-from ...text.lines import require_decoded
-from ..format import Opened
 from ..genes.names import unnamed_rows
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 
 _TRUTH = {"0": False, "0.0": False, "false": False, "": False, "1": True, "1.0": True, "true": True}
 
 
-def recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: OpenedLabels) -> bool:
     header, *rows = opened.start.cells
     cells = {cell.lower() for row in rows for cell in row[1:]}
     return len(header) > 2 and len(cells) > 1 and cells <= _TRUTH.keys() and header[-1].lower() not in _TRUTH
 
 
-def read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: OpenedLabels) -> Annotations:
     (line, header), *rows = opened.start.rows
     if not rows:
         raise InputError("the table has a header but no rows. Export it again.", opened.path)

@@ -11,15 +11,14 @@ from functools import partial
 import numpy as np
 
 from ....errors import InputError
+from ...text.characters import readable
 from ...text.columns import Body, Column
-from ...text.lines import readable
 from ...text.text_table import TextTable
-from ..format import Opened
 from ..genes.names import require_decoded_cells, split_genes, unnamed_rows, without_float_endings
 from ..negations import NEGATED, extra_columns, is_negation, may_negate, negative_rows
 from ..taxa import of_chosen_taxa, taxon_columns, taxon_number
 from .evidence import UNKNOWN, evidence_codes
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 from .term_cells import NEGATED_MARK, listed_terms
 
 COLUMN_ROLES = "[gene, term] or [gene, term, evidence or score]"
@@ -110,7 +109,7 @@ def with_chosen_columns(table: TextTable, layout: Layout) -> Layout:
     raise InputError(f"the option columns does not suit the file's format: {problem}. Remove it.", table.path)
 
 
-def read_body(opened: Opened[AnnotationFile], layout: Layout) -> Body:
+def read_body(opened: OpenedLabels, layout: Layout) -> Body:
     """The layout's columns, in the rows of the chosen taxa."""
     table = opened.table
 
@@ -134,14 +133,14 @@ def read_body(opened: Opened[AnnotationFile], layout: Layout) -> Body:
     return Body.joined(list(blocks))
 
 
-def read_layout(opened: Opened[AnnotationFile], layout: Layout, rename: Callable[[str], str] = str) -> Annotations:
+def read_layout(opened: OpenedLabels, layout: Layout, rename: Callable[[str], str] = str) -> Annotations:
     """A named format's rows. `rename` turns its way of naming a gene into the usual one."""
     layout = with_chosen_columns(opened.table, layout)
     annotations = annotations_of(opened, layout, read_body(opened, layout))
     return replace(annotations, names=tuple(column.map(rename) for column in annotations.names))
 
 
-def annotations_of(opened: Opened[AnnotationFile], layout: Layout, body: Body) -> Annotations:
+def annotations_of(opened: OpenedLabels, layout: Layout, body: Body) -> Annotations:
     """One row for each gene and term that a row of the table lists."""
     table, skipped = opened.table, Counter(opened.table.skipped)
     negative = _negative_rows(opened, layout, body)
@@ -197,7 +196,7 @@ def annotations_of(opened: Opened[AnnotationFile], layout: Layout, body: Body) -
     )
 
 
-def _negative_rows(opened: Opened[AnnotationFile], layout: Layout, body: Body) -> dict[str, np.ndarray]:
+def _negative_rows(opened: OpenedLabels, layout: Layout, body: Body) -> dict[str, np.ndarray]:
     table = opened.table
     found = negative_rows(opened, extra_columns(table, body, layout.others), strict=layout.strict, warns=layout.strict)
     for position in layout.qualifier:

@@ -8,20 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from ...files import AnnotationFile
 from ...text.columns import Column
-from ...text.text_table import TableFile
+from ..format import Opened
 from ..reading_log import ReadingLog
 
-
-@dataclass(frozen=True, kw_only=True)
-class AnnotationFile(TableFile):
-    """A file of labels and its options; docs/inputs.md explains each."""
-
-    name: str | None = None
-    taxon: tuple[int | str, ...] = ()
-    ignore: tuple[str | int, ...] = ()
-    truth: str | int | None = None
-    min_score: float = 0
+OpenedLabels = Opened[AnnotationFile]
 
 
 @dataclass(frozen=True, kw_only=True)

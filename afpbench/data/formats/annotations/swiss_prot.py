@@ -11,10 +11,9 @@ from ...text import limits
 from ...text.columns import Body, Column
 from ...text.errors import DamagedFile, OptionNeeded
 from ...text.lines import read_blocks
-from ..format import Opened
 from ..taxa import of_chosen_taxa
 from .evidence import evidence_codes
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 
 # The first accession, the gene's symbol and the taxon.
 _FIELDS = [re.compile(start + r"([^\s;]+)") for start in ("\nAC   ", "\nGN   Name=", "\nOX   NCBI_TaxID=")]
@@ -22,11 +21,11 @@ _TERM = re.compile(r"\nDR   GO; (GO:\d+);.*; (\w+)[:.]")
 _UNENDED = "an entry does not end with //. It may be cut short: get it again."
 
 
-def recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: OpenedLabels) -> bool:
     return bool(re.match(r"ID   \S+ +(Reviewed|Unreviewed);", opened.text))
 
 
-def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
+def _blocks(opened: OpenedLabels) -> Iterator[Body]:
     rest = ""
     for line, text in read_blocks(opened.path, opened.file.encoding):
         *entries, rest = (rest + text).split("\n//\n")
@@ -42,7 +41,7 @@ def _blocks(opened: Opened[AnnotationFile]) -> Iterator[Body]:
         raise DamagedFile(_UNENDED, opened.path)
 
 
-def read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: OpenedLabels) -> Annotations:
     try:
         body = of_chosen_taxa(opened, _blocks(opened), 2, opened.skipped)
     except OptionNeeded as error:  # Trying each remedy would read gigabytes again.

@@ -6,17 +6,16 @@ import re
 
 import numpy as np
 
+from ...text.characters import require_decoded
 from ...text.columns import Column
-from ...text.lines import require_decoded
-from ..format import Opened
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 
 _TERM = re.compile(r"[\t ,;]+([A-Za-z]{2,12}:\d{7})(?:[|\t ]([01](?:\.\d+)?|\d(?:\.\d+)?e-\d+)(?![\w.]))?")
 _ROW = re.compile(rf"([^\s,;]+)((?:{_TERM.pattern})*+)[\s,;]*")
 _CAFA_LINE = re.compile(r"(AUTHOR|MODEL|KEYWORDS|ACCURACY)\s.*|END\s*")
 
 
-def recognises(opened: Opened[AnnotationFile]) -> bool:
+def recognises(opened: OpenedLabels) -> bool:
     """With one cell of terms in each row, it is an ordinary table."""
     if opened.file.columns:
         return False
@@ -30,7 +29,7 @@ def recognises(opened: Opened[AnnotationFile]) -> bool:
     return len(prefixes) == 1 and any(":" in "".join(cells[2:]) for cells in rows)
 
 
-def read(opened: Opened[AnnotationFile]) -> Annotations:
+def read(opened: OpenedLabels) -> Annotations:
     file = opened.file
     found: list[tuple[str, str, str]] = []
     for line, text in opened.lines():

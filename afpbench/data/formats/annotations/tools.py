@@ -7,11 +7,10 @@ import re
 import numpy as np
 
 from ....errors import InputError
+from ...text.characters import readable
 from ...text.columns import Column
-from ...text.lines import readable
-from ..format import Opened
 from .layout import Layout, read_layout
-from .rows import AnnotationFile, Annotations
+from .rows import Annotations, OpenedLabels
 
 _INTERPROSCAN_COLUMNS = (
     "protein,MD5,length,analysis,signature,description,start,stop,score,status,date,InterPro,entry,GO,pathways"
@@ -28,11 +27,11 @@ def _is_interproscan_row(cells: list[str]) -> bool:
     )
 
 
-def is_interproscan(opened: Opened[AnnotationFile]) -> bool:
+def is_interproscan(opened: OpenedLabels) -> bool:
     return any(map(_is_interproscan_row, opened.start.cells[:3]))
 
 
-def read_interproscan(opened: Opened[AnnotationFile]) -> Annotations:
+def read_interproscan(opened: OpenedLabels) -> Annotations:
     table, rows = opened.table, opened.start.rows
     # Older versions end a row at its last filled cell.
     first = next((i for i, (_, cells) in enumerate(rows) if _is_interproscan_row(cells)), 0)
@@ -48,17 +47,17 @@ def read_interproscan(opened: Opened[AnnotationFile]) -> Annotations:
 _EGGNOG_LABELS = "ec|kegg.*|brite|cazy|bigg.*|pfams|cog.*"
 
 
-def _commented_header(opened: Opened[AnnotationFile]) -> list[str]:
+def _commented_header(opened: OpenedLabels) -> list[str]:
     """Versions differ in how many comments follow it."""
     headers = [comment for comment in opened.start.comments if re.match(r"query(_name)?\tseed_", comment)]
     return headers[-1].rstrip().split("\t") if headers else []
 
 
-def is_eggnog(opened: Opened[AnnotationFile]) -> bool:
+def is_eggnog(opened: OpenedLabels) -> bool:
     return bool(_commented_header(opened) or opened.table.find("seed(eggnog)?ortholog"))
 
 
-def read_eggnog(opened: Opened[AnnotationFile]) -> Annotations:
+def read_eggnog(opened: OpenedLabels) -> Annotations:
     table = opened.table
     if header := _commented_header(opened):
         table.set_columns(header, min(len(header), *map(len, opened.start.cells[:3])), opened.start.rows)
@@ -71,11 +70,11 @@ def read_eggnog(opened: Opened[AnnotationFile]) -> Annotations:
 _KOFAMSCAN_HIT = re.compile(r"(\*?)\s*(\S+)\s+(K\d{5})(?:\s+[-+e\d.]+){2,3}\s+(.*)")
 
 
-def is_kofamscan(opened: Opened[AnnotationFile]) -> bool:
+def is_kofamscan(opened: OpenedLabels) -> bool:
     return bool(re.match(r'"?#\W*gene name\W+KO\W+thrshld\W+score', opened.text))
 
 
-def read_kofamscan(opened: Opened[AnnotationFile]) -> Annotations:
+def read_kofamscan(opened: OpenedLabels) -> Annotations:
     """Its detailed output lists every hit, and marks those that reach their threshold with an asterisk."""
     if ",".join(map(str, opened.file.columns)) not in ("", "1,2", "2,3", "gene name,KO"):
         opened.cannot_honour("columns", "KofamScan's genes and terms are its columns gene name and KO")

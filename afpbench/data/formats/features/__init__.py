@@ -1,5 +1,1 @@
 """Formats of per-gene vectors. Each gives `Vectors`."""
-
-from .vectors import FeatureFile, Vectors
-
-__all__ = ["FeatureFile", "Vectors"]

@@ -5,16 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from ....errors import InputError, require_choice
+from ....errors import InputError
 from ...text.columns import Column
 from ...text.errors import SKIP_ROWS, OptionNeeded
-from ...text.text_table import TableFile
 from ..arrays import named_matrix, read_arrays
 from ..format import Opened
 from ..genes.names import unnamed_rows, without_float_endings
@@ -23,21 +21,6 @@ from ..reading_log import ReadingLog, RowFilter
 # The rows that htseq-count and STAR add to their counts, and word2vec to its words.
 _TOTAL = re.compile(r"__[a-z_A-Z]+|N_(unmapped|multimapping|noFeature|ambiguous)|</s>")
 _LARGEST = float(np.finfo(np.float32).max)
-
-
-@dataclass(frozen=True, kw_only=True)
-class FeatureFile(TableFile):
-    """A file of vectors and its options; docs/inputs.md explains each."""
-
-    name: str | None = None
-    ignore: tuple[str | int, ...] = ()
-    genes: Path | None = None
-    missing: str = "mean"
-    neighbours: int | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        require_choice("missing", self.missing, ("mean", "zero", "error"))
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TypeVar
 
-from ...names.identifiers import DIFFERENCES, Links, respelling
-from .names import accession_of, listed_genes
+from ...names.identifiers import DIFFERENCES, Links, accession_of, respelling
+from .names import listed_genes
 
 Choice = TypeVar("Choice")
 _loosely = respelling(DIFFERENCES)

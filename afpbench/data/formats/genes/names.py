@@ -5,38 +5,24 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
+from ...files import TableFile
+from ...names.identifiers import accession_of
 from ...text.characters import is_decoded, require_decoded
 from ...text.columns import Column
 from ...text.dialect import SPREADSHEET_ERROR
 from ...text.errors import SKIP_ROWS, OptionNeeded
-from ...text.text_table import TableFile
 
-_FASTA_NAME = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl)\|([^|]+)(?:\|[^|]*)?")
 _LIST_MARK = re.compile(r"[|;]|///")
 _ANY_MARK = re.compile(r"[|;,/\s\[{]")
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
 
 
-def gene_list_of(file: Any) -> Path:
-    """The names of a matrix's rows: the option `genes`, Kaggle's NAME_ids.npy, or NAME.genes.txt beside NAME.npz."""
-    unpacked = file.path.with_suffix("") if file.path.suffix in (".gz", ".zip") else file.path
-    kaggles = file.path.with_name(re.sub(r"_embed\w*\.npy$", "", file.path.name) + "_ids.npy")
-    return file.genes or (kaggles if kaggles.is_file() else unpacked.with_name(f"{unpacked.stem}.genes.txt"))
-
-
-def accession_of(name: str) -> str:
-    """P04637 from a FASTA header's sp|P04637|P53_HUMAN; any other name as it is."""
-    found = _FASTA_NAME.fullmatch(name) if "|" in name else None
-    return found[1] if found else name
-
-
 def listed_genes(cell: str, is_gene: Callable[[str], bool] = lambda name: False) -> list[str]:
     """The names in a cell. A known gene stays whole, whatever marks its name holds."""
-    if cell.isalnum() or is_gene(cell) or _FASTA_NAME.fullmatch(cell):
+    if cell.isalnum() or is_gene(cell) or accession_of(cell) != cell:
         return [cell]
     bare = cell[1:-1] if cell[:1] + cell[-1:] in ("[]", "{}") and re.search("['\",]", cell) else cell
     pieces = [name for part in _LIST_MARK.split(bare) for name in _between_commas(part, is_gene)]

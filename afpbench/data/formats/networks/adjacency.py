@@ -5,15 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from ....errors import InputError, examples
+from ...text.characters import readable
 from ...text.columns import Column
 from ...text.dialect import used_width
 from ...text.headers import names_a_gene
-from ...text.lines import readable
 from ...text.numbers import is_missing, looks_numeric
 from ..arrays import read_gene_list
-from ..format import Opened
-from ..genes.names import gene_list_of
-from .edges import Edges, NetworkFile
+from .edges import Edges, OpenedNetwork
 from .pairs import network_of_entries
 from .weights import require_similarity
 
@@ -22,7 +20,7 @@ def _are_numbers(cells: list[str]) -> bool:
     return all(looks_numeric(cell) or is_missing(cell) for cell in cells[:50])
 
 
-def _column_names(opened: Opened[NetworkFile], position: int) -> list[str]:
+def _column_names(opened: OpenedNetwork, position: int) -> list[str]:
     """Without the corner, which R leaves out."""
     header, *rows = opened.start.cells[position:]
     header = header[: used_width(header)]
@@ -30,7 +28,7 @@ def _column_names(opened: Opened[NetworkFile], position: int) -> list[str]:
     return header[1:] if has_corner else header
 
 
-def _header_position(opened: Opened[NetworkFile]) -> int | None:
+def _header_position(opened: OpenedNetwork) -> int | None:
     for position, header in enumerate(opened.start.cells[:3]):
         names, rows = _column_names(opened, position), opened.start.cells[position + 1 :]
         if len(names) < 2 or len(rows) < 2 or (len(names) < used_width(header) and looks_numeric(header[0])):
@@ -43,32 +41,28 @@ def _header_position(opened: Opened[NetworkFile]) -> int | None:
     return None
 
 
-def _is_bare(opened: Opened[NetworkFile]) -> bool:
-    return gene_list_of(opened.file).is_file() and all(map(_are_numbers, opened.start.cells[:5]))
+def _is_bare(opened: OpenedNetwork) -> bool:
+    return opened.file.gene_list.is_file() and all(map(_are_numbers, opened.start.cells[:5]))
 
 
-def _names_columns_only(opened: Opened[NetworkFile]) -> bool:
+def _names_columns_only(opened: OpenedNetwork) -> bool:
     """A header of genes above a symmetric square of numbers, as pandas writes one with index=False."""
     names, *rows = opened.start.cells
     size = min(len(rows), 20)
     fewest = 4 if any(map(looks_numeric, names)) else 3
-    if (
-        not fewest <= len(rows) <= len(names)
-        or gene_list_of(opened.file).is_file()
-        or {*map(len, rows)} != {len(names)}
-    ):
+    if not fewest <= len(rows) <= len(names) or opened.file.gene_list.is_file() or {*map(len, rows)} != {len(names)}:
         return False
     if len(set(names)) < len(names) or (sum(map(names_a_gene, names[:3])) > 1 and len(names) == 3):
         return False
     return all(map(_are_numbers, rows[:5])) and all(rows[a][b] == rows[b][a] for a in range(size) for b in range(a))
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     is_named = _header_position(opened) is not None or _names_columns_only(opened)
     return is_named or (_is_bare(opened) and len(opened.start.cells[0]) > 3)
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     table, position = opened.table, _header_position(opened)
     bare = position is None and (_is_bare(opened) or _names_columns_only(opened))
     if bare and not _is_bare(opened):
@@ -112,7 +106,7 @@ def _is_triangle(rows: list[tuple[int, list[str]]]) -> bool:
     return len(rows) > 1 and all(len(cells) == len(rows[0][1]) + i for i, (_, cells) in enumerate(rows))
 
 
-def _unchanged_by_r(opened: Opened[NetworkFile], names: list[str], row_names: list[str]) -> list[str]:
+def _unchanged_by_r(opened: OpenedNetwork, names: list[str], row_names: list[str]) -> list[str]:
     def letters(name: str) -> str:
         return "".join(filter(str.isalnum, name)).removeprefix("X")
 
@@ -131,7 +125,7 @@ def _stated(pairs: np.ndarray, values: np.ndarray, size: int) -> np.ndarray:
     return stated
 
 
-def _require_no_distances(opened: Opened[NetworkFile], pairs: np.ndarray, values: np.ndarray, size: int) -> None:
+def _require_no_distances(opened: OpenedNetwork, pairs: np.ndarray, values: np.ndarray, size: int) -> None:
     numbers = values[values > 0]
     is_full = size > 3 and len(values) == size * (size - 1) and np.all(pairs[:, 0] != pairs[:, 1])
     if is_full and len(numbers) and np.ptp(numbers) > 0:

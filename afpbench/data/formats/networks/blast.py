@@ -5,21 +5,21 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from ....errors import InputError
+from ...files import TableFile
+from ...names.identifiers import accession_of
+from ...proteins.homology import Hits
 from ...text.columns import Body
 from ...text.errors import OptionNeeded
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
-from ...text.text_table import TableFile, TableStart, TextTable
-from ..format import Opened
-from ..genes.names import accession_of
+from ...text.text_table import TableStart, TextTable
 from .edge_list import read_edge_table
-from .edges import Edges, NetworkFile
+from .edges import Edges, OpenedNetwork
 
 COLUMNS = "qseqid sseqid pident length mismatch gapopen qstart qend sstart send evalue bitscore"
 _QUERY, _SUBJECT = r"q(seqid|acc(ver)?)|query(id|acc(ver)?|seqid)", r"s(seqid|acc(ver)?)|subject(id|acc(ver)?|seqid)"
@@ -48,7 +48,7 @@ def _commented_fields(start: TableStart) -> list[str]:
     return [name.strip() for name in listed[-1].split(",")] if listed else []
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     rows = opened.start.cells
     names = [plain_name(name) for name in _commented_fields(opened.start) or rows[0][:100]]
     if "bitscore" in names or names[:2] == ["qseqid", "sseqid"]:
@@ -64,7 +64,7 @@ def _name_columns(table: TextTable) -> None:
         table.set_columns(COLUMNS.split() + [""] * (table.width - 12), 12, table.sample)
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     """Weighted by the best bit score of a pair, unless `columns` names another."""
     _name_columns(table := opened.table)
     genes = table.find(_QUERY)[:1] + table.find(_SUBJECT)[:1]
@@ -77,19 +77,6 @@ def read(opened: Opened[NetworkFile]) -> list[Edges]:
     edges = read_edge_table(opened, table, chosen[:2], chosen[2:])
     edges.genes = [accession_of(gene) for gene in edges.genes]
     return [edges]
-
-
-@dataclass(frozen=True)
-class Hits:
-    """Alignments as read. `proteins`, `starts` and `ends` are 2 x alignments: the query's row, then the subject's."""
-
-    names: list[str]
-    #: Positions in `names`.
-    proteins: np.ndarray
-    starts: np.ndarray
-    ends: np.ndarray
-    identity: np.ndarray
-    bitscore: np.ndarray
 
 
 def read_hits(path: Path) -> Hits:

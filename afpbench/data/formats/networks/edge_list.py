@@ -11,11 +11,10 @@ from ...text.errors import Remedy
 from ...text.headers import GENE_HEADER, counts_rows, mostly, names_a_gene
 from ...text.numbers import resembles_number
 from ...text.text_table import TextTable, columns_remedy
-from ..format import Opened
 from ..negations import extra_columns, is_harmless, may_negate, negative_rows, truth_column, unused_columns
 from ..scores import EXACT_WEIGHT, quantity_named, score_columns, warn_of_unused_scores
 from ..taxa import other_taxa, taxon_columns
-from .edges import Edges, NetworkFile
+from .edges import Edges, OpenedNetwork
 from .pairs import network_of_pairs
 from .weights import UNWEIGHTED, look_like_p_values, require_similarity
 
@@ -25,7 +24,7 @@ _RELATION = r"(interaction|relation(ship)?|edge|predicate)(type)?|type"
 _MOST_COLUMNS, _MOST_READINGS = 50, 4
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     table, is_unweighted = opened.table, opened.file.weights == "none" and not opened.file.min_score
     if opened.file.columns:
         table.include_blank_columns()
@@ -38,7 +37,7 @@ def read(opened: Opened[NetworkFile]) -> list[Edges]:
     return [read_edge_table(opened, table, genes, weight)]
 
 
-def read_edge_table(opened: Opened[NetworkFile], table: TextTable, genes: list[int], weight: list[int]) -> Edges:
+def read_edge_table(opened: OpenedNetwork, table: TextTable, genes: list[int], weight: list[int]) -> Edges:
     """The network in these columns, heeding any other that negates a row, labels it 0 or names its organism."""
     for position in weight:
         quantity = quantity_named(table.name(position))
@@ -73,7 +72,7 @@ def _is_flag(table: TextTable, position: int) -> bool:
     return {*table.sampled(position)} <= {"0", "1", "-1"}
 
 
-def _gene_columns(opened: Opened[NetworkFile], table: TextTable) -> list[int]:
+def _gene_columns(opened: OpenedNetwork, table: TextTable) -> list[int]:
     """Those that the header or the order suggests, unless the other files know the genes of two others instead."""
     named = _named_gene_columns(table)
     if named is None or not all(any(map(opened.known.is_gene, table.sampled(position))) for position in named):
@@ -99,7 +98,7 @@ def _named_gene_columns(table: TextTable) -> list[int] | None:
     return None
 
 
-def _known_gene_columns(opened: Opened[NetworkFile], table: TextTable) -> list[int]:
+def _known_gene_columns(opened: OpenedNetwork, table: TextTable) -> list[int]:
     """Some of any whole numbers are Entrez identifiers by chance, so more of those must be known."""
     free = [p for p in unused_columns(opened, table, taxon_columns(table))[:_MOST_COLUMNS] if not _is_flag(table, p)]
     free = [p for p in free if not _is_numeric(table, p) or names_a_gene(table.name(p)) or not table.name(p)]
@@ -119,7 +118,7 @@ def _holds_vectors(table: TextTable) -> bool:
     return numeric >= max(3, min(table.width, _MOST_COLUMNS) - 2) and not repeats_genes and not names_scores
 
 
-def _weight_column(opened: Opened[NetworkFile], table: TextTable, genes: list[int]) -> list[int]:
+def _weight_column(opened: OpenedNetwork, table: TextTable, genes: list[int]) -> list[int]:
     free = unused_columns(opened, table, genes + truth_column(opened, table))
     weights = table.find(EXACT_WEIGHT) or table.named(lambda name: quantity_named(name) == "weight")
     if len(weights) == 1 and weights[0] in free:
@@ -155,7 +154,7 @@ def _weighted_by(table: TextTable, genes: list[int], weight: int) -> Remedy:
     return columns_remedy([*genes, weight], f"to weigh by {table.title(weight)}", **conversion)
 
 
-def _what_to_set(opened: Opened[NetworkFile], table: TextTable, known: list[int]) -> InputError:
+def _what_to_set(opened: OpenedNetwork, table: TextTable, known: list[int]) -> InputError:
     """Choosing columns would make a wrong network of a table that is none, so other formats come first."""
     if groups := table.find(_GROUPS):
         genes = known or table.named(names_a_gene) or [int(groups[0] == 0)]

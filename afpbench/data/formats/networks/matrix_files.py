@@ -12,8 +12,7 @@ from ...text.errors import DamagedFile, OptionNeeded, Remedy
 from ...text.lines import read_lines
 from ...text.sheets import library_errors
 from ..arrays import named_matrix, read_arrays, read_gene_list
-from ..format import Opened
-from .edges import Edges, NetworkFile
+from .edges import Edges, OpenedNetwork
 from .pairs import network_of_entries
 
 _BANNER = re.compile(
@@ -22,11 +21,11 @@ _BANNER = re.compile(
 )
 
 
-def is_matrix_market(opened: Opened[NetworkFile]) -> bool:
+def is_matrix_market(opened: OpenedNetwork) -> bool:
     return opened.text.startswith("%%MatrixMarket")
 
 
-def read_matrix_market(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_matrix_market(opened: OpenedNetwork) -> list[Edges]:
     """Its rows are named by a gene list. Not through scipy.io.mmread, which allocates whatever the file declares."""
     path, banner = opened.path, _BANNER.match(opened.text)
     if not banner:
@@ -58,7 +57,7 @@ def read_matrix_market(opened: Opened[NetworkFile]) -> list[Edges]:
     return [network_of_entries(opened, genes, ends.astype(np.int64) - 1, values)]
 
 
-def read_array(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_array(opened: OpenedNetwork) -> list[Edges]:
     """A square matrix, sparse or dense."""
     genes, matrix = named_matrix(opened, read_arrays(opened), is_square=True)
     if matrix.shape[0] != matrix.shape[1]:

@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from ...text.headers import names_a_gene
+from ...text.limits import require_gene_limit
 from ...text.text_table import TextTable
-from ..format import Opened
 from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..negations import extra_columns, may_negate, negative_rows, truth_column, unused_columns
 from ..reading_log import RowFilter
 from ..scores import score_columns, warn_of_unused_scores
 from ..taxa import other_taxa, taxon_columns
-from .edges import Edges, NetworkFile, require_gene_limit
+from .edges import Edges, OpenedNetwork
 from .nearest import nearest_network
 
 
@@ -25,12 +25,12 @@ def _listed_groups(cell: str) -> list[str]:
     return parts if parts and not any(" " in part or len(part) < 2 for part in parts) else [cell]
 
 
-def _genes_come_second(opened: Opened[NetworkFile], table: TextTable) -> bool:
+def _genes_come_second(opened: OpenedNetwork, table: TextTable) -> bool:
     first, second = opened.known.counts([table.sampled(0), table.sampled(1)])
     return second > first if first != second else table.named(names_a_gene) == [1]
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     """Cosine of the genes' group vectors, each group weighted by its log inverse frequency."""
     file, table = opened.file, opened.table
     columns = table.chosen_columns([2], "[gene, group]")

@@ -13,8 +13,8 @@ from ....errors import InputError
 from ..arrays import holds_arrays
 from ..features import vector_table
 from ..features.vectors import read_vector_arrays
-from ..format import DIALECT, Opened
-from .edges import Edges, NetworkFile
+from ..format import DIALECT
+from .edges import Edges, OpenedNetwork
 from .pairs import network_of_entries
 
 NEIGHBOURS = 50
@@ -30,7 +30,7 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
     return unit_rows(vectors / np.abs(vectors).max(axis=1, keepdims=True))
 
 
-def nearest_network(opened: Opened[NetworkFile], genes: list[str], vectors: Any, skipped: Mapping[str, int]) -> Edges:
+def nearest_network(opened: OpenedNetwork, genes: list[str], vectors: Any, skipped: Mapping[str, int]) -> Edges:
     """Each unit vector's most similar others with a positive product; ties go to the first gene."""
     size, neighbours = len(genes), opened.file.neighbours or NEIGHBOURS
     pairs, weights = [np.empty((0, 2), dtype=int)], [np.empty(0)]
@@ -50,7 +50,7 @@ def nearest_network(opened: Opened[NetworkFile], genes: list[str], vectors: Any,
     return network_of_entries(opened, genes, np.concatenate(pairs), np.concatenate(weights), skipped=skipped)
 
 
-def _sorted_vectors(opened: Opened[NetworkFile]) -> tuple[list[str], np.ndarray, Counter[str]]:
+def _sorted_vectors(opened: OpenedNetwork) -> tuple[list[str], np.ndarray, Counter[str]]:
     """In the order of the genes, so that ties do not depend on the order of the rows."""
     is_table = not holds_arrays(opened)
     for option in ["genes"] if is_table else [*DIALECT, "columns", "ignore"]:
@@ -60,7 +60,7 @@ def _sorted_vectors(opened: Opened[NetworkFile]) -> tuple[list[str], np.ndarray,
     return [vectors.genes[row] for row in order], vectors.values[order].astype(np.float64), vectors.skipped
 
 
-def read_features(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_features(opened: OpenedNetwork) -> list[Edges]:
     """Linked by their cosine."""
     genes, values, skipped = _sorted_vectors(opened)
     rows = np.flatnonzero(values.any(axis=1))
@@ -70,7 +70,7 @@ def read_features(opened: Opened[NetworkFile]) -> list[Edges]:
     return [edges]
 
 
-def read_expression(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_expression(opened: OpenedNetwork) -> list[Edges]:
     """Linked by Pearson correlation."""
     file = opened.file
     genes, values, skipped = _sorted_vectors(opened)

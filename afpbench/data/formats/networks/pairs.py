@@ -8,15 +8,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ...text.columns import Column
-from ..format import Opened
+from ...text.limits import require_gene_limit
 from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..reading_log import RowFilter
-from .edges import Edges, NetworkFile, require_gene_limit
+from .edges import Edges, OpenedNetwork
 from .weights import usable_weights
 
 
 def network_of_pairs(
-    opened: Opened[NetworkFile],
+    opened: OpenedNetwork,
     ends: Sequence[Column],
     values: np.ndarray | None = None,
     *,
@@ -50,7 +50,7 @@ def network_of_pairs(
 
 
 def networks_by_kind(
-    opened: Opened[NetworkFile],
+    opened: OpenedNetwork,
     kinds: Column,
     ends: Sequence[Column],
     values: np.ndarray | None = None,
@@ -76,7 +76,7 @@ def networks_by_kind(
 
 
 def network_of_entries(
-    opened: Opened[NetworkFile],
+    opened: OpenedNetwork,
     genes: list[str],
     pairs: np.ndarray,
     values: np.ndarray,

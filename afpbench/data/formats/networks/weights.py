@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...text.characters import readable
 from ...text.errors import OptionNeeded, Remedy
-from ...text.lines import readable
-from ..format import Opened
 from ..reading_log import RowFilter
 from ..scores import names_a_weight
-from .edges import NetworkFile
+from .edges import OpenedNetwork
 
 WEIGHT_OPTIONS = ("weights", "min_score")
 UNWEIGHTED = Remedy({"weights": "none"}, "for an unweighted network")
@@ -20,7 +19,7 @@ _READINGS = {
 }
 
 
-def require_similarity(opened: Opened[NetworkFile], title: str, quantity: str, *, asked: bool = False) -> None:
+def require_similarity(opened: OpenedNetwork, title: str, quantity: str, *, asked: bool = False) -> None:
     """Refuse distances and p-values as weights; only warn if the user picked them by name."""
     if quantity not in _READINGS or opened.file.weights != "auto":
         return
@@ -41,7 +40,7 @@ def look_like_p_values(values: np.ndarray) -> bool:
 
 
 def usable_weights(
-    opened: Opened[NetworkFile], values: np.ndarray | None, lines: np.ndarray | None, row_filter: RowFilter
+    opened: OpenedNetwork, values: np.ndarray | None, lines: np.ndarray | None, row_filter: RowFilter
 ) -> np.ndarray:
     """Each row's weight. Rows whose number is bad or below `min_score` are dropped from the filter."""
     file = opened.file
@@ -67,7 +66,7 @@ def usable_weights(
 
 
 def _without_bad(
-    opened: Opened[NetworkFile], values: np.ndarray, lines: np.ndarray | None, row_filter: RowFilter
+    opened: OpenedNetwork, values: np.ndarray, lines: np.ndarray | None, row_filter: RowFilter
 ) -> np.ndarray:
     good = np.isfinite(values) & (values >= 0)
     if good.all():

@@ -14,11 +14,12 @@ import numpy as np
 from scipy import sparse
 
 from ....errors import InputError
+from ...files import TableFile
 from ...ontology import BRANCHES, Ontology, branch_name, build_ontology
 from ...text import limits
+from ...text.characters import readable
 from ...text.errors import DamagedFile
-from ...text.lines import read_blocks, read_lines, readable
-from ...text.text_table import TableFile
+from ...text.lines import read_blocks, read_lines
 from ..format import Opened
 from ..unsupported import refuse_unsupported
 from .obo_graphs import Stanza, graph_stanzas

@@ -8,7 +8,8 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from ...text.lines import read_document, readable
+from ...text.characters import readable
+from ...text.lines import read_document
 from ...text.sheets import library_errors
 
 Stanza = defaultdict[str, list[str]]

@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 from .....errors import InputError
-from ....text.lines import readable
-from ...format import Opened
+from ....text.characters import readable
 from ...taxa import other_taxa
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from ..pairs import networks_by_kind
 
 _SCHEMES = ("officialsymbol", "systematicname", "swissprotaccessions", "entrezgene")
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     return bool(opened.table.find("experimentalsystemtype"))
 
 
-def _known_columns(opened: Opened[NetworkFile]) -> list[int]:
+def _known_columns(opened: OpenedNetwork) -> list[int]:
     """Those of the symbols, unless the other files clearly know the genes by other identifiers."""
     table = opened.table
     ends = {scheme: table.find(f"{scheme}interactor[ab]") for scheme in _SCHEMES}
@@ -24,7 +23,7 @@ def _known_columns(opened: Opened[NetworkFile]) -> list[int]:
     return ends[opened.known.clearly_best(names, _SCHEMES[0])]
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     """One network per interaction type."""
     file, table = opened.file, opened.table
     genes = table.chosen_columns([2], "[gene, gene]") or _known_columns(opened)

@@ -12,10 +12,9 @@ import numpy as np
 from .....errors import InputError
 from ....text.columns import Column
 from ....text.headers import mostly
-from ...format import Opened
 from ...negations import NEGATED
 from ...taxa import other_taxa
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from ..pairs import network_of_pairs, networks_by_kind
 
 _FIELD = re.compile(r'([A-Za-z][\w/ .-]*):(?:"([^"]*)"|([^|(]*))(?:\(([^|]*)\))?')
@@ -29,12 +28,12 @@ _GENETIC = re.compile(r"genetic|synthetic|suppress|rescue|lethal|enhancement|epi
 _TAXA, _KIND, _CONFIDENCE, _NEGATIVE = (9, 10), 11, 14, 35
 
 
-def _data_rows(opened: Opened[NetworkFile]) -> list[tuple[int, list[str]]]:
+def _data_rows(opened: OpenedNetwork) -> list[tuple[int, list[str]]]:
     rows = opened.start.rows
     return rows[1:] if re.match(r"(?i)id(\(s\))? ?(interactor )?a$", rows[0][1][0]) else rows
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     rows = [cells for _, cells in _data_rows(opened)]
     if not rows or min(map(len, rows[:3])) < 4:
         return False
@@ -58,7 +57,7 @@ def _names(cell: str) -> dict[str, str]:
     return {"": usual[0], **names} if usual else {}
 
 
-def _naming(opened: Opened[NetworkFile], chosen: list[int]) -> tuple[list[int], str]:
+def _naming(opened: OpenedNetwork, chosen: list[int]) -> tuple[list[int], str]:
     """The two columns and the kind of name: the usual ones, unless the other files clearly know the genes by others."""
     table, usual = opened.table, tuple(chosen or (0, 1))
     is_usable = all(any(_names(cell).get("", "-") != "-" for cell in table.sampled(end)) for end in usual)
@@ -83,7 +82,7 @@ def _score(cell: str, kind: str) -> float:
     return float(found[1]) if found else math.nan
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     file, table, rows = opened.file, opened.table, _data_rows(opened)
     if not rows:
         raise InputError("the table has a header but no rows. Export it again.", file.path)

@@ -10,9 +10,8 @@ from .....errors import InputError, unknown_choice
 from ....names.identifiers import without_taxon
 from ....text.columns import Body
 from ....text.text_table import TextTable
-from ...format import Opened
 from ...taxa import other_taxa
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from ..pairs import network_of_pairs
 
 
@@ -20,14 +19,14 @@ def _is_web_export(table: TextTable) -> bool:
     return table.find("node[12]") == [0, 1] and bool(table.find("node1(string|external).*"))
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     table = opened.table
     if _is_web_export(table):
         return bool(table.find("(combined)?score"))
     return table.find("protein[12]") == [0, 1] and bool(table.find("combinedscore"))
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     """One network per chosen channel, with the scores from 0 to 1."""
     file, table = opened.file, opened.table
     if not recognises(opened):
@@ -65,7 +64,7 @@ def read(opened: Opened[NetworkFile]) -> list[Edges]:
     return networks
 
 
-def _channels(opened: Opened[NetworkFile], table: TextTable, chosen: list[int]) -> list[int]:
+def _channels(opened: OpenedNetwork, table: TextTable, chosen: list[int]) -> list[int]:
     names = {table.name(p): p for p in range(2, table.width) if p not in table.find("node[12].*")}
     if chosen:
         opened.cannot_honour("channels", "the option columns names a score already")

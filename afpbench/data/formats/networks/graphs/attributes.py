@@ -10,15 +10,14 @@ from typing import Any
 import numpy as np
 
 from .....errors import InputError, examples, unknown_choice
+from ....text.characters import readable
 from ....text.columns import Column
 from ....text.errors import OptionNeeded, Remedy
 from ....text.headers import mostly, names_a_gene, plain_name
-from ....text.lines import readable
 from ....text.numbers import NumberReader, looks_numeric
-from ...format import Opened
 from ...negations import Extra, negative_rows
 from ...scores import EXACT_WEIGHT, quantity_named
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from ..pairs import network_of_pairs
 from ..weights import UNWEIGHTED, require_similarity
 
@@ -57,7 +56,7 @@ def _as_text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def network_of_graph(opened: Opened[NetworkFile], graph: Graph, lines: np.ndarray | None = None) -> Edges:
+def network_of_graph(opened: OpenedNetwork, graph: Graph, lines: np.ndarray | None = None) -> Edges:
     names = list({**graph.edge_defaults, **graph.edge_attributes})
     if not graph.sources:
         raise InputError("holds no edge. Export the network again.", opened.path)
@@ -74,12 +73,12 @@ def network_of_graph(opened: Opened[NetworkFile], graph: Graph, lines: np.ndarra
     return network_of_pairs(opened, ends, values, lines=lines, drop=drop)
 
 
-def _require_attribute(opened: Opened[NetworkFile], name: str, names: Sequence[str]) -> None:
+def _require_attribute(opened: OpenedNetwork, name: str, names: Sequence[str]) -> None:
     if name not in names:
         raise InputError(readable(str(unknown_choice("attribute", name, names))), opened.path)
 
 
-def _name_attribute(opened: Opened[NetworkFile], graph: Graph) -> str | None:
+def _name_attribute(opened: OpenedNetwork, graph: Graph) -> str | None:
     """That of numbered nodes, unless the other files clearly know the genes by another."""
     usual = None
     if all(re.fullmatch(r"n?\d+", node) for node in graph.nodes):
@@ -94,7 +93,7 @@ def _name_attribute(opened: Opened[NetworkFile], graph: Graph) -> str | None:
     return opened.known.clearly_best(columns, usual)
 
 
-def _gene_names(opened: Opened[NetworkFile], graph: Graph) -> list[Column]:
+def _gene_names(opened: OpenedNetwork, graph: Graph) -> list[Column]:
     ends = [Column.of(graph.sources), Column.of(graph.targets)]
     attribute = opened.file.node_name or _name_attribute(opened, graph)
     if attribute is None or (attribute == "id" and attribute not in graph.node_attributes):
@@ -108,7 +107,7 @@ def _gene_names(opened: Opened[NetworkFile], graph: Graph) -> list[Column]:
     return [column.map(lambda node: names.get(node) or "-") for column in ends]
 
 
-def _weight_attribute(opened: Opened[NetworkFile], columns: Mapping[str, Column]) -> str | None:
+def _weight_attribute(opened: OpenedNetwork, columns: Mapping[str, Column]) -> str | None:
     file = opened.file
     if file.edge_weight:
         _require_attribute(opened, file.edge_weight, list(columns))
@@ -142,7 +141,7 @@ def _weight_attribute(opened: Opened[NetworkFile], columns: Mapping[str, Column]
     return found[0] if found else None
 
 
-def _numbers(opened: Opened[NetworkFile], name: str, column: Column, lines: np.ndarray | None) -> np.ndarray:
+def _numbers(opened: OpenedNetwork, name: str, column: Column, lines: np.ndarray | None) -> np.ndarray:
     opened.log.roles[f"edge attribute {name}"] = "weight"
     for value in column.values:
         if value and not looks_numeric(value) and value.lower() not in ("na", "none", "null"):

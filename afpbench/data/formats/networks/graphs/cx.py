@@ -10,18 +10,17 @@ from typing import Any
 from .....errors import InputError
 from ....text.lines import read_document
 from ....text.sheets import library_errors
-from ...format import Opened
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from .attributes import Graph, network_of_graph
 
 Aspects = dict[str, list[Any]]
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     return bool(re.match(r'\[\s*\{\s*"', opened.text))
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     text = read_document(opened.path, opened.file.encoding)
     with library_errors(opened.path, "JSON file"):
         fragments = json.loads(text)

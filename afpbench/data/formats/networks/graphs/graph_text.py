@@ -9,16 +9,15 @@ from .....errors import InputError
 from ....text.characters import require_decoded
 from ....text.lines import read_document
 from ....text.sheets import library_errors
-from ...format import Opened
 from ...unsupported import GML_START, PAJEK_START
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from .attributes import Graph, network_of_graph
 
 _PAJEK_SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*matrix")
 _PAJEK_EDGE = re.compile(r"\d+\s+\d+(\s+-?[\d.]+([eE][-+]?\d+)?(\s.*)?|\s+[A-Za-z]{1,2}\s.*)?")
 
 
-def _networkx(opened: Opened[NetworkFile]) -> Any:
+def _networkx(opened: OpenedNetwork) -> Any:
     try:
         import networkx
     except ImportError:
@@ -27,21 +26,21 @@ def _networkx(opened: Opened[NetworkFile]) -> Any:
     return networkx
 
 
-def is_gml(opened: Opened[NetworkFile]) -> bool:
+def is_gml(opened: OpenedNetwork) -> bool:
     return bool(re.match(GML_START, opened.text))
 
 
-def is_pajek(opened: Opened[NetworkFile]) -> bool:
+def is_pajek(opened: OpenedNetwork) -> bool:
     return bool(re.match(PAJEK_START, opened.text))
 
 
-def _text(opened: Opened[NetworkFile]) -> str:
+def _text(opened: OpenedNetwork) -> str:
     text = read_document(opened.path, opened.file.encoding)
     require_decoded(text, opened.path, None)
     return text
 
 
-def _network(opened: Opened[NetworkFile], parsed: Any, default_weight: bool = False) -> list[Edges]:
+def _network(opened: OpenedNetwork, parsed: Any, default_weight: bool = False) -> list[Edges]:
     def plain(attributes: dict[str, Any]) -> dict[str, Any]:
         return {name: value for name, value in attributes.items() if not isinstance(value, dict | list)}
 
@@ -55,7 +54,7 @@ def _network(opened: Opened[NetworkFile], parsed: Any, default_weight: bool = Fa
     return [network_of_graph(opened, graph)]
 
 
-def read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_gml(opened: OpenedNetwork) -> list[Edges]:
     # networkx takes only ASCII, and a repeated edge only in a multigraph. It splits 1e-5 unless it is 1.e-5.
     text = _text(opened).encode("ascii", "xmlcharrefreplace").decode()
     text = re.sub(r'("[^"]*")|(?<![\w.])(\d+)(?=[eE][-+]?\d)', lambda found: found[1] or f"{found[2]}.", text)
@@ -66,7 +65,7 @@ def read_gml(opened: Opened[NetworkFile]) -> list[Edges]:
     return _network(opened, parsed)
 
 
-def read_pajek(opened: Opened[NetworkFile]) -> list[Edges]:
+def read_pajek(opened: OpenedNetwork) -> list[Edges]:
     """networkx passes over what it does not understand, so the lines are checked first."""
     lines, section, size = [], "", 0
     for number, line in enumerate(map(str.strip, _text(opened).split("\n")), 1):

@@ -5,18 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 from .....errors import InputError
+from ....text.characters import readable
 from ....text.errors import DamagedFile
-from ....text.lines import read_document, readable, xml_root
-from ...format import Opened
-from ..edges import Edges, NetworkFile
+from ....text.lines import read_document, xml_root
+from ..edges import Edges, OpenedNetwork
 from .attributes import Graph, network_of_graph
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     return xml_root(opened.text) == "graphml"
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     from defusedxml import DefusedXmlException, ElementTree
 
     try:

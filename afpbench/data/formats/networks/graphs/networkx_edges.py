@@ -7,8 +7,7 @@ import re
 import numpy as np
 
 from ....text.dialect import is_comment
-from ...format import Opened
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from .attributes import Graph, network_of_graph
 
 _TEXT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
@@ -18,7 +17,7 @@ _ITEM = re.compile(rf"\s*+({_TEXT}|\d++):\s*+({_VALUE})(?:,|$)")
 _NUMPY_SCALAR = re.compile(r"np\.\w+\((.*)\)|np\.(True|False)_")
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     first = next((line for line in opened.text.split("\n", 200)[:200] if line.strip() and not is_comment(line)), "")
     return bool(re.search(r"""[\s,;]\{(['"].*)?\}\s*$""", first[:2000]))
 
@@ -40,7 +39,7 @@ def _genes(text: str) -> list[str]:
     return [name.strip() for name in text[:-1].split(text[-1])] if text.endswith(("\t", ",", ";")) else text.split()
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     file, graph, lines = opened.file, Graph(), []
     if list(map(str, file.columns)) not in ([], ["1", "2"]):
         opened.cannot_honour("columns", "the genes are in columns 1 and 2, and edge_weight chooses the weight")

@@ -10,9 +10,8 @@ from ....text.columns import Column
 from ....text.dialect import split_row, used_width
 from ....text.headers import header_by_genes, looks_like_header
 from ....text.numbers import looks_numeric
-from ...format import Opened
 from ...negations import Extra, negative_rows
-from ..edges import Edges, NetworkFile
+from ..edges import Edges, OpenedNetwork
 from ..pairs import network_of_pairs
 
 _RELATION = re.compile(
@@ -23,7 +22,7 @@ _RELATION = re.compile(
 _WORDS = re.compile(r"[a-z][a-z_ -]+|-+[>|]")
 
 
-def _rows(opened: Opened[NetworkFile]) -> list[tuple[int, list[str]]]:
+def _rows(opened: OpenedNetwork) -> list[tuple[int, list[str]]]:
     """The first rows, without a header."""
     rows = opened.start.rows
     (_, first), has_header = rows[0], opened.start.has_header
@@ -34,7 +33,7 @@ def _rows(opened: Opened[NetworkFile]) -> list[tuple[int, list[str]]]:
     return rows[1:] if has_header else rows
 
 
-def recognises(opened: Opened[NetworkFile]) -> bool:
+def recognises(opened: OpenedNetwork) -> bool:
     rows = [cells[: used_width(cells)] for _, cells in _rows(opened)]
     linked = [cells for cells in rows if len(cells) > 1]
     if not linked or 10 * sum(len(cells) == 2 for cells in linked) > len(linked):
@@ -52,7 +51,7 @@ def recognises(opened: Opened[NetworkFile]) -> bool:
     return is_vocabulary and 3 * len(relations) <= len(targets) and not targets.isdisjoint(row[0] for row in linked)
 
 
-def read(opened: Opened[NetworkFile]) -> list[Edges]:
+def read(opened: OpenedNetwork) -> list[Edges]:
     file, rows = opened.file, _rows(opened)
     header = opened.start.cells[0] if len(rows) < len(opened.start.rows) else []
     if file.columns and list(map(str, file.columns)) not in (["1", "3"], header[::2]):
