@@ -24,7 +24,7 @@ from afpbench.evaluation.make_job import make_job
 from afpbench.evaluation.protocols.scoring import bootstrap_counts
 from afpbench.memo import Memo
 from afpbench.report.tabular.tables import Table
-from afpbench.stats.paired_tests import resampled_tests, sign_flip_tests
+from afpbench.stats.paired_tests import GeneSamples, TermValues
 from afpbench.stats.rankings import joined_by_size
 
 #: The share of the edges that stays, and the spread of each gene's log-normal factor.
@@ -107,7 +107,7 @@ def verdicts(values: np.ndarray, families: np.ndarray, pairs: Sequence[tuple[int
     """Of each pair alone, from its own p. A few pairs share their draws, which is quicker."""
     tests = []
     for start in range(0, len(pairs), 100):
-        tests += sign_flip_tests(dict(enumerate(values)), pairs[start : start + 100], families)
+        tests += TermValues(dict(enumerate(values)), families).tests(pairs[start : start + 100])
     return [test.verdict_at(test.p_value) for test in tests]
 
 
@@ -119,7 +119,7 @@ def tables_with_a_verdict(values: np.ndarray, families: np.ndarray, count: int) 
     rng, pairs = np.random.default_rng(0), list(itertools.combinations(range(TABLE), 2))
     tables = (dict(enumerate(rng.choice(values, TABLE, replace=False))) for _ in range(count))
     return float(
-        np.mean([told_apart([t.verdict for t in sign_flip_tests(own, pairs, families)]) > 0 for own in tables])
+        np.mean([told_apart([t.verdict for t in TermValues(own, families).tests(pairs)]) > 0 for own in tables])
     )
 
 
@@ -187,7 +187,9 @@ def level_and_power_by_proteins(dataset: Dataset, count: int, pairs: int) -> Ite
     def found(runs: Runs, branches: list[str], metric: str, pairs: Sequence[tuple[int, int]]) -> list[str]:
         figures = {i: float(np.mean([run[name].summary[metric] for name in branches])) for i, run in enumerate(runs)}
         samples = {i: np.mean([run[name].resamples[metric] for name in branches], axis=0) for i, run in enumerate(runs)}
-        tests = resampled_tests(figures, pairs, samples, higher_is_better=metric != "smin", protocol="cafa")
+        tests = GeneSamples({i: (figures[i], samples[i]) for i in figures}, "cafa").tests(
+            pairs, higher_is_better=metric != "smin"
+        )
         return [test.verdict_at(test.p_value) for test in tests]
 
     trials = {title: runs(*noise, range(count)) for title, noise in CAFA_NULLS.items()}
@@ -216,7 +218,7 @@ def methods_and_controls(trials: Trials) -> Iterator[str]:
     on_smallest = replace(trials, plain=results[0], with_fmax=False)
     values = [run["CC"].per_term["auprc"] for run in controls + on_smallest.runs(0.9, 0, range(200 - len(controls)))]
     pairs, started = list(itertools.combinations(range(len(values)), 2)), time.process_time()
-    tests = sign_flip_tests(dict(enumerate(values)), pairs, controls[0]["CC"].families)
+    tests = TermValues(dict(enumerate(values)), controls[0]["CC"].families).tests(pairs)
     seconds, found = time.process_time() - started, dict(zip(pairs, (test.verdict for test in tests), strict=True))
     real = told_apart([verdict for (i, j), verdict in found.items() if i < len(controls) <= j])
     false = told_apart([verdict for (i, _), verdict in found.items() if i >= len(controls)])

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from copy import copy
 from itertools import groupby
 from numbers import Real
 from os import PathLike
@@ -16,7 +16,7 @@ from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
 from .folders.comparison_folder import named_figures, write_report
 from .ranking.paired_runs import row_named, run_sets_of
-from .ranking.rankings import Criteria, RankedRuns, rank_runs
+from .ranking.rankings import Criteria, RankedRuns
 from .tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
 from .text.sentences import verdict_text
 from .text.words import counted, listed
@@ -62,22 +62,22 @@ class Comparison:
     @property
     def overall(self) -> pd.DataFrame:
         """A row for each pair, tested over all branches and organisms, with `verdict` and `practically_equal`."""
-        return overall_table(self.ranked.overalls).frame()
+        return overall_table(self.ranked).frame()
 
     @property
     def ranking(self) -> pd.DataFrame:
         """A row for each run, branch and size group, with its verdict against the best run or the focus."""
-        return ranking_table(self.ranked.with_size_groups).frame()
+        return ranking_table(self.ranked).frame()
 
     @property
     def pairwise(self) -> pd.DataFrame:
         """A row for each pair, branch and size group."""
-        return pairwise_table(self.ranked.with_size_groups).frame()
+        return pairwise_table(self.ranked).frame()
 
     @property
     def overview(self) -> pd.DataFrame:
         """A row for each run, with the metric by branch and size group, and Fmax; or with CAFA's figures by branch."""
-        return overview_table(self.settings).frame()
+        return overview_table(self.ranked).frame()
 
     @property
     def terms(self) -> pd.DataFrame:
@@ -129,7 +129,8 @@ class Comparison:
         Raises:
             InputError: If `pair` does not name two runs, or a file of yours would be overwritten.
         """
-        ranked = replace(self.ranked, failures=list(dict.fromkeys([*self.ranked.failures, *failures])))
+        ranked = copy(self.ranked)
+        ranked.failures = list(dict.fromkeys([*ranked.failures, *failures]))
         return write_report(ranked, Path(folder).expanduser(), title, figure_format, pair, axes)
 
 
@@ -163,4 +164,4 @@ def compare(
             raise InputError(f"'{result.name}' has no {kind} '{metric}'. Valid choices: {', '.join(available)}.")
     run_sets = run_sets_of(results, metric, strict=strict, baselines=baselines)
     focus = None if focus in (None, "") else row_named(str(focus), run_sets, "focus")
-    return Comparison(rank_runs(run_sets, Criteria(focus, margin), failures))
+    return Comparison(RankedRuns(run_sets, Criteria(focus, margin), failures))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -157,119 +157,85 @@ def paired_test(first: BranchResult, second: BranchResult, *, metric: str | None
         raise InputError(f"cannot pair these results: {'; '.join(reasons)}.")
     testable = [[*branch.per_term, *branch.resamples] for branch in (first, second)]
     require_choice("metric to test", metric, [name for name in testable[0] if name in testable[1]])
-    choice = run and run.metric(metric)
+    choice, both = run and run.metric(metric), dict(enumerate((first, second)))
     higher = choice.higher_is_better if choice else True
     if metric not in first.per_term:
-        figures = {side: each.summary[metric] or 0.0 for side, each in enumerate((first, second))}
-        samples = {0: first.resamples[metric], 1: second.resamples[metric]}
-        protocol = run.protocol if run else "paper"
-        return resampled_tests(figures, [(0, 1)], samples, higher_is_better=higher, protocol=protocol)[0]
+        figures = {side: (each.summary[metric] or 0.0, each.resamples[metric]) for side, each in both.items()}
+        return GeneSamples(figures, run.protocol if run else "paper").tests([(0, 1)], higher_is_better=higher)[0]
     families = second.families if first.families is None else first.families
     if families is None:
         raise InputError("these results were stored without their terms' families. Run one of them again.")
-    values = {0: first.per_term[metric], 1: second.per_term[metric]}
-    return sign_flip_tests(values, [(0, 1)], families, higher_is_better=higher)[0]
+    values = {side: each.per_term[metric] for side, each in both.items()}
+    return TermValues(values, families).tests([(0, 1)], higher_is_better=higher)[0]
 
 
-def sign_flip_tests(
-    values: Mapping[Key, np.ndarray],
-    pairs: Sequence[tuple[Key, Key]],
-    families: np.ndarray | None,
-    *,
-    weights: np.ndarray | None = None,
-    higher_is_better: bool = True,
-    margin: float = MARGIN,
-) -> list[RobustTest]:
-    """A test of each pair of runs, with `p_adjusted` corrected over just these pairs.
+class TermValues(Generic[Key]):
+    """Each run's value for each term, whose means are tested by flipping the signs of families.
 
-    `values` has each run's value for each term, `families` a number for each term, and `weights` each term's weight
-    in the means. A term is left out if any run lacks its value. Without families, only the means are given.
+    `families` has a number for each term, and `weights` each term's weight in the means. A term is left out if any run
+    lacks its value. Without families, only the means are given.
     """
-    if not pairs:
-        return []
-    means, flips = _means_and_flips(values, pairs, families, weights, draws_for(len(pairs)))
-    untested = np.full((len(pairs), 2), np.nan)
-    ends, p_values = (flips.intervals(), np.column_stack(flips.p_values())) if flips else (untested, untested)
-    tests = []
-    for (first, second), (low, high), (own, adjusted) in zip(pairs, ends.tolist(), p_values.tolist(), strict=True):
-        if math.isinf(low) and not np.nan_to_num(values[first] - values[second]).round(12).any():
-            low = high = 0.0
-        test = RobustTest(
-            mean_difference=round(means[first] - means[second], 12),
-            ci_low=low,
-            ci_high=high,
-            p_value=own,
-            p_adjusted=adjusted,
-            reference=means[second],
-            families=len(flips.sizes) if flips else None,
-            effective_families=1 / float(flips.sizes @ flips.sizes) if flips else None,
-            higher_is_better=higher_is_better,
-            margin=margin,
-        )
-        tests.append(test)
-    return tests
+
+    def __init__(
+        self, values: Mapping[Key, np.ndarray], families: np.ndarray | None, weights: np.ndarray | None = None
+    ):
+        kept = ~np.isnan(list(values.values())).any(axis=0)
+        weights = np.ones(kept.sum()) if weights is None else weights[kept]
+        self.values, self._weights = {key: own[kept] for key, own in values.items()}, weights / weights.sum()
+        self.means = {k: float(np.sum(own * self._weights)) if len(own) else math.nan for k, own in self.values.items()}
+        self._families = families[kept] if families is not None and kept.any() else None
+
+    def estimates(self) -> dict[Key, Estimate]:
+        if self._families is None:
+            return {key: Estimate(mean) for key, mean in self.means.items()}
+        table = np.array([*self.values.values(), np.zeros(len(self._weights))])
+        against_zero = np.array([[row, -1] for row in range(len(self.values))])
+        # Each draw is a subset of the families, and the ends are found from far fewer of them than a small p is.
+        ends = SignFlips(table, self._weights, self._families, against_zero, 2048).intervals().tolist()
+        return {key: Estimate(mean, *own) for (key, mean), own in zip(self.means.items(), ends, strict=True)}
+
+    def tests(self, pairs: Sequence[tuple[Key, Key]], **reading: Any) -> list[RobustTest]:
+        """A test of each pair, corrected over just these pairs. `reading` is their `higher_is_better` and `margin`."""
+        tests = [_untested(self.means[first], self.means[second], **reading) for first, second in pairs]
+        if self._families is None or not pairs:
+            return tests
+        table, rows = np.array(list(self.values.values())), {key: row for row, key in enumerate(self.values)}
+        compared = np.array([[rows[key] for key in pair] for pair in pairs])
+        flips = SignFlips(table, self._weights, self._families, compared, draws_for(len(pairs)))
+        counts: dict = {"families": len(flips.sizes), "effective_families": 1 / float(flips.sizes @ flips.sizes)}
+        for i, (low, high, own, adjusted) in enumerate(
+            np.column_stack([flips.intervals(), *flips.p_values()]).tolist()
+        ):
+            if math.isinf(low) and not np.diff(table[compared[i]], axis=0).round(12).any():
+                low = high = 0.0
+            tests[i] = replace(tests[i], ci_low=low, ci_high=high, p_value=own, p_adjusted=adjusted, **counts)
+        return tests
 
 
-def mean_estimates(
-    values: Mapping[Key, np.ndarray], families: np.ndarray | None, *, weights: np.ndarray | None = None
-) -> dict[Key, Estimate]:
-    """The mean of each array over the terms, with the sign-flip interval."""
-    with_zero: dict[Hashable, np.ndarray] = {None: np.zeros_like(next(iter(values.values())))}
-    with_zero.update(values.items())
-    # Each draw is a subset of the families, and the ends are found from far fewer of them than a small p is.
-    means, flips = _means_and_flips(with_zero, [(key, None) for key in values], families, weights, 2048)
-    ends = flips.intervals() if flips else np.full((len(values), 2), np.nan)
-    return {key: Estimate(means[key], *own) for key, own in zip(values, ends.tolist(), strict=True)}
+@dataclass(frozen=True)
+class GeneSamples(Generic[Key]):
+    """Each run's figure for a whole branch, with its values on the bootstrap samples of the genes if it has them."""
+
+    figures: Mapping[Key, tuple[float, np.ndarray | None]]
+    protocol: str = "paper"
+
+    def estimates(self) -> dict[Key, Estimate]:
+        return {key: resampled_estimate(*own, self.protocol)[0] for key, own in self.figures.items()}
+
+    def tests(self, pairs: Sequence[tuple[Key, Key]], **reading: Any) -> list[RobustTest]:
+        """As `TermValues.tests`, with Holm's correction."""
+        tests = []
+        for pair in pairs:
+            (first, own), (second, other) = (self.figures[key] for key in pair)
+            paired = own - other if own is not None and other is not None and len(own) == len(other) else None
+            test = _untested(first, second, **reading)
+            (_, low, high), p_value = resampled_estimate(test.mean_difference, paired, self.protocol)
+            tests.append(replace(test, ci_low=low, ci_high=high, p_value=p_value))
+        return [replace(test, p_adjusted=p) for test, p in zip(tests, holm([t.p_value for t in tests]), strict=True)]
 
 
-def _means_and_flips(
-    values: Mapping[Key, np.ndarray],
-    pairs: Sequence[tuple[Key, Key]],
-    families: np.ndarray | None,
-    weights: np.ndarray | None,
-    draws: int,
-) -> tuple[dict[Key, float], SignFlips | None]:
-    """Both over the terms that all runs have a value for."""
-    table, rows = np.array(list(values.values()), dtype=float), {key: row for row, key in enumerate(values)}
-    if not (kept := ~np.isnan(table).any(axis=0)).any():
-        return dict.fromkeys(values, math.nan), None
-    table, weights = table[:, kept], np.ones(kept.sum()) if weights is None else weights[kept]
-    weights = weights / weights.sum()
-    means = {key: float(np.sum(table[row] * weights)) for key, row in rows.items()}
-    compared = np.array([[rows[key] for key in pair] for pair in pairs])
-    return means, None if families is None else SignFlips(table, weights, families[kept], compared, draws)
-
-
-def resampled_tests(
-    figures: Mapping[Key, float],
-    pairs: Sequence[tuple[Key, Key]],
-    samples: Mapping[Key, np.ndarray | None],
-    *,
-    higher_is_better: bool = True,
-    margin: float = MARGIN,
-    protocol: str = "paper",
-) -> list[RobustTest]:
-    """The same for a figure of a whole branch, from its bootstrap samples of the genes, with Holm's correction."""
-    found = []
-    for first, second in pairs:
-        own, other = samples[first], samples[second]
-        paired = own - other if own is not None and other is not None and len(own) == len(other) else None
-        found.append(resampled_estimate(round(figures[first] - figures[second], 12), paired, protocol))
-    return [
-        RobustTest(
-            mean_difference=difference,
-            ci_low=low,
-            ci_high=high,
-            p_value=p_value,
-            p_adjusted=adjusted,
-            reference=figures[second],
-            higher_is_better=higher_is_better,
-            margin=margin,
-        )
-        for (_, second), ((difference, low, high), p_value), adjusted in zip(
-            pairs, found, holm([p_value for _, p_value in found]).tolist(), strict=True
-        )
-    ]
+def _untested(first: float, second: float, **reading: Any) -> RobustTest:
+    return RobustTest(mean_difference=round(first - second, 12), reference=second, **reading)
 
 
 def resampled_estimate(value: float, samples: np.ndarray | None, protocol: str = "paper") -> tuple[Estimate, float]:
@@ -287,9 +253,9 @@ def resampled_estimate(value: float, samples: np.ndarray | None, protocol: str =
     return Estimate(value, value - half, value + half), float(2 * stdtr(freedom, -abs(value) / error))
 
 
-def holm(p_values: Sequence[float]) -> np.ndarray:
+def holm(p_values: Sequence[float]) -> list[float]:
     """A NaN stays one, and does not count as a test."""
     given = np.asarray(p_values, dtype=float)
     order, adjusted = np.argsort(given, kind="stable"), np.empty(len(given))
     adjusted[order] = np.maximum.accumulate(given[order] * (np.sum(~np.isnan(given)) - np.arange(len(given))))
-    return np.minimum(adjusted, 1)
+    return np.minimum(adjusted, 1).tolist()

@@ -3,109 +3,70 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
 from ..evaluation.results.description import MetricChoice
-from .paired_tests import (
-    Estimate,
-    RobustTest,
-    holm,
-    mean_estimates,
-    resampled_estimate,
-    resampled_tests,
-    sign_flip_tests,
-    swapped,
-)
-from .sign_flips import LEVEL
+from .paired_tests import Estimate, GeneSamples, RobustTest, TermValues, holm, swapped
 from .signed_ranks import PairedTest, wilcoxon
 
-
-@dataclass(frozen=True)
-class Contrast:
-    """The tests of `first` against `second`. The first is the focus, or else ranks higher."""
-
-    first: str
-    second: str
-    robust: RobustTest
-    #: The robust p with Holm's correction, which ignores that pairs share their runs.
-    p_holm: float
-    signed_rank: PairedTest | None
+Pair = tuple[str, str]
 
 
-@dataclass(frozen=True)
 class Ranking:
     """Rows by one metric, best first. Its pairs are corrected together: all of them, or those with the focus."""
 
-    metric: str
-    higher_is_better: bool
-    estimates: dict[str, Estimate]
-    contrasts: dict[tuple[str, str], Contrast]
-    focus: str | None
+    def __init__(self, metric: MetricChoice, rows: TermValues | GeneSamples, focus: str | None, margin: float):
+        self.metric, self.higher_is_better, self._rows = metric.name, metric.higher_is_better, rows
+        ordered = sorted(rows.estimates().items(), key=lambda item: item[1].value, reverse=self.higher_is_better)
+        self.estimates = {label: _within_range(estimate, metric) for label, estimate in ordered}
+        self.labels = list(self.estimates)
+        self.best, self.focus = self.labels[0], focus if focus in self.labels else None
+        #: The row that the others are set against.
+        self.reference = self.focus or self.best
+        self.rivals = [label for label in self.labels if label != self.reference]
+        pairs = [(self.focus, r) for r in self.rivals] if self.focus else list(itertools.combinations(self.labels, 2))
+        tests = rows.tests(pairs, higher_is_better=self.higher_is_better, margin=margin)
+        #: The first of a pair is the focus, or else ranks higher.
+        self.tests: dict[Pair, RobustTest] = dict(zip(pairs, tests, strict=True))
 
-    @property
-    def labels(self) -> list[str]:
-        return list(self.estimates)
-
-    @property
-    def best(self) -> str:
-        return next(iter(self.estimates))
-
-    @property
-    def reference(self) -> str:
-        """The row that the others are set against."""
-        return self.focus or self.best
-
-    @property
-    def rivals(self) -> list[str]:
-        return [label for label in self.estimates if label != self.reference]
-
-    def between(self, one: str, other: str) -> Contrast | None:
-        return self.contrasts.get((one, other)) or self.contrasts.get((other, one))
+    def __getitem__(self, pair: Pair) -> RobustTest:
+        """The test of the first minus the second. The reference is tested against every row."""
+        return self.tests.get(pair) or swapped(self.tests[pair[::-1]])
 
     def test(self, one: str, other: str) -> RobustTest | None:
-        """Of `one` minus `other`, if they were tested."""
-        if (contrast := self.between(one, other)) is None:
-            return None
-        return contrast.robust if contrast.first == one else swapped(contrast.robust)
+        """The same for a pair that may not have been tested."""
+        return self[one, other] if (one, other) in self.tests or (other, one) in self.tests else None
+
+    def standing(self, label: str) -> RobustTest | None:
+        """The test of a row minus the reference."""
+        return self.test(label, self.reference)
 
     def differs(self, label: str) -> bool:
         """Whether a row is shown to differ from the reference, and is not practically equal to it."""
-        contrast = self.between(self.reference, label)
-        return bool(contrast and contrast.robust.p_adjusted < LEVEL and not contrast.robust.practically_equal)
+        return label in self.rivals and self[self.reference, label].conclusion in ("better", "worse")
+
+    @cached_property
+    def p_holm(self) -> dict[Pair, float]:
+        """Each pair's own p with Holm's correction, which ignores that pairs share their runs."""
+        return dict(zip(self.tests, holm([test.p_value for test in self.tests.values()]), strict=True))
+
+    @cached_property
+    def signed_ranks(self) -> dict[Pair, PairedTest]:
+        """Wilcoxon's test of each pair, if the metric has a value for each term."""
+        values = self._rows.values if isinstance(self._rows, TermValues) else {}
+        return {(one, other): wilcoxon(values[one], values[other]) for one, other in self.tests if values}
+
+    def wilcoxon_p(self, one: str, other: str) -> float:
+        return self.signed_ranks[one, other].p_value if (one, other) in self.signed_ranks else np.nan
 
 
-def rank_by_terms(
-    metric: MetricChoice,
-    values: Mapping[str, np.ndarray],
-    families: np.ndarray | None,
-    *,
-    weights: np.ndarray | None = None,
-    focus: str | None,
-    margin: float,
-) -> Ranking:
-    estimates = _in_order(mean_estimates(values, families, weights=weights), metric)
-    pairs, higher = _pairs(list(estimates), focus), metric.higher_is_better
-    tests = sign_flip_tests(values, pairs, families, weights=weights, higher_is_better=higher, margin=margin)
-    return _ranking(metric, estimates, focus, tests, values)
-
-
-def rank_by_genes(
-    metric: MetricChoice,
-    figures: Mapping[str, float],
-    samples: Mapping[str, np.ndarray | None],
-    *,
-    focus: str | None,
-    margin: float,
-    protocol: str = "paper",
-) -> Ranking:
-    estimates = {name: resampled_estimate(own, samples[name], protocol)[0] for name, own in figures.items()}
-    estimates, higher = _in_order(estimates, metric), metric.higher_is_better
-    pairs = _pairs(list(estimates), focus)
-    tests = resampled_tests(figures, pairs, samples, higher_is_better=higher, margin=margin, protocol=protocol)
-    return _ranking(metric, estimates, focus, tests)
+def _within_range(estimate: Estimate, metric: MetricChoice) -> Estimate:
+    """With few families, an interval can reach past what the metric can be, so it is cut there."""
+    bounds = -np.inf if metric.lowest is None else metric.lowest, np.inf if metric.highest is None else metric.highest
+    return Estimate(estimate.value, *np.clip(estimate[1:], *bounds).tolist())
 
 
 def joined_by_size(families: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -119,30 +80,3 @@ def joined_by_size(families: Sequence[np.ndarray]) -> list[np.ndarray]:
         _, family, sizes = np.unique(own, return_inverse=True, return_counts=True)
         numbered.append(np.argsort(np.argsort(-sizes, kind="stable"))[family])
     return numbered
-
-
-def _in_order(estimates: Mapping[str, Estimate], metric: MetricChoice) -> dict[str, Estimate]:
-    """With few families, an interval can reach past what the metric can be, so it is cut there."""
-    bounds = -np.inf if metric.lowest is None else metric.lowest, np.inf if metric.highest is None else metric.highest
-    ordered = sorted(estimates.items(), key=lambda item: item[1].value, reverse=metric.higher_is_better)
-    return {label: Estimate(value, *np.clip(ends, *bounds).tolist()) for label, (value, *ends) in ordered}
-
-
-def _pairs(labels: Sequence[str], focus: str | None) -> list[tuple[str, str]]:
-    if focus is None or focus not in labels:
-        return list(itertools.combinations(labels, 2))
-    return [(focus, label) for label in labels if label != focus]
-
-
-def _ranking(
-    metric: MetricChoice,
-    estimates: dict[str, Estimate],
-    focus: str | None,
-    tests: Sequence[RobustTest],
-    per_term: Mapping[str, np.ndarray] | None = None,
-) -> Ranking:
-    contrasts, corrected = {}, holm([test.p_value for test in tests]).tolist()
-    for (first, second), test, p_holm in zip(_pairs(list(estimates), focus), tests, corrected, strict=True):
-        signed_rank = wilcoxon(per_term[first], per_term[second]) if per_term else None
-        contrasts[first, second] = Contrast(first, second, test, p_holm, signed_rank)
-    return Ranking(metric.name, metric.higher_is_better, estimates, contrasts, focus if focus in estimates else None)

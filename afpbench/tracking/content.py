@@ -120,7 +120,7 @@ def _short_verdict(result: Result) -> str:
     flaws = [LEAK_TAG] * result.description.leaking + ["[pooled, biased]"] * result.description.pooled
     if not (result.baseline and (test := overall_against_baseline(result))) or is_own_baseline(result):
         return " ".join([*flaws, "the baseline" if result.baseline else "no baseline"])
-    return " ".join([*flaws, f"vs {result.baseline.label}: {test.robust.conclusion}, {percent_text(test.robust)}"])
+    return " ".join([*flaws, f"vs {result.baseline.label}: {test.conclusion}, {percent_text(test)}"])
 
 
 def _figures(result: Result) -> dict[str, Any]:

@@ -9,8 +9,8 @@ from report.generated import METRICS, changed, noisy, result
 from scipy import stats
 
 from afpbench import InputError, RobustTest, paired_test, wilcoxon
-from afpbench.stats.paired_tests import holm, resampled_estimate, resampled_tests, swapped
-from afpbench.stats.rankings import joined_by_size, rank_by_genes, rank_by_terms
+from afpbench.stats.paired_tests import GeneSamples, TermValues, holm, resampled_estimate, swapped
+from afpbench.stats.rankings import Ranking, joined_by_size
 
 FAMILIES = np.arange(60) // 6
 
@@ -19,6 +19,10 @@ def made(difference, low, high, reference=0.5, p_value=0.01, **more):
     return RobustTest(
         mean_difference=difference, ci_low=low, ci_high=high, reference=reference, p_value=p_value, **more
     )
+
+
+def with_samples(figures, samples):
+    return GeneSamples({run: (figure, samples[run]) for run, figure in figures.items()})
 
 
 def test_percentages_are_of_the_second_figure_and_turn_round_with_the_pair():
@@ -97,7 +101,7 @@ def test_samples_are_paired_and_corrected_by_holm():
         {"a": shared + own, "b": shared, "c": None, "d": own[:9]},
     )
     pairs = [("a", "b"), ("b", "a"), ("a", "c"), ("c", "a"), ("a", "d")]
-    tests = resampled_tests(figures, pairs, samples, margin=0.1)
+    tests = with_samples(figures, samples).tests(pairs, margin=0.1)
     assert [test.verdict for test in tests] == ["better", "worse", *["not testable"] * 3]
     estimate, p_value = resampled_estimate(0.02, own)
     assert (tests[0].mean_difference, tests[0].ci_low, tests[0].ci_high) == pytest.approx(tuple(estimate))
@@ -114,7 +118,7 @@ def test_a_ranking_tests_all_pairs_or_those_of_the_focus():
     }
     values["close"] += 0.49 - values["close"].mean()
     every, focused, absent = (
-        rank_by_terms(METRICS[0], values, FAMILIES, focus=f, margin=0.02) for f in (None, "close", "x")
+        Ranking(METRICS[0], TermValues(values, FAMILIES), focus=f, margin=0.02) for f in (None, "close", "x")
     )
     assert (every.metric, every.labels, every.reference, every.rivals) == (
         "auprc",
@@ -122,32 +126,31 @@ def test_a_ranking_tests_all_pairs_or_those_of_the_focus():
         "top",
         ["twin", "close", "low"],
     )
-    assert (len(every.contrasts), absent.focus, list(absent.contrasts)) == (6, None, list(every.contrasts))
-    assert list(focused.contrasts) == [("close", "top"), ("close", "twin"), ("close", "low")]
+    assert (len(every.tests), absent.focus, list(absent.tests)) == (6, None, list(every.tests))
+    assert list(focused.tests) == [("close", "top"), ("close", "twin"), ("close", "low")]
     assert (focused.best, focused.reference, focused.test("top", "low")) == ("top", "close", None)
     assert [every.differs(label) for label in every.labels] == [False, False, False, True]
     assert (every.test("top", "twin").verdict, every.test("twin", "top").verdict) == ("better", "worse")
-    for (first, second), contrast in every.contrasts.items():
-        assert contrast.signed_rank == wilcoxon(values[first], values[second])
-    contrasts = focused.contrasts.values()
-    assert [each.p_holm for each in contrasts] == holm([each.robust.p_value for each in contrasts]).tolist()
-    assert rank_by_terms(METRICS[0], values, FAMILIES, focus=None, margin=0.001).differs("twin")
+    assert every.signed_ranks == {pair: wilcoxon(values[pair[0]], values[pair[1]]) for pair in every.tests}
+    assert list(focused.p_holm.values()) == holm([test.p_value for test in focused.tests.values()])
+    assert Ranking(METRICS[0], TermValues(values, FAMILIES), focus=None, margin=0.001).differs("twin")
 
 
 def test_a_ranking_follows_the_metrics_direction_range_and_weights():
     metric = replace(METRICS[0], higher_is_better=False, lowest=0, highest=1)
     values, weights = {"high": noisy(0.6, 0), "low": noisy(0.3, 1)}, np.arange(60.0) + 1
-    ranking = rank_by_terms(metric, values, FAMILIES, weights=weights, focus=None, margin=0.02)
+    ranking = Ranking(metric, TermValues(values, FAMILIES, weights), focus=None, margin=0.02)
     means = [np.average(values[label], weights=weights) for label in ("low", "high")]
     assert (ranking.best, ranking.higher_is_better, ranking.test("low", "high").verdict) == ("low", False, "better")
     assert [each.value for each in ranking.estimates.values()] == pytest.approx(means)
     assert ranking.test("low", "high").mean_difference == pytest.approx(means[0] - means[1])
     few = [
-        rank_by_terms(m, values, FAMILIES // 5, focus=None, margin=0).estimates["low"][1:] for m in (metric, METRICS[0])
+        Ranking(m, TermValues(values, FAMILIES // 5), focus=None, margin=0).estimates["low"][1:]
+        for m in (metric, METRICS[0])
     ]
     assert few == [(0, 1), (-np.inf, np.inf)]
     samples = dict(zip("abc", np.random.default_rng(0).normal(0, 0.01, (3, 50)), strict=True))
-    by_genes = rank_by_genes(metric, {"a": 0.5, "b": 0.3, "c": 0.4}, samples, focus="c", margin=0.6)
+    by_genes = Ranking(metric, with_samples({"a": 0.5, "b": 0.3, "c": 0.4}, samples), focus="c", margin=0.6)
     assert (by_genes.labels, by_genes.reference, by_genes.higher_is_better) == (["b", "c", "a"], "c", False)
     assert (by_genes.test("c", "a").verdict, by_genes.differs("a")) == ("better", False)
     assert by_genes.estimates["a"] == resampled_estimate(0.5, samples["a"])[0]

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from afpbench.stats import sign_flips
-from afpbench.stats.paired_tests import mean_estimates, sign_flip_tests
+from afpbench.stats.paired_tests import TermValues
 
 
 def table(runs, families, seed=0, step=0.02):
@@ -52,7 +52,7 @@ def test_p_is_that_of_scipys_permutation_test(families):
     values, family = table(2, families)
     sums = np.bincount(family, values[0] - values[1])
     expected = stats.permutation_test((sums,), lambda x, axis: x.sum(axis), permutation_type="samples").pvalue
-    (test,) = sign_flip_tests(values, [(0, 1)], family)
+    (test,) = TermValues(values, family).tests([(0, 1)])
     assert (test.p_value, test.p_adjusted, test.families) == (pytest.approx(expected), test.p_value, families)
     assert (test.mean_difference, test.reference) == pytest.approx(((values[0] - values[1]).mean(), values[1].mean()))
     assert test.effective_families == pytest.approx(len(family) ** 2 / np.sum(np.bincount(family) ** 2))
@@ -66,7 +66,7 @@ def test_the_correction_is_the_step_down_minimum_p(families, seed, decimals, mon
     values = {run: own.round(decimals) for run, own in values.items()} | {"twin": values[0].round(decimals)}
     signs = all_signs(families) if families < 12 else drawn_signs(families, 1024)
     own, adjusted = step_down(values, all_pairs(values), family, signs)
-    tests = sign_flip_tests(values, all_pairs(values), family)
+    tests = TermValues(values, family).tests(all_pairs(values))
     found = np.array([test.p_adjusted for test in tests])
     assert [test.p_value for test in tests] == pytest.approx(own)
     # Only pairs at their smallest possible p are ordered more finely.
@@ -80,7 +80,7 @@ def test_with_every_pattern_of_signs_equally_likely_at_most_5_percent_of_tables_
     """The exact level, also where many more pairs than draws tie at the smallest p."""
     sums, pairs = np.random.default_rng(0).normal(size=(20, 7)), all_pairs(range(20))
     smallest = [
-        min(test.p_adjusted for test in sign_flip_tests(dict(enumerate(sums * signs)), pairs, np.arange(7)))
+        min(test.p_adjusted for test in TermValues(dict(enumerate(sums * signs)), np.arange(7)).tests(pairs))
         for signs in all_signs(7)[:64]
     ]
     assert sorted(smallest)[:4] == [1 / 64, 2 / 64, 3 / 64, 4 / 64]
@@ -94,7 +94,7 @@ def test_more_pairs_than_draws_keep_their_power(families, monkeypatch):
     values["worse"] = np.mean(list(values.values()), axis=0) - (0.4 if families == 9 else 0.04)
     values |= {"wild": 0.5 + 20 * (table(1, families, step=0)[0][0] - 0.5)} if families == 60 else {}
     pairs = all_pairs(values)
-    verdicts = dict(zip(pairs, (test.verdict for test in sign_flip_tests(values, pairs, family)), strict=True))
+    verdicts = dict(zip(pairs, (test.verdict for test in TermValues(values, family).tests(pairs)), strict=True))
     assert {verdicts[run, "worse"] for run in range(60)} == {"better"}
     assert np.mean([verdicts[pair] == "no difference shown" for pair in all_pairs(range(60))]) > 0.99
 
@@ -119,7 +119,7 @@ def test_the_level_holds_where_many_families_err_a_little_together():
 def test_memory_does_not_grow_with_pairs_times_draws():
     values, family = table(70, 12)
     tracemalloc.start()
-    sign_flip_tests(values, all_pairs(values), family)
+    TermValues(values, family).tests(all_pairs(values))
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 2415 * 1024 * 8
@@ -132,10 +132,10 @@ def test_larger_tables_take_fewer_draws():
 @pytest.mark.parametrize("families", [6, 8, 30, 70])
 def test_the_interval_holds_the_shifts_that_the_test_does_not_reject(families):
     values, family = table(2, families)
-    (test,) = sign_flip_tests(values, [(0, 1)], family)
+    (test,) = TermValues(values, family).tests([(0, 1)])
 
     def is_rejected(shift):
-        return sign_flip_tests({0: values[0] - shift, 1: values[1]}, [(0, 1)], family)[0].p_value < 0.05
+        return TermValues({0: values[0] - shift, 1: values[1]}, family).tests([(0, 1)])[0].p_value < 0.05
 
     shifts = [end + step for end in (test.ci_low, test.ci_high) for step in (-1e-8, 1e-8)]
     assert list(map(is_rejected, shifts)) == [True, False, False, True]
@@ -143,10 +143,14 @@ def test_the_interval_holds_the_shifts_that_the_test_does_not_reject(families):
 
 def test_a_means_interval_is_that_of_its_difference_from_zero():
     values, family = table(3, 9)
-    tests = sign_flip_tests(values | {"zero": 0 * values[0]}, [(run, "zero") for run in values], family)
-    estimates = list(mean_estimates(values, family).values())
+    tests = TermValues(values | {"zero": 0 * values[0]}, family).tests([(run, "zero") for run in values])
+    estimates = list(TermValues(values, family).estimates().values())
     assert np.array(estimates) == pytest.approx(np.array([(t.mean_difference, t.ci_low, t.ci_high) for t in tests]))
-    assert [mean_estimates(values, own)[0].has_interval for own in (family, family // 2, None)] == [True, False, False]
+    assert [TermValues(values, own).estimates()[0].has_interval for own in (family, family // 2, None)] == [
+        True,
+        False,
+        False,
+    ]
 
 
 @pytest.mark.parametrize("families", [11, 12, 70])
@@ -166,15 +170,15 @@ def test_a_weight_of_two_counts_a_term_twice_and_a_term_with_a_gap_is_left_out()
     values, family = table(3, 8)
     weights = 1 + np.arange(len(family)) % 3
     repeated = {run: own.repeat(weights)[1:] for run, own in values.items()}
-    (expected,) = sign_flip_tests(repeated, [(0, 1)], family.repeat(weights)[1:])
+    (expected,) = TermValues(repeated, family.repeat(weights)[1:]).tests([(0, 1)])
     values[2][0] = np.nan
-    (found,) = sign_flip_tests(values, [(0, 1)], 7 * family, weights=weights)
+    (found,) = TermValues(values, 7 * family, weights).tests([(0, 1)])
     assert vars(found) == pytest.approx(vars(expected))
 
 
 def test_what_too_few_families_can_say():
     def test(differences, families):
-        return sign_flip_tests({0: 0.5 + differences, 1: np.full(12, 0.5)}, [(0, 1)], families)[0]
+        return TermValues({0: 0.5 + differences, 1: np.full(12, 0.5)}, families).tests([(0, 1)])[0]
 
     gains, terms = np.linspace(0.1, 0.2, 12), np.arange(12)
     five, six, same, untested = (
@@ -200,10 +204,10 @@ def test_what_too_few_families_can_say():
     )
     assert (test(gains * np.nan, terms).verdict, math.isnan(untested.ci_low)) == ("not testable", True)
     assert math.isnan(test(gains * np.nan, terms).mean_difference)
-    assert sign_flip_tests({0: gains}, [], terms) == []
+    assert TermValues({0: gains}, terms).tests([]) == []
 
 
 def test_rounding_is_no_difference():
     values, family = table(1, 20)
-    (test,) = sign_flip_tests(values | {1: values[0] + 2e-16}, [(0, 1)], family)
+    (test,) = TermValues(values | {1: values[0] + 2e-16}, family).tests([(0, 1)])
     assert (test.p_value, test.mean_difference, test.ci_low, test.ci_high) == (1, 0, 0, 0)

@@ -9,11 +9,9 @@ from typing import TYPE_CHECKING
 
 from ...errors import InputError, require_choice
 from ...evaluation.results.result import FORMAT
-from ..ranking.breakdowns import breakdown_table
 from ..ranking.paired_runs import RunSet, row_named
-from ..ranking.paralogs import paralog_table
-from ..ranking.rankings import MOST_RUNS, RankedRuns
-from ..tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table
+from ..ranking.rankings import MOST_RUNS, Overall, RankedBranch, RankedRuns
+from ..tabular import data_tables
 from ..tabular.latex import latex_tables
 from ..tabular.layouts import breakdown_layouts, overview_layouts, pairs_layout, ranking_layout, size_layouts
 from ..tabular.tables import markdown_text, slug
@@ -65,8 +63,8 @@ def named_figures(
         stem = slug(run_set.title)
         stem += f"-{number}" if stem.lower() in stems else ""
         stems.add(stem.lower())
-        figures = Figures(branches, overall := ranked.overall_of(run_set), pair or overall.leading_pair, axes)
-        yield from ((run_set, f"{stem}_{name}", figure) for name, figure in figures.all())
+        figures = Figures(branches, overall := ranked.overall_of(run_set), pair or overall.leading_pair)
+        yield from ((run_set, f"{stem}_{name}", figure) for name, figure in figures.all(axes))
     if figure := overall_figure(ranked.overalls):
         yield None, "overall", figure
 
@@ -84,29 +82,31 @@ def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:
 
 def _tables(ranked: RankedRuns) -> dict[str, str]:
     tables = {
-        "overall": overall_table(ranked.overalls),
-        "overview": overview_table(ranked.run_sets),
-        "ranking": ranking_table(ranked.with_size_groups),
-        "pairwise": pairwise_table(ranked.with_size_groups),
+        "overall": data_tables.overall_table(ranked),
+        "overview": data_tables.overview_table(ranked),
+        "ranking": data_tables.ranking_table(ranked),
+        "pairwise": data_tables.pairwise_table(ranked),
     }
-    texts = {f"{name}.tsv": table.tsv() for name, table in tables.items()}
-    parts = {"paralogs.tsv": paralog_table(ranked.branches), "breakdowns.tsv": breakdown_table(ranked.branches)}
-    texts |= {name: table.tsv() for name, table in parts.items() if table.rows}
+    parts = {"paralogs": data_tables.paralog_table(ranked), "breakdowns": data_tables.breakdown_table(ranked)}
+    texts = {f"{name}.tsv": table.tsv() for name, table in (tables | parts).items() if table.columns}
     # The Markdown files are for reading, which nobody can do with all pairs of 200 runs.
     if any(len(run_set.runs) > MOST_RUNS for run_set in ranked.run_sets):
-        tables["overall"] = overall_table(ranked.overalls, MOST_RUNS)
-        tables["pairwise"] = pairwise_table(ranked.with_size_groups, MOST_RUNS)
+        tables["overall"] = data_tables.overall_table(ranked, only_shown=True)
+        tables["pairwise"] = data_tables.pairwise_table(ranked, only_shown=True)
     notes = "".join(f"\n{markdown_text(note)}\n" for note in caveats(ranked))
     return texts | {f"{name}.md": table.markdown() + notes for name, table in tables.items()}
 
 
 def _for_a_paper(ranked: RankedRuns) -> dict[str, str]:
-    parts = [*(each for each in ranked.overalls if len(each.branches) > 1), *ranked.with_size_groups]
+    parts: list[Overall | RankedBranch] = [
+        *(each for each in ranked.overalls if len(each.branches) > 1),
+        *ranked.with_size_groups,
+    ]
     layouts = {
         "overview": [layout for overall in ranked.overalls for layout in overview_layouts(overall)],
         "by_size": [layout for overall in ranked.overalls for layout in size_layouts(overall)],
         "ranking": list(map(ranking_layout, parts)),
-        "pairwise": [pairs_layout(each, ranking) for each in parts for ranking in each.rankings if ranking.contrasts],
+        "pairwise": [pairs_layout(each, ranking) for each in parts for ranking in each.rankings if ranking.tests],
     }
     if breakdowns := [layout for branch in ranked.branches for layout in breakdown_layouts(branch)]:
         layouts["breakdowns"] = breakdowns

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...evaluation.results.result import Result
-from ...stats.paired_tests import RobustTest, sign_flip_tests
+from ...stats.paired_tests import RobustTest, TermValues
 
 #: What stands for the branch where the terms of all branches are taken together.
 ALL_BRANCHES = "all"
@@ -88,10 +88,10 @@ def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> li
         trait = "overall_families" if len(names) > 1 else "families"
         families = np.hstack([getattr(full.branches[name], trait) for name in names])
         values = dict(enumerate(_auprc(run, names) for run in (full, *(each.without for each in networks))))
-        tests = sign_flip_tests(values, [(0, other) for other in values if other], families, margin=margin)
+        tests = TermValues(values, families).tests([(0, other) for other in values if other], margin=margin)
         for each, test in zip(networks, tests, strict=True):
             covered = dict(enumerate(_auprc(run, names, each.name) for run in (full, each.without)))
-            (on_covered,) = sign_flip_tests(covered, [(0, 1)], families, margin=margin)
+            (on_covered,) = TermValues(covered, families).tests([(0, 1)], margin=margin)
             alone = float(np.nanmean(_auprc(each.alone, names))) if each.alone else math.nan
             figures = test, alone, each.covered_genes, on_covered
             gains.append(Gain(each.name, each.short_name, part, *figures, each.caution))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from ..pages.intervals import interval_plots
 from ..pages.templates import render
-from ..ranking.gains import Plots
+from ..ranking.parts import Plots
 from ..tabular.layouts import as_layout
 from ..tabular.tables import Table
 from ..text.differences import percent_text

@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...stats.rankings import Ranking
-from ..ranking.breakdowns import BREAKDOWNS, parts_of
-from ..ranking.gains import gains_by_band, term_bands
+from ..ranking.parts import BREAKDOWNS, gains_by_band, parts_of, term_bands
 from ..ranking.rankings import RankedBranch
 from ..tabular.tables import one_line
 from ..text.differences import difference_sentence, p_words, percent_text
@@ -20,10 +19,8 @@ _CURVE_POINTS = 150
 
 
 def branch_data(branch: RankedBranch) -> dict[str, Any]:
-    labels, first, bands = branch.ranking.labels, branch.outcome(branch.ranking.best), term_bands(branch)
-    twins, degrees = (branch.run_set.stored(branch.name, trait) for trait in ("twins", "degrees"))
-    shown = branch.shown_labels()
-    pairs = [pair for pair in branch.ranking.contrasts if branch.ranking.focus or set(pair) <= set(shown)]
+    labels, first, bands, degrees = branch.ranking.labels, branch.shared, term_bands(branch), branch.stored("degrees")
+    pairs = branch.pairs(branch.ranking, only_shown=not branch.ranking.focus)
     gains = [gains_by_band(branch, pairs, each) for each in bands]
     tested = {}
     for one, other in pairs:
@@ -39,11 +36,11 @@ def branch_data(branch: RankedBranch) -> dict[str, Any]:
         "sizes": first.positives.tolist(),
         "scored": branch.scored.tolist(),
         "families": None if branch.families is None else branch.families.tolist(),
-        "twins": None if twins is None else twins.tolist(),
+        "twins": None if (twins := branch.stored("twins")) is None else twins.tolist(),
         "degrees": None if degrees is None else _rounded(degrees, 1),
-        "bands": [{**vars(each), "members": [terms.tolist() for terms in each.members]} for each in bands],
+        "bands": [{"title": b.title, "labels": b.labels, "members": [m.tolist() for m in b.members]} for b in bands],
         "runs": [_run(branch, label) for label in labels],
-        "shown": list(map(labels.index, shown)),
+        "shown": list(map(labels.index, branch.shown_labels())),
         "focus": branch.ranking.focus and labels.index(branch.ranking.focus),
         "metric": metric_title(branch.metric),
         "termMetric": metric_title(branch.term_metric),
@@ -78,27 +75,25 @@ def _breakdown(branch: RankedBranch, by: str) -> dict[str, Any]:
 
 def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
     standings = [{"estimate": _rounded(r.estimates[label], 7), "differs": r.differs(label)} for r in branch.rankings]
-    curve = branch.outcome(label).curves.get(branch.curve_metric, [[], []])
     return {
         "label": one_line(label),
         "control": branch.run_set.is_control(label),
         "values": _rounded(branch.values(label), 5),
         "standings": standings,
-        "curve": [_rounded(axis[:: 1 + len(axis) // _CURVE_POINTS], 3) for axis in curve],
+        "curve": [_rounded(axis[:: 1 + len(axis) // _CURVE_POINTS], 3) for axis in branch.curve(label)],
     }
 
 
 def _pair(branch: RankedBranch, first: str, second: str) -> dict[str, Any]:
     """The pair's sentences, and its cell in the table of all pairs."""
-    tests = {each.metric: test for each in branch.rankings if (test := each.test(first, second))}
     sentences: list[str] = []
-    for name, test in tests.items():
-        title = metric_title(name)
+    for ranking in branch.rankings:
+        title = metric_title(ranking.metric)
         opening = f"By {title.removeprefix('rescaled ')}" if sentences else f"In {branch.name}"
-        sentences.append(f"{opening}, {difference_sentence(test, first, second, title)}.")
-    contrast, main = branch.ranking.between(first, second), tests[branch.ranking.metric]
-    if contrast and (ranks := contrast.signed_rank):
-        is_upright = (contrast.first == first) == branch.ranking.higher_is_better
+        sentences.append(f"{opening}, {difference_sentence(ranking[first, second], first, second, title)}.")
+    main, counted = branch.ranking[first, second], branch.ranking.signed_ranks
+    if ranks := counted.get((first, second)) or counted.get((second, first)):
+        is_upright = ((first, second) in counted) == branch.ranking.higher_is_better
         wins, losses = (ranks.wins, ranks.losses) if is_upright else (ranks.losses, ranks.wins)
         sentences.append(
             f"Terms that {first} wins: {wins}; ties: {ranks.ties}; loses: {losses}. "

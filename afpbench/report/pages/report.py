@@ -6,8 +6,8 @@ from collections.abc import Mapping, Sequence
 
 from plotly.offline import get_plotlyjs
 
-from ..ranking.gains import gains_by_branch
 from ..ranking.paired_runs import RunSet
+from ..ranking.parts import gains_by_branch
 from ..ranking.rankings import MOST_RUNS, RankedRuns
 from ..tabular import layouts
 from ..tabular.tables import one_line
@@ -23,7 +23,7 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
     """`drawings` has an SVG figure of each run set's swept options."""
     paragraph = methods_paragraph(ranked)
     parts = [*((each.title, each) for each in ranked.overalls), *((each.name, each) for each in ranked.branches)]
-    tests = ((place, pair.robust) for place, each in parts for pair in each.ranking.contrasts.values())
+    tests = ((place, test) for place, each in parts for test in each.ranking.tests.values())
     data = [
         {
             "branches": list(map(branch_data, branches)),

@@ -61,15 +61,18 @@ def rendered(figure: Figure, form: str) -> bytes:
 
 
 def plot_grid(
-    title: str, count: int, *, rows: int = 1, height: float = 2.3, columns: int = 3
+    title: str, names: Sequence[str], *, rows: int = 1, height: float = 2.3, columns: int = 3
 ) -> tuple[Figure, list[list[Any]]]:
-    """`rows` plots for each of `count` branches, as `axes[branch][row]`. Each takes `height` inches with its labels."""
-    columns, lines = min(count, columns), math.ceil(count / columns) * rows
+    """`rows` plots under each of the names, as `axes[name][row]`. Each takes `height` inches with its labels."""
+    columns, lines = min(len(names), columns), math.ceil(len(names) / columns) * rows
     width = 7.0 if columns > 1 else 4.5
     figure = Figure(figsize=(width, 0.3 + height * lines), layout="constrained")
     figure.suptitle(textwrap.fill(one_line(title), int(width * 13)), x=0.01, ha="left", weight="bold", size=7.5)
     grid = figure.add_gridspec(lines, columns)
-    axes = [[figure.add_subplot(grid[i // columns * rows + j, i % columns]) for j in range(rows)] for i in range(count)]
+    axes = [
+        [figure.add_subplot(grid[i // columns * rows + j, i % columns], title=wrapped(name, 24)) for j in range(rows)]
+        for i, name in enumerate(names)
+    ]
     for axis in figure.axes:
         axis.tick_params(labelsize=7.5, length=2.5, width=0.6)
         axis.locator_params(nbins=4)
@@ -81,10 +84,10 @@ def listing_height(names: Sequence[str]) -> float:
     return 0.8 + len(names) * (0.155 + 0.13 * max(name.count("\n") for name in names))
 
 
-def name_rows(axis: Any, names: Sequence[str], title: str) -> None:
+def name_rows(axis: Any, names: Sequence[str]) -> None:
     shown = names if axis.get_subplotspec().is_first_col() else []
     axis.set_yticks(range(len(shown)), shown, parse_math=False)
-    axis.set(ylim=(len(names) - 0.5, -0.5), title=wrapped(title, 24))
+    axis.set_ylim(len(names) - 0.5, -0.5)
     axis.hlines(range(len(names)), 0, 1, "#ececec", lw=0.5, zorder=0, transform=axis.get_yaxis_transform())
 
 

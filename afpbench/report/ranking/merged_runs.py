@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import product
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,11 +13,13 @@ from ...data.ontology import in_branch_order
 from ...evaluation.protocols.scoring import defined_mean
 from ...evaluation.results.description import RunDescription
 from ...evaluation.results.identity import method_differences
-from ...evaluation.results.result import BranchResult, Breakdown, Result, Subset, finite_or_none
+from ...evaluation.results.result import BranchResult, Result, Subset, finite_or_none
 from ...evaluation.tasks import group_key, in_group
+from ..text.words import grouped
 
 #: What a seed stands for in a run: the number of its group of pairable runs, and the seed itself.
 Draw = tuple[int, int]
+Trait = Literal["families", "overall_families", "twins", "degrees"]
 
 
 @dataclass(eq=False)
@@ -40,17 +44,14 @@ class Row:
         pairs = ((run.branches[name], result.branches[name]) for name, run in earlier.items())
         return all(np.allclose(_figures(one, metric), _figures(other, metric), equal_nan=True) for one, other in pairs)
 
-    def runs(self, draws: set[Draw]) -> list[Result]:
-        found = (run for runs in self.parts.values() for draw, run in sorted(runs.items()) if draw in draws)
+    def runs(self, draws: set[Draw], branches: Iterable[str] = ()) -> list[Result]:
+        found = (run for name in branches or self.parts for d, run in sorted(self.parts[name].items()) if d in draws)
         return list(dict.fromkeys(found))
 
     def averaged(self, draws: set[Draw]) -> Result:
-        branches = {
-            name: _averaged([run.branches[name] for draw, run in sorted(self.parts[name].items()) if draw in draws])
-            for name in in_branch_order(self.parts)
-        }
-        runs = self.runs(draws)
-        return runs[0] if branches == runs[0].branches else replace(runs[0], branches=branches, baseline=None)
+        branches = {name: _averaged(self.runs(draws, [name]), name) for name in in_branch_order(self.parts)}
+        first = self.runs(draws)[0]
+        return first if branches == first.branches else replace(first, branches=branches, baseline=None)
 
 
 def rows_of(groups: Sequence[Sequence[Result]], metric: str) -> list[Row]:
@@ -81,50 +82,50 @@ def is_computed_alike(metric: str, runs: Iterable[RunDescription]) -> bool:
     return all(each.options == choices[0].options for each in choices) and len({c.code for c in choices} - {""}) < 2
 
 
+def stored_trait(branches: Iterable[BranchResult], trait: Trait) -> np.ndarray | None:
+    """A value for each term. A run that was stored without it can use another's."""
+    return next((own for branch in branches if (own := getattr(branch, trait)) is not None), None)
+
+
 def _figures(branch: BranchResult, metric: str) -> np.ndarray:
     return branch.per_term.get(metric, np.array(branch.summary.get(metric), dtype=float))
 
 
-def _averaged(branches: Sequence[BranchResult]) -> BranchResult:
-    first = branches[0]
+def _means(tables: Sequence[Mapping[str, Any]]) -> dict[str, np.ndarray]:
+    """For each key that all tables have."""
+    shared = (key for key in tables[0] if all(key in table for table in tables))
+    return {key: defined_mean([np.array(table[key], dtype=float) for table in tables]) for key in shared}
+
+
+def _numbers(means: Mapping[str, Any]) -> dict[str, float | None]:
+    return {key: finite_or_none(float(value)) for key, value in means.items()}
+
+
+def _averaged(results: Sequence[Result], name: str) -> BranchResult:
+    branches, runs = [result.branches[name] for result in results], [result.description for result in results]
+    first, alike = branches[0], {each.name for each in runs[0].metrics if is_computed_alike(each.name, runs)}
     if len(branches) == 1:
         return first
-
-    def means(tables: Sequence[dict]) -> dict[str, np.ndarray]:
-        shared = (key for key in tables[0] if all(key in table for table in tables))
-        return {key: defined_mean([np.array(table[key], dtype=float) for table in tables]) for key in shared}
-
-    def is_alike(metric: str) -> bool:
-        runs = [branch.description for branch in branches if branch.description]
-        return bool(first.description and first.description.metric(metric)) and is_computed_alike(metric, runs)
-
-    per_term = {key: values for key, values in means([b.per_term for b in branches]).items() if is_alike(key)}
-    whole = {key: value for key, value in means([b.summary for b in branches]).items() if is_alike(key)}
-    for metric, values in per_term.items():
-        for group in first.description.tasks.size_groups if first.description else ["all"]:
-            whole[group_key(metric, group)] = defined_mean(values[in_group(first.positives, group)])
+    per_term = {key: values for key, values in _means([b.per_term for b in branches]).items() if key in alike}
+    whole = {key: value for key, value in _means([b.summary for b in branches]).items() if key in alike}
+    for metric, group in product(per_term, runs[0].tasks.size_groups):
+        whole[group_key(metric, group)] = defined_mean(per_term[metric][in_group(first.positives, group)])
     counts = {key: first.summary[key] for key in ("genes", "terms", "training", "targets") if key in first.summary}
-    parts: dict[tuple[str, str], list[Breakdown]] = {}
-    for part in (part for branch in branches for part in branch.breakdowns):
-        parts.setdefault((part.by, part.name), []).append(part)
+    parts = grouped(((part.by, part.name), part) for branch in branches for part in branch.breakdowns).values()
+    subsets = _means([{key: subset.auprc for key, subset in branch.subsets.items()} for branch in branches])
+    sizes = _means([{key: subset.genes for key, subset in branch.subsets.items()} for branch in branches])
     degrees = [branch.degrees for branch in branches if branch.degrees is not None]
-    subsets = means([{name: subset.auprc for name, subset in branch.subsets.items()} for branch in branches])
-    sizes = means([{name: subset.genes for name, subset in branch.subsets.items()} for branch in branches])
-
-    def figures(tables: Sequence[dict]) -> dict[str, float | None]:
-        return {key: finite_or_none(float(value)) for key, value in means(tables).items()}
-
     return replace(
         first,
-        breakdowns=[replace(own[0], figures=figures([part.figures for part in own])) for own in parts.values()],
-        subsets={name: Subset(genes=round(float(sizes[name])), auprc=values) for name, values in subsets.items()},
-        overall_families=next((b.overall_families for b in branches if b.overall_families is not None), None),
         per_term=per_term,
-        summary=counts | {key: finite_or_none(float(value)) for key, value in whole.items()},
+        summary=counts | _numbers(whole),
+        breakdowns=[replace(own[0], figures=_numbers(_means([part.figures for part in own]))) for own in parts],
+        subsets={key: Subset(genes=round(float(sizes[key])), auprc=values) for key, values in subsets.items()},
         # All seeds share the bootstrap samples of the genes, so the samples' means stay paired.
-        resamples=means([branch.resamples for branch in branches]),
-        families=next((branch.families for branch in branches if branch.families is not None), None),
-        twins=next((branch.twins for branch in branches if branch.twins is not None), None),
+        resamples=_means([branch.resamples for branch in branches]),
+        families=stored_trait(branches, "families"),
+        overall_families=stored_trait(branches, "overall_families"),
+        twins=stored_trait(branches, "twins"),
         degrees=defined_mean(degrees) if degrees else None,
         seconds=float(np.mean([branch.seconds for branch in branches])),
         intervals={},

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal, TypeVar
-
-import numpy as np
+from itertools import combinations, product
+from statistics import fmean
 
 from ...data.ontology import in_branch_order
 from ...errors import InputError, require_choice
 from ...evaluation.results.description import LEAK_TAG, RunDescription
 from ...evaluation.results.identity import differences, method_differences
 from ...evaluation.results.result import BranchResult, Result
-from ..text.words import listed
+from ..text.words import Item, listed
 from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
 
-Item = TypeVar("Item")
 Group = list[Result]
 #: The method of a result that `afpbench score` made from a file.
 SCORED_FILE = "submission"
@@ -28,7 +25,6 @@ SCORED_FILE = "submission"
 class RunSet:
     """The rows of one table, by their distinct labels."""
 
-    title: str
     #: What the rows are ranked by.
     metric: str
     #: Each row's figures, averaged over its seeds.
@@ -41,6 +37,8 @@ class RunSet:
     seeds: Sequence[int] = ()
     #: What was left out or kept apart, and why.
     notes: Sequence[str] = ()
+    #: What sets it apart from the organism's other run sets, as in " (random split)".
+    variant: str = ""
 
     def __repr__(self) -> str:
         return f"<RunSet {self.title[:80]!r}: {len(self.runs)} runs>"
@@ -62,6 +60,10 @@ class RunSet:
         return self.shared.data.name
 
     @property
+    def title(self) -> str:
+        return self.name + self.variant
+
+    @property
     def is_named(self) -> bool:
         """Whether the data have a name that means something to a reader."""
         return self.name not in ("custom", "in-memory")
@@ -70,11 +72,18 @@ class RunSet:
     def is_cafa(self) -> bool:
         return self.shared.protocol == "cafa"
 
-    def stored(
-        self, branch: str, trait: Literal["families", "overall_families", "twins", "degrees"]
-    ) -> np.ndarray | None:
-        """A trait of the terms. A run that was stored without it can use another's."""
-        return next((own for run in self.on(branch).values() if (own := getattr(run, trait)) is not None), None)
+    @property
+    def genes(self) -> str:
+        """The protocol's word for them."""
+        return "proteins" if self.is_cafa else "genes"
+
+    @property
+    def paralog_share(self) -> float | None:
+        """Of the test genes, how many have a close paralog in training. It depends on the folds alone."""
+        for runs in self.sources.values():
+            if shares := [run.description.paralog_share for run in runs if run.description.paralog_share is not None]:
+                return fmean(shares)
+        return None
 
     @cached_property
     def unlike_metrics(self) -> set[str]:
@@ -97,11 +106,8 @@ class RunSet:
     @property
     def description(self) -> str:
         data = self.shared.data
-        if self.shared.method.name == SCORED_FILE:
-            return data.description
-        return (
-            f"{data.description} {data.genes:,} {'proteins' if self.is_cafa else 'genes'}; {self.split_text}.".strip()
-        )
+        split = "" if self.shared.method.name == SCORED_FILE else f" {data.genes:,} {self.genes}; {self.split_text}."
+        return (data.description + split).strip()
 
 
 def run_sets_of(results: Sequence[Result], metric: str | None, *, strict: bool, baselines: bool) -> list[RunSet]:
@@ -114,17 +120,17 @@ def run_sets_of(results: Sequence[Result], metric: str | None, *, strict: bool, 
     def metric_of(result: Result) -> str:
         return metric or result.description.main_metric
 
-    pairable = _grouped(results, lambda one, other: not differences(one, other, metric_of(one)))
+    pairable = _clustered(results, lambda one, other: not differences(one, other, metric_of(one)))
     tables: list[list[Group]] = []
-    for groups in _grouped(pairable, lambda one, other: _differ_only_in_seed(one, other, metric_of(one[0]))):
+    for groups in _clustered(pairable, lambda one, other: _differ_only_in_seed(one, other, metric_of(one[0]))):
         tables += [groups] if _can_average(rows_of(groups, metric_of(groups[0][0]))) else [[each] for each in groups]
     if strict:
         _require_pairable([[result for group in groups for result in group] for groups in tables], metric_of)
     run_sets = [_run_set(groups, metric_of(groups[0][0]), baselines) for groups in tables]
-    titles = _distinct([_title(run_set, run_sets) for run_set in run_sets])
+    titles = _distinct([each.name + _variant(each, run_sets) for each in run_sets])
     return [
-        replace(run_set, title=title, notes=[*run_set.notes, *_why_apart(run_set, run_sets)])
-        for run_set, title in zip(run_sets, titles, strict=True)
+        replace(each, variant=title.removeprefix(each.name), notes=[*each.notes, *_why_apart(each, run_sets)])
+        for each, title in zip(run_sets, titles, strict=True)
     ]
 
 
@@ -144,14 +150,8 @@ def organisms_together(run_sets: Sequence[RunSet], focus: str | None) -> list[li
 
     def protocol(run_set: RunSet) -> list[object]:
         run, choice = run_set.shared, run_set.shared.metric(run_set.metric)
-        kind = (
-            run.protocol,
-            run.split.kind,
-            run.split.pooling,
-            run_set.name.endswith("-shuffled"),
-            focus in run_set.runs,
-        )
-        return [kind, run_set.title.removeprefix(run_set.name), choice and (choice.options, choice.code)]
+        kind = run.protocol, run.split.kind, run.split.pooling, run.data.name.endswith("-shuffled")
+        return [kind, run_set.variant, focus in run_set.runs, choice and (choice.options, choice.code)]
 
     def belong_together(one: RunSet, other: RunSet) -> bool:
         labels = [[each.shared.data.fingerprints[part] for part in ("genes", "annotations")] for each in (one, other)]
@@ -159,10 +159,10 @@ def organisms_together(run_sets: Sequence[RunSet], focus: str | None) -> list[li
         share_rows = 2 * len(one.runs.keys() & other.runs.keys()) > len(one.runs.keys() | other.runs.keys())
         return is_independent and share_rows and protocol(one) == protocol(other)
 
-    return _grouped(run_sets, belong_together)
+    return _clustered(run_sets, belong_together)
 
 
-def _grouped(items: Iterable[Item], belong_together: Callable[[Item, Item], bool]) -> list[list[Item]]:
+def _clustered(items: Iterable[Item], belong_together: Callable[[Item, Item], bool]) -> list[list[Item]]:
     groups: list[list[Item]] = []
     for item in items:
         home = next((group for group in groups if all(belong_together(other, item) for other in group)), None)
@@ -192,7 +192,7 @@ def _differ_only_in_seed(first: Group, second: Group, metric: str) -> bool:
 
 def _can_average(rows: Sequence[Row]) -> bool:
     """Not with two versions of one method, since nothing tells which seeds belong to which."""
-    has_versions = any(row.has_method_of(other.first) for i, row in enumerate(rows) for other in rows[:i])
+    has_versions = any(row.has_method_of(other.first) for other, row in combinations(rows, 2))
     return bool(shared_draws(rows)) and not has_versions
 
 
@@ -240,7 +240,6 @@ def _run_set(groups: Sequence[Group], metric: str, baselines: bool) -> RunSet:
             notes.append(f"{label} differs from {_label(row, rows)} in its {parts}.")
     is_averaged = any(len(runs.keys() & draws) > 1 for row in rows for runs in row.parts.values())
     return RunSet(
-        title="",
         metric=metric,
         runs={label: row.averaged(draws) for label, row in labelled.items()},
         sources={label: row.runs(draws) for label, row in labelled.items()},
@@ -271,22 +270,15 @@ def _label(row: Row, rows: Sequence[Row]) -> str:
     return label + " (control)" * run.control
 
 
-def _siblings(run_set: RunSet, run_sets: Sequence[RunSet]) -> list[RunSet]:
-    return [other for other in run_sets if other.shared.data.name == run_set.shared.data.name]
-
-
-def _title(run_set: RunSet, run_sets: Sequence[RunSet]) -> str:
-    """The organism, and what sets this run set apart from its others."""
-
-    def split_title(each: RunSet) -> str:
-        kinds = [_kind(other.shared) for other in _siblings(run_set, run_sets)]
-        return f"{each.shared.split.kind.replace('_', ' ')} split" if len(set(kinds)) == len(kinds) else each.split_text
+def _variant(run_set: RunSet, run_sets: Sequence[RunSet]) -> str:
+    siblings = [other for other in run_sets if other.name == run_set.name]
+    kinds_differ = len({_kind(other.shared) for other in siblings}) == len(siblings)
 
     def traits(each: RunSet) -> list[str]:
         run, choice = each.shared, each.shared.metric(each.metric)
         return [
             f"protocol={run.protocol}",
-            split_title(each),
+            f"{run.split.kind.replace('_', ' ')} split" if kinds_differ else each.split_text,
             f"{run.tasks.sample or 'all'} terms of {run.tasks.min_positives}-{run.tasks.max_positives} genes",
             f"pooling={run.split.pooling}",
             " ".join(f"{key}={value}" for key, value in (choice.options if choice else {}).items()),
@@ -294,28 +286,20 @@ def _title(run_set: RunSet, run_sets: Sequence[RunSet]) -> str:
             f"{each.metric} code {choice.code[:6]}" if choice and choice.code else "",
         ]
 
-    siblings = list(map(traits, _siblings(run_set, run_sets)))
-    apart = [trait for i, trait in enumerate(traits(run_set)) if trait and any(other[i] != trait for other in siblings)]
-    return f"{run_set.shared.data.name} ({'; '.join(apart)})" if apart else run_set.shared.data.name
+    apart = [own for own, *others in zip(*map(traits, [run_set, *siblings]), strict=True) if own and {own} != {*others}]
+    return f" ({'; '.join(apart)})" if apart else ""
 
 
 def _why_apart(run_set: RunSet, run_sets: Sequence[RunSet]) -> list[str]:
     first = next(each for each in run_sets if _kind(each.shared) == _kind(run_set.shared))
-    metric = run_set.metric
-    pairs = ((one, other) for one in first.runs.values() for other in run_set.runs.values())
-    reasons = next(filter(None, (differences(*pair, metric) for pair in pairs)), None) if first is not run_set else None
-    if not reasons:
+    pairs = product(first.runs.values(), run_set.runs.values() if first is not run_set else ())
+    if not (reasons := next(filter(None, (differences(*pair, run_set.metric) for pair in pairs)), None)):
         return []
-    notes = [f"These runs are ranked apart from the first on these data, and never paired: {'; '.join(reasons)}."]
+    note = f"These runs are ranked apart from the first on these data, and never paired: {'; '.join(reasons)}."
     if run_set.shared.seed != first.shared.seed and run_set.shared.tasks.sample:
-        notes[0] += " With tasks.sample each seed draws other terms, so seeds are not averaged."
-    return notes
+        note += " With tasks.sample each seed draws other terms, so seeds are not averaged."
+    return [note]
 
 
 def _distinct(names: Sequence[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    numbered = []
-    for name in names:
-        seen[name] += 1
-        numbered.append(name if seen[name] == 1 else f"{name} #{seen[name]}")
-    return numbered
+    return [f"{name} #{names[: i + 1].count(name)}" if name in names[:i] else name for i, name in enumerate(names)]

@@ -7,50 +7,65 @@ from typing import Any
 
 from ...evaluation.tasks import group_key
 from ...stats.paired_tests import RobustTest
-from ...stats.rankings import Contrast, Ranking
+from ...stats.rankings import Pair, Ranking
+from ..ranking.merged_runs import stored_trait
 from ..ranking.paired_runs import RunSet
-from ..ranking.rankings import Overall, Ranked, RankedBranch
+from ..ranking.parts import PARALOG_SUBSETS, split_by_paralogs
+from ..ranking.rankings import Ranked, RankedBranch, RankedRuns
 from .tables import Table
 
-
-def overall_table(overalls: Sequence[Overall], most_runs: int | None = None) -> Table:
-    records = []
-    for overall in overalls:
-        place = {"organism": overall.title, "terms": overall.term_count}
-        for pair in overall.contrasts(most_runs):
-            first, second = pair.first, pair.second
-            branches = {
-                f"{conclusion}_in": ", ".join(map(overall.place, overall.places(first, second, conclusion)))
-                for conclusion in ("better", "worse")
-            }
-            row = pair_row(overall, pair) | branches | {"branches_disagree": overall.disagrees(first, second)}
-            leading = ("first", "second", "verdict", "practically_equal", "percent", "percent_low", "percent_high")
-            records.append(place | {key: row[key] for key in leading} | row)
-    return _table(records, ["organism", "terms", "first", "second", "verdict", "practically_equal"])
+SIZE_COLUMNS = ("p_adjusted", "practically_equal", "percent", "percent_low", "percent_high")
 
 
-def ranking_table(branches: Sequence[RankedBranch]) -> Table:
-    return _table(
-        [_place(branch) | row for branch in branches for row in _ranking_rows(branch)],
-        ["organism", "branch", "group", "rank", "run"],
-    )
+def overall_table(ranked: RankedRuns, *, only_shown: bool = False) -> Table:
+    records, leading = [], ["organism", "terms", "first", "second", "verdict", *SIZE_COLUMNS[1:]]
+    for overall in ranked.overalls:
+        for pair in overall.pairs(overall.ranking, only_shown=only_shown):
+            row = {"organism": overall.title, "terms": overall.term_count} | pair_row(overall, pair)
+            for conclusion in ("better", "worse"):
+                row[f"{conclusion}_in"] = ", ".join(map(overall.place, overall.places(pair, conclusion)))
+            records.append(row | {"branches_disagree": overall.disagrees(pair)})
+    return Table.of_records(records, leading=leading if records else leading[:6])
 
 
-def pairwise_table(branches: Sequence[RankedBranch], most_runs: int | None = None) -> Table:
-    records = [_place(branch) | pair_row(branch, pair) for branch in branches for pair in branch.contrasts(most_runs)]
-    return _table(records, ["organism", "branch", "group", "first", "second"])
+def ranking_table(ranked: RankedRuns) -> Table:
+    records = [_ranking_row(branch, label) for branch in ranked.with_size_groups for label in branch.ranking.labels]
+    return Table.of_records(records, leading=["organism", "branch", "group", "rank", "run"])
 
 
-def overview_table(run_sets: Sequence[RunSet]) -> Table:
+def pairwise_table(ranked: RankedRuns, *, only_shown: bool = False) -> Table:
+    pairs = ((b, pair) for b in ranked.with_size_groups for pair in b.pairs(b.ranking, only_shown=only_shown))
+    records = [_place(branch, group=branch.group) | pair_row(branch, pair) for branch, pair in pairs]
+    return Table.of_records(records, leading=["organism", "branch", "group", "first", "second"])
+
+
+def overview_table(ranked: RankedRuns) -> Table:
     """The paper's layout: a row per run, and for each branch the size groups and Fmax, or CAFA's figures."""
     records = []
-    for run_set in run_sets:
+    for run_set in ranked.run_sets:
         by_size = [group_key(run_set.metric, group) for group in run_set.shared.tasks.size_groups]
         keys = ["fmax", "fmax_weighted", "smin", "coverage"] if run_set.is_cafa else [*by_size, "fmax", "fmax_rescaled"]
         for label, result in run_set.runs.items():
             figures = {f"{name} {key}": b.summary.get(key) for name, b in result.branches.items() for key in keys}
             records.append({"organism": run_set.title, "run": label} | figures)
     return Table.of_records(records)
+
+
+def paralog_table(ranked: RankedRuns) -> Table:
+    records, figures = [], ["terms", *(f"auprc_{name}" for name in PARALOG_SUBSETS)]
+    for branch in ranked.branches:
+        for label in branch.ranking.labels:
+            if split := split_by_paralogs([branch], label):
+                place = _place(branch, run=label, paralog_share=branch.run_set.paralog_share)
+                records.append(place | dict(zip(figures, split, strict=True)))
+    return Table.of_records(records)
+
+
+def breakdown_table(ranked: RankedRuns) -> Table:
+    parts = ((b, run, part) for b in ranked.branches for run in b.ranking.labels for part in b.outcomes[run].breakdowns)
+    return Table.of_records(
+        [_place(b, run=run, by=p.by, name=p.name, targets=p.targets) | p.figures for b, run, p in parts]
+    )
 
 
 def terms_by_runs(run_sets: Sequence[RunSet]) -> Table:
@@ -65,71 +80,53 @@ def terms_by_runs(run_sets: Sequence[RunSet]) -> Table:
             if not (first := next(iter(runs.values()))).terms:
                 continue
             blank = [None] * len(first.terms)
-            families = blank if (stored := run_set.stored(branch, "families")) is None else stored.tolist()
+            families = blank if (stored := stored_trait(runs.values(), "families")) is None else stored.tolist()
             values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
             terms = zip(first.terms, first.names, first.positives.tolist(), families, *values, strict=True)
             rows += [(run_set.title, branch, *term) for term in terms]
     return Table([*facts, *(f"{label} (run)" if label in facts else label for label in labels)], rows)
 
 
-def _table(records: Sequence[dict[str, Any]], columns_if_empty: Sequence[str]) -> Table:
-    return Table.of_records(records) if records else Table(columns_if_empty, [])
+def _place(branch: RankedBranch, **more: Any) -> dict[str, Any]:
+    return {"organism": branch.run_set.title, "branch": branch.name, **more}
 
 
-def _place(branch: RankedBranch) -> dict[str, str]:
-    return {"organism": branch.run_set.title, "branch": branch.name, "group": branch.group}
+def _ranking_row(branch: RankedBranch, label: str) -> dict[str, Any]:
+    ranking, test, standing = branch.ranking, branch.ranking.standing(label), _standing(branch.ranking, label)
+    row = _place(branch, group=branch.group, rank=ranking.labels.index(label) + 1, run=label, terms=branch.term_count)
+    verdict = {"verdict": standing.pop("verdict")}
+    row |= {ranking.metric: ranking.estimates[label].value} | standing | branch.other_figures(label) | verdict
+    row |= {"p_robust": test and test.p_value, "p_value": ranking.wilcoxon_p(ranking.reference, label)}
+    row |= {"families": branch.family_count, "pooling": branch.run_set.shared.split.pooling}
+    others = [{f"{name}_{key}": v for key, v in _standing(r, label).items()} for name, r in branch.others.items()]
+    for columns in (*others[:1], {"against": ranking.reference}, _size_columns(test), *others[1:]):
+        row |= columns
+    return row | {"targets": branch.count("targets")} if branch.is_cafa else row
 
 
-def _ranking_rows(branch: RankedBranch) -> list[dict[str, Any]]:
-    ranking, rows = branch.ranking, []
-    for rank, (label, estimate) in enumerate(ranking.estimates.items(), 1):
-        contrast, test = ranking.between(ranking.reference, label), ranking.test(label, ranking.reference)
-        row = {"rank": rank, "run": label, "terms": branch.term_count, ranking.metric: estimate.value}
-        row |= {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
-        row |= branch.other_figures(label)
-        row |= {
-            "verdict": _standing(ranking, label),
-            "p_robust": test and test.p_value,
-            "p_value": contrast and contrast.signed_rank and contrast.signed_rank.p_value,
-            "families": branch.family_count,
-            "pooling": branch.run_set.shared.split.pooling,
-        }
-        standings = [_other_standing(other, label) for other in branch.others.values()]
-        for columns in (*standings[:1], {"against": ranking.reference}, size_columns(test), *standings[1:]):
-            row |= columns
-        rows.append(row | ({"targets": branch.count("targets")} if branch.is_cafa else {}))
-    return rows
+def _standing(ranking: Ranking, label: str) -> dict[str, Any]:
+    (_, low, high), test = ranking.estimates[label], ranking.standing(label)
+    verdict = test.verdict if test else "best" if label == ranking.best else "focus"
+    return {"ci_low": low, "ci_high": high, "p_vs_best": test and test.p_adjusted, "verdict": verdict}
 
 
-def _standing(ranking: Ranking, label: str) -> str:
-    test = ranking.test(label, ranking.reference)
-    return test.verdict if test else "best" if label == ranking.best else "focus"
+def pair_row(ranked: Ranked, pair: Pair) -> dict[str, Any]:
+    test, ranks = ranked.ranking[pair], ranked.ranking.signed_ranks.get(pair)
+    row = {"first": pair[0], "second": pair[1], **(vars(ranks) if ranks else {})}
+    row |= {"mean_difference": test.mean_difference, "ci_low": test.ci_low, "ci_high": test.ci_high}
+    row |= {"p_holm": ranked.ranking.p_holm[pair], "p_robust": test.p_value}
+    row |= {"families": test.families, "verdict": test.verdict}
+    for name, ranking in ranked.others.items():
+        other = ranking[pair]
+        values = other.mean_difference, other.p_value, other.ci_low, other.ci_high, other.verdict, other.p_adjusted
+        row |= zip([*other_columns(name), f"{name}_p_holm"], values, strict=True)
+    return row | _size_columns(test)
 
 
-def _other_standing(ranking: Ranking, label: str) -> dict[str, Any]:
-    estimate, test = ranking.estimates[label], ranking.test(label, ranking.reference)
-    columns = {"ci_low": estimate.ci_low, "ci_high": estimate.ci_high, "p_vs_best": test and test.p_adjusted}
-    return {f"{ranking.metric}_{key}": v for key, v in (columns | {"verdict": _standing(ranking, label)}).items()}
-
-
-def pair_row(ranked: Ranked, pair: Contrast) -> dict[str, Any]:
-    robust = pair.robust
-    row = {"first": pair.first, "second": pair.second, **(vars(pair.signed_rank) if pair.signed_rank else {})}
-    row |= {"mean_difference": robust.mean_difference, "ci_low": robust.ci_low, "ci_high": robust.ci_high}
-    row |= {"p_holm": pair.p_holm, "p_robust": robust.p_value, "families": robust.families, "verdict": robust.verdict}
-    for name, other in ranked.others.items():
-        if test := other.test(pair.first, pair.second):
-            row |= other_columns(name, test) | {f"{name}_p_holm": test.p_adjusted}
-    return row | size_columns(robust)
-
-
-def size_columns(test: RobustTest | None) -> dict[str, Any]:
-    names = ("p_adjusted", "practically_equal", "percent", "percent_low", "percent_high")
+def _size_columns(test: RobustTest | None) -> dict[str, Any]:
     values = (test.p_adjusted, test.practically_equal, *test.percent) if test else (None, False, None, None, None)
-    return dict(zip(names, values, strict=True))
+    return dict(zip(SIZE_COLUMNS, values, strict=True))
 
 
-def other_columns(metric: str, test: RobustTest | None) -> dict[str, Any]:
-    names = [f"{metric}_{name}" for name in ("difference", "p", "ci_low", "ci_high", "verdict")]
-    values = (test.mean_difference, test.p_value, test.ci_low, test.ci_high, test.verdict) if test else (None,) * 5
-    return dict(zip(names, values, strict=True))
+def other_columns(metric: str) -> list[str]:
+    return [f"{metric}_{name}" for name in ("difference", "p", "ci_low", "ci_high", "verdict")]

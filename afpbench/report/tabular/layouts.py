@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 
 from ...stats.rankings import Ranking
-from ..ranking.breakdowns import BREAKDOWNS, parts_of
 from ..ranking.paired_runs import RunSet
-from ..ranking.paralogs import split_by_paralogs
+from ..ranking.parts import BREAKDOWNS, parts_of, split_by_paralogs
 from ..ranking.rankings import MOST_RUNS, Overall, Ranked, RankedBranch
 from ..text.differences import percent_text
 from ..text.words import capitalised, interval_text, listed, metric_title, p_text, value_text
@@ -51,28 +51,28 @@ class TableLayout:
     @property
     def spans(self) -> list[tuple[str, int]]:
         """The upper header: each text, and the number of columns under it."""
-        spans: list[tuple[str, int]] = []
-        for column in self.columns:
-            width = spans.pop()[1] if spans and spans[-1][0] == column.above else 0
-            spans.append((column.above, width + 1))
-        return spans
+        return [(text, len(list(under))) for text, under in groupby(column.above for column in self.columns)]
+
+
+def _column(header: str, texts: Iterable[str], above: str = "", **look: bool) -> ShownColumn:
+    return ShownColumn(header, list(map(Cell, texts)), above, **look)
 
 
 def as_layout(table: Table) -> TableLayout:
     """Its first column names the rows."""
     rows, (corner, *headers) = table.shown_rows(), table.columns
-    columns = [ShownColumn(header, [Cell(row[i]) for row in rows]) for i, header in enumerate(headers, 1)]
+    columns = [_column(header, (row[i] for row in rows)) for i, header in enumerate(headers, 1)]
     return TableLayout(table.title, [row[0] for row in rows], columns, "", corner)
 
 
-def overall_order(overall: Overall) -> list[str]:
+def _overall_order(overall: Overall) -> list[str]:
     """The overall ranking, and then the rows that only some branches have."""
     return list(dict.fromkeys(label for each in (overall, *overall.branches) for label in each.ranking.labels))
 
 
 def overview_layouts(overall: Overall) -> list[TableLayout]:
     """The main metric and Fmax of every organism and branch: side by side for one organism, else a table each."""
-    labels, layouts = overall_order(overall), []
+    labels, layouts, is_alone = _overall_order(overall), [], len(overall.run_sets) == 1
     places: list[tuple[str, str, Ranked]] = [("", "All", overall)] if len(overall.branches) > 1 else []
     places += [(branch.run_set.name, branch.name, branch) for branch in overall.branches]
     note = _marks(overall.ranking) + _scoring(overall.run_sets)
@@ -80,29 +80,27 @@ def overview_layouts(overall: Overall) -> list[TableLayout]:
     for number, whole in enumerate(overall.rankings):
         metric = metric_title(whole.metric)
         columns = [
-            value_column(branch, ranking, labels, organism if overall.organisms else capitalised(metric))
+            value_column(branch, ranking, labels, capitalised(metric) if is_alone else organism)
             for organism, branch, ranked in places
             for ranking in [ranked.others.get(whole.metric) if number else ranked.ranking]
             if ranking
         ]
         title = f"{overall.title}: {metric if number or overall.is_cafa else f'mean {metric} over terms'}"
         layouts.append(TableLayout(title, labels, columns, note))
-    if overall.organisms or len(layouts) == 1:
+    if not is_alone or len(layouts) == 1:
         return layouts
     main, *others = layouts
     # Three metrics fit the line only without the overall figures of the last two.
     columns = [column for each in others for column in each.columns if len(others) < 2 or column.header != "All"]
-    title = listed(
-        [main.title + "," * (len(others) < 2), *(metric_title(each.metric) for each in overall.rankings[1:])]
-    )
-    return [TableLayout(title, labels, main.columns + columns, note)]
+    titles = [main.title + "," * (len(others) < 2), *(metric_title(each.metric) for each in overall.rankings[1:])]
+    return [TableLayout(listed(titles), labels, main.columns + columns, note)]
 
 
 def size_layouts(overall: Overall) -> list[TableLayout]:
-    labels, layouts = overall_order(overall), []
-    for run_set in overall.run_sets:
-        own = [group for branch in overall.branches if branch.run_set is run_set for group in branch.size_groups]
-        columns = [value_column(s.group.replace("_", "\u2013"), s.ranking, labels, s.name) for s in own]
+    labels, layouts = _overall_order(overall), []
+    for run_set, branches in overall.by_run_set.items():
+        groups = [group for branch in branches for group in branch.size_groups]
+        columns = [value_column(each.group.replace("_", "\u2013"), each.ranking, labels, each.name) for each in groups]
         title = f"{run_set.title}: mean {metric_title(overall.ranking.metric)} by the number of genes in a term"
         layouts.append(TableLayout(title, labels, columns, _marks(overall.ranking) + _scoring([run_set])))
     return [layout for layout in layouts if layout.columns]
@@ -125,11 +123,10 @@ def breakdown_layouts(branch: RankedBranch) -> list[TableLayout]:
 
 def paralog_layout(overall: Overall) -> TableLayout | None:
     labels, columns = overall.ranking.labels, []
-    for run_set in overall.run_sets:
-        branches = [branch for branch in overall.branches if branch.run_set is run_set]
+    for run_set, branches in overall.by_run_set.items():
         splits = [split_by_paralogs(branches, label) for label in labels]
         for side, header in enumerate(("With a paralog", "Without"), 1):
-            columns.append(ShownColumn(header, [Cell(value_text(s[side]) if s else "") for s in splits], run_set.name))
+            columns.append(_column(header, (value_text(s[side]) if s else "" for s in splits), run_set.name))
     note = (
         "Each kind of test gene is ranked by itself, for the terms that have both kinds. The kinds differ in size and "
         "in how well their genes are studied, so compare methods within a column. split=homology measures the effect."
@@ -138,30 +135,25 @@ def paralog_layout(overall: Overall) -> TableLayout | None:
     return TableLayout(title, labels, _filled(columns), note) if _filled(columns) else None
 
 
-def ranking_layout(ranked: Ranked) -> TableLayout:
+def ranking_layout(ranked: RankedBranch | Overall) -> TableLayout:
     labels, columns = ranked.ranking.labels, []
     for ranking in ranked.rankings:
         name, is_main = capitalised(metric_title(ranking.metric)), ranking is ranked.ranking
-        estimates = [ranking.estimates[label] for label in labels]
-        tests = [ranking.test(label, ranking.reference) for label in labels]
-        standing = "focus" if ranking.focus else "best"
-        intervals = [Cell(interval_text(each.ci_low, each.ci_high)) for each in estimates]
-        changes = [Cell(percent_text(test) if test else "") for test in tests]
-        verdicts = [Cell(test.conclusion if test else standing) for test in tests]
+        tests, reference = list(map(ranking.standing, labels)), "focus" if ranking.focus else "best"
         values = value_column("Mean" if is_main and not ranked.is_cafa else "Value", ranking, labels, name)
-        verdict = ShownColumn("Verdict", verdicts, name, is_text=True, optional=True)
+        verdict = _column(
+            "Verdict", (t.conclusion if t else reference for t in tests), name, is_text=True, optional=True
+        )
         if not is_main:
             columns += [values, verdict]
             continue
-        contrasts = (ranking.between(ranking.reference, label) for label in labels)
-        ranks = [Cell(p_text(each.signed_rank.p_value) if each and each.signed_rank else "") for each in contrasts]
         columns += [
             values,
-            ShownColumn("95% interval", intervals, name),
-            ShownColumn(f"Against the {standing}", changes, name),
+            _column("95% interval", (interval_text(*each[1:]) for each in ranking.estimates.values()), name),
+            _column(f"Against the {reference}", (percent_text(test) if test else "" for test in tests), name),
             verdict,
-            ShownColumn("Corrected p", [Cell(p_text(test.p_adjusted) if test else "") for test in tests], name),
-            ShownColumn("Wilcoxon p", ranks, name),
+            _column("Corrected p", (p_text(test.p_adjusted) if test else "" for test in tests), name),
+            _column("Wilcoxon p", (p_text(ranking.wilcoxon_p(ranking.reference, label)) for label in labels), name),
         ]
     note = f"{_marks(ranked.ranking)} {_tests(ranked)}{_scoring(ranked.run_sets)}"
     if len(ranked.rankings) > 1 and len(labels) > 1 and not ranked.ranking.focus:
@@ -172,25 +164,22 @@ def ranking_layout(ranked: Ranked) -> TableLayout:
 def others_layout(branch: RankedBranch) -> TableLayout:
     shown_already = {ranking.metric for ranking in branch.rankings}
     rows = [branch.other_figures(label) for label in branch.ranking.labels]
-    columns = [
-        ShownColumn(capitalised(metric_title(key)), [Cell(shown(key, row.get(key))) for row in rows], branch.name)
-        for key in dict.fromkeys(key for row in rows for key in row if key not in shown_already)
-    ]
+    keys = dict.fromkeys(key for row in rows for key in row if key not in shown_already)
+    columns = [_column(capitalised(metric_title(k)), (shown(k, row.get(k)) for row in rows), branch.name) for k in keys]
     return TableLayout(f"{branch.name}: other metrics and run time", branch.ranking.labels, columns, SHARED_TIME)
 
 
-def pairs_layout(ranked: Ranked, ranking: Ranking) -> TableLayout:
-    labels = set(ranked.shown_labels())
-    contrasts = [contrast for pair, contrast in ranking.contrasts.items() if labels.issuperset(pair)]
-    changes = [Cell(percent_text(c.robust), bold=c.robust.conclusion in ("better", "worse")) for c in contrasts]
+def pairs_layout(ranked: RankedBranch | Overall, ranking: Ranking) -> TableLayout:
+    tests = {pair: ranking[pair] for pair in ranked.pairs(ranking, only_shown=True)}
+    changes = [Cell(percent_text(test), bold=test.conclusion in ("better", "worse")) for test in tests.values()]
     columns = [
         ShownColumn("Difference (95% interval)", changes),
-        ShownColumn("Corrected p", [Cell(p_text(c.robust.p_adjusted)) for c in contrasts]),
-        ShownColumn("Wilcoxon p", [Cell(p_text(c.signed_rank.p_value) if c.signed_rank else "") for c in contrasts]),
+        _column("Corrected p", (p_text(test.p_adjusted) for test in tests.values())),
+        _column("Wilcoxon p", (p_text(ranking.wilcoxon_p(*pair)) for pair in tests)),
     ]
     note = f"Bold: told apart, and not practically equal. {_tests(ranked)}{_scoring(ranked.run_sets)}"
-    note += f" Of the best {MOST_RUNS} methods." * (len(labels) < len(ranking.labels))
-    names = [f"{c.first} vs. {c.second}" for c in contrasts]
+    note += f" Of the best {MOST_RUNS} methods." * (len(ranking.labels) > MOST_RUNS)
+    names = list(map(" vs. ".join, tests))
     return TableLayout(f"{ranked.heading}: {metric_title(ranking.metric)}", names, _filled(columns), note, "Pair")
 
 

@@ -6,10 +6,9 @@ from collections.abc import Mapping, Sequence
 
 from ...stats.rankings import Ranking
 from ..ranking.paired_runs import RunSet
-from ..ranking.paralogs import paralog_share
 from ..ranking.rankings import Overall, Ranked, RankedRuns
 from ..text.sentences import caveats, headline
-from ..text.words import listed, metric_title
+from ..text.words import grouped, listed, metric_title
 from .layouts import Cell, ShownColumn, value_column
 from .tables import markdown_text
 
@@ -22,10 +21,8 @@ _SPLITS = {
 
 
 def leaderboard_page(ranked: RankedRuns, note: str) -> str:
-    organisms: dict[str, list[RunSet]] = {}
-    for run_set in ranked.by_run_set:
-        # CAFA's three figures leave no room for another split beside them.
-        organisms.setdefault(run_set.title if run_set.is_cafa else run_set.name, []).append(run_set)
+    # CAFA's three figures leave no room for another split beside them.
+    organisms = grouped((each.title if each.is_cafa else each.name, each) for each in ranked.by_run_set)
     parts = [f"{START} {markdown_text(note)}", *_key(ranked)]
     for name, run_sets in organisms.items():
         run_sets.sort(key=lambda run_set: run_set.shared.split.kind != "random")
@@ -33,7 +30,7 @@ def leaderboard_page(ranked: RankedRuns, note: str) -> str:
         lines = [headline(overall) for overall in overalls if overall.ranking.rivals]
         if run_sets[0].is_cafa:
             lines.append(run_sets[0].description)
-        elif run_sets[0].shared.split.kind == "random" and (share := paralog_share(run_sets[0])):
+        elif run_sets[0].shared.split.kind == "random" and (share := run_sets[0].paralog_share):
             lines.append(f"With random folds, {share:.0%} of the test genes have a close paralog in training.")
         parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, run_sets)]
     parts += map(markdown_text, caveats(ranked))
@@ -41,8 +38,7 @@ def leaderboard_page(ranked: RankedRuns, note: str) -> str:
 
 
 def _overalls(ranked: RankedRuns, run_set: RunSet) -> list[Overall]:
-    alone = (each for overall in ranked.overalls for each in overall.organisms or [overall])
-    return [overall for overall in alone if overall.run_sets == [run_set]]
+    return [each for overall in ranked.overalls for each in overall.organisms if each.run_sets == [run_set]]
 
 
 def _key(ranked: RankedRuns) -> list[str]:
@@ -68,10 +64,7 @@ def _key(ranked: RankedRuns) -> list[str]:
     if any("=" in run.label for run in runs):
         marks += " Options after a name replace that method's defaults."
     splits = [text for kind, text in _SPLITS.items() if kind in kinds and len(kinds) > 1]
-    return [
-        markdown_text(" ".join(figures)),
-        " ".join([*splits, marks]),
-    ]
+    return [markdown_text(" ".join(figures)), " ".join([*splits, marks])]
 
 
 def _columns(title: str, rankings: Mapping[str, Ranking], labels: Sequence[str]) -> list[ShownColumn]:
@@ -92,7 +85,7 @@ def _table(ranked: RankedRuns, run_sets: Sequence[RunSet]) -> str:
     labels = list(dict.fromkeys(label for own in parts.values() for s in own.values() for label in s.ranking.labels))
     columns: list[ShownColumn] = []
     for run_set, own in parts.items():
-        split = run_set.title.removeprefix(run_set.name).strip(" ()").removesuffix(" split")
+        split = run_set.variant.strip(" ()").removesuffix(" split")
         whole = next(iter(own.values()))
         main = {name: each.ranking for name, each in own.items()}
         if not run_set.is_cafa:

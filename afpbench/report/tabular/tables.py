@@ -102,8 +102,9 @@ class Table:
     title: str = ""
 
     @classmethod
-    def of_records(cls, records: Sequence[dict[str, Any]], title: str = "") -> Table:
-        columns = list(dict.fromkeys(chain.from_iterable(records)))
+    def of_records(cls, records: Sequence[dict[str, Any]], title: str = "", leading: Sequence[str] = ()) -> Table:
+        """The `leading` columns come first, and are there even without a record."""
+        columns = list(dict.fromkeys(chain(leading, *records)))
         return cls(columns, [list(map(record.get, columns)) for record in records], title)
 
     @property

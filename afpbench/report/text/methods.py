@@ -55,7 +55,7 @@ def _data(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     features, data = dict.fromkeys(name for run in runs for name in run.data.features), runs[0].data
     yield f"The dataset {data.name}" if run_set.is_named else "The dataset"
     yield data_references(data)
-    yield f" has {data.genes:,} {'proteins' if run_set.is_cafa else 'genes'}"
+    yield f" has {data.genes:,} {run_set.genes}"
     yield f" in {counted(len(networks), 'network')} ({listed(networks, 8)})" if networks else ""
     yield f", with the feature tables {listed(features, 8)}" if features else ""
     yield f", and its terms number {listed(f'{branch.term_count:,} in {branch.name}' for branch in branches)}. "
@@ -67,7 +67,7 @@ def _tasks(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     branch, tasks = branches[0], branches[0].run_set.shared.tasks
     sample = f"a seeded sample of up to {tasks.sample} per branch of " if tasks.sample else ""
     yield f"The tasks were {sample}{'all' if branch.run_set.is_cafa else 'the'}"
-    if any(term.startswith("GO:") for term in branch.outcome(branch.labels[0]).terms[:1]):
+    if any(term.startswith("GO:") for term in branch.shared.terms[:1]):
         yield from (" Gene Ontology", cited("Ashburner et al. 2000"))
     if not branch.run_set.is_cafa:
         yield f" terms with {tasks.min_positives} to {tasks.max_positives} genes; "
@@ -90,8 +90,7 @@ def _splits(run_sets: Sequence[RunSet]) -> str:
 
 
 def _split(run_set: RunSet) -> str:
-    split, seeds = run_set.shared.split, run_set.seeds or [run_set.shared.seed]
-    genes = "proteins" if run_set.is_cafa else "genes"
+    split, genes, seeds = run_set.shared.split, run_set.genes, run_set.seeds or [run_set.shared.seed]
     if split.kind == "temporal":
         when = f"by {split.date}" if split.date else "in an earlier release"
         return f"on the {genes} that had no annotation {when}, after training on what was known then"

@@ -23,7 +23,7 @@ def scoring_pieces(ranked: RankedRuns) -> Iterator[Piece]:
     if by_proteins:
         yield from _cafa_metrics(by_proteins)
         yield from _cafa_tests(by_proteins, pairs) if _has_tests(by_proteins) else ()
-    yield "Organisms were weighted equally. " * any(overall.organisms for overall in ranked.overalls)
+    yield "Organisms were weighted equally. " * any(len(overall.organisms) > 1 for overall in ranked.overalls)
     if _has_tests(ranked.branches):
         yield level_sentence(ranked.criteria.margin)
 
@@ -51,7 +51,7 @@ def _has_tests(branches: Sequence[RankedBranch]) -> bool:
 
 
 def _samples(branches: Sequence[RankedBranch]) -> int:
-    return max(len(branch.outcome(label).resamples.get("fmax", ())) for branch in branches for label in branch.labels)
+    return max(len(each.resamples.get("fmax", ())) for branch in branches for each in branch.outcomes.values())
 
 
 def _paper_metrics(branches: Sequence[RankedBranch]) -> Iterator[Piece]:

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 
 from ...evaluation.results.description import LEAK_TAG
-from ...evaluation.results.result import Result
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...stats.paired_tests import RobustTest
-from ...stats.rankings import Ranking
+from ...stats.rankings import Pair
 from ..ranking.paired_runs import SCORED_FILE, RunSet
-from ..ranking.paralogs import paralog_sentences
 from ..ranking.rankings import Overall, RankedRuns
 from .differences import change_text, difference_sentence, percent_text
-from .words import capitalised, counted, listed, metric_title, option_text, ordinal, value_text
+from .words import capitalised, counted, grouped, listed, metric_title, option_text, ordinal, value_text
 
 _SHOWN = ("better", "worse")
 _MOST_NAMES, _MOST_DISAGREEMENTS = 3, 2
@@ -49,9 +47,9 @@ def headline(overall: Overall, title: str = "") -> str:
     """The reference against all others, and the size of its difference from the best of them."""
     ranking = overall.ranking
     name, rivals, title = ranking.reference, ranking.rivals, title or overall.title
+    tests, metric = {label: ranking[name, label] for label in rivals}, metric_title(ranking.metric)
     if len(rivals) == 1:
-        return f"On {title}, {_pair_sentence(ranking, name, rivals[0])}."
-    tests = {label: test for label in rivals if (test := ranking.test(name, label))}
+        return f"On {title}, {difference_sentence(tests[rivals[0]], name, rivals[0], metric)}."
     groups, links = _by_conclusion(tests), {"better": "than", "worse": "than", "practically equal": "to"}
     line = f"{name} ranks {ordinal(ranking.labels.index(name) + 1)} of {len(ranking.labels)}"
     clauses = [f"{each} {links[each]} {listed(groups[each], _MOST_NAMES)}" for each in groups if each in links]
@@ -63,7 +61,7 @@ def headline(overall: Overall, title: str = "") -> str:
         line += f"{';' if clauses else ', but'} no difference was shown between it and {undecided}"
     rival = f"{rivals[0]}, the {'runner-up' if name == ranking.best else 'best'}"
     size = change_text(tests[rivals[0]], with_p=not tests[rivals[0]].practically_equal)
-    return f"On {title}, {line}. Against {rival}, its {metric_title(ranking.metric)} is {size}."
+    return f"On {title}, {line}. Against {rival}, its {metric} is {size}."
 
 
 def paper_paragraph(overall: Overall) -> str:
@@ -90,16 +88,9 @@ def paper_paragraph(overall: Overall) -> str:
     return " ".join(sentences)
 
 
-def _pair_sentence(ranking: Ranking, first: str, second: str) -> str:
-    test = ranking.test(first, second)
-    assert test is not None
-    return difference_sentence(test, first, second, metric_title(ranking.metric))
-
-
-def _by_conclusion(tests: Mapping[str, RobustTest | None]) -> dict[str, list[str]]:
+def _by_conclusion(tests: Mapping[str, RobustTest]) -> dict[str, list[str]]:
     order = ("better", "worse", "practically equal", "no difference shown", "too few families to tell", "not testable")
-    found = {each: [name for name, test in tests.items() if test and test.conclusion == each] for each in order}
-    return {conclusion: names for conclusion, names in found.items() if names}
+    return grouped((each, name) for each in order for name, test in tests.items() if test.conclusion == each)
 
 
 def _in_turn(clauses: Sequence[str]) -> str:
@@ -110,13 +101,14 @@ def _in_turn(clauses: Sequence[str]) -> str:
 def part_sentences(overall: Overall, *, only_disagreement: bool = False) -> list[str]:
     """The leading pair's organisms or branches, if they say something else than the whole, and any disagreement."""
     first, second = overall.leading_pair
-    disputed = [label for label in overall.ranking.rivals if overall.disagrees(first, label)]
-    lines = [_disagreement(overall, first, label) for label in disputed[:_MOST_DISAGREEMENTS]]
-    parts = {each.run_sets[0].name: each.ranking for each in overall.organisms}
-    parts = parts or {branch.name: branch.ranking for branch in overall.branches}
-    tests = {name: test for name, ranking in parts.items() if (test := ranking.test(first, second))}
-    found = {test.conclusion for test in (*tests.values(), overall.ranking.test(first, second)) if test}
-    is_said = second in disputed and not overall.organisms
+    disputed = [label for label in overall.ranking.rivals if overall.disagrees((first, label))]
+    lines = [_disagreement(overall, (first, label)) for label in disputed[:_MOST_DISAGREEMENTS]]
+    kind, parts = "branch", {branch.name: branch.ranking for branch in overall.branches}
+    if len(overall.organisms) > 1:
+        kind, parts = "organism", {each.run_sets[0].name: each.ranking for each in overall.organisms}
+    tests = {name: ranking[first, second] for name, ranking in parts.items()}
+    found = {test.conclusion for test in (*tests.values(), overall.ranking[first, second])}
+    is_said = second in disputed and kind == "branch"
     if only_disagreement or is_said or len(found) < 2 or found.isdisjoint(_SHOWN):
         return lines
     clauses: list[str] = []
@@ -129,23 +121,19 @@ def part_sentences(overall: Overall, *, only_disagreement: bool = False) -> list
             "not testable": "no test is possible",
         }
         clauses.append(f"{words.get(conclusion, f'{first} is {conclusion} than {second}')} in {places}")
-    return [f"By {'organism' if overall.organisms else 'branch'}, {_in_turn(clauses)}.", *lines]
+    return [f"By {kind}, {_in_turn(clauses)}.", *lines]
 
 
-def _sized(place: str, test: RobustTest | None) -> str:
-    return f"{place} ({percent_text(test, interval=False)})" if test else place
+def _sized(place: str, test: RobustTest) -> str:
+    return f"{place} ({percent_text(test, interval=False)})"
 
 
-def _disagreement(overall: Overall, first: str, second: str) -> str:
-    better, worse = (
-        listed(
-            _sized(overall.place(branch), branch.ranking.test(first, second))
-            for branch in overall.places(first, second, conclusion)
-        )
-        for conclusion in _SHOWN
-    )
-    better, worse = (f"in {places}" if places else "overall" for places in (better, worse))
-    return f"The branches disagree: {first} is better than {second} {better}, but worse {worse}."
+def _disagreement(overall: Overall, pair: Pair) -> str:
+    def where(conclusion: str) -> str:
+        places = listed(_sized(overall.place(b), b.ranking[pair]) for b in overall.places(pair, conclusion))
+        return f"in {places}" if places else "overall"
+
+    return f"The branches disagree: {pair[0]} is better than {pair[1]} {where('better')}, but worse {where('worse')}."
 
 
 def other_sentences(overall: Overall) -> list[str]:
@@ -153,8 +141,7 @@ def other_sentences(overall: Overall) -> list[str]:
     first, lines = overall.ranking.reference, []
     for ranking in overall.rankings[1:]:
         rival = next(label for label in ranking.labels if label != first)
-        test, metric = ranking.test(first, rival), metric_title(ranking.metric)
-        assert test is not None
+        test, metric = ranking[first, rival], metric_title(ranking.metric)
         named = f"its best rival, {rival}{',' * test.practically_equal}" if len(ranking.labels) > 2 else rival
         line = f"By {metric.removeprefix('rescaled ')}, {difference_sentence(test, first, named, metric)}"
         line, *scale = [f"{line}."] if overall.is_cafa else _with_scale(overall, line, rival)
@@ -165,34 +152,31 @@ def other_sentences(overall: Overall) -> list[str]:
 
 def _lost_branches(overall: Overall, metric: str, already_said: str | None) -> list[str]:
     """Where a branch's best rival by the metric is shown to be better than the reference."""
-    first = overall.ranking.reference
-    places: dict[str, list[str]] = {}
+    first, places = overall.ranking.reference, []
     for branch in overall.branches:
         if ranking := branch.others.get(metric):
             rival = next(label for label in ranking.labels if label != first)
-            if rival != already_said and (test := ranking.test(rival, first)) and test.conclusion == "better":
-                places.setdefault(rival, []).append(_sized(overall.place(branch), test))
-    clauses = [f"{rival} is better than {first} in {listed(own)}" for rival, own in places.items()]
+            if rival != already_said and ranking[rival, first].conclusion == "better":
+                places.append((rival, _sized(overall.place(branch), ranking[rival, first])))
+    clauses = [f"{rival} is better than {first} in {listed(own)}" for rival, own in grouped(places).items()]
     return [f"By that figure, {_in_turn(clauses)}."] if clauses else []
 
 
 def _with_scale(overall: Overall, line: str, second: str) -> list[str]:
     """The sentence on Fmax, and one more if Fmax as scored would mislead about a pair with the reference."""
-    first = overall.ranking.reference
     if len(overall.others) < 2:
-        return [
-            f"{line}. Some runs were stored without the rescaled Fmax, so this may only reflect the scale of scores."
-        ]
-    gaps: dict[str, tuple[float, RobustTest, RobustTest]] = {}
+        caution = "Some runs were stored without the rescaled Fmax, so this may only reflect the scale of scores."
+        return [f"{line}. {caution}"]
+    first, gaps = overall.ranking.reference, {}
     for label in overall.ranking.rivals:
-        scored, rescaled = (each.test(first, label) for each in overall.others.values())
-        if scored and rescaled and scored.conclusion != rescaled.conclusion:
-            gap = abs(scored.percent[0] - rescaled.percent[0])
-            gaps |= {label: (gap, scored, rescaled)} if gap > 100 * scored.margin else {}
+        scored, rescaled = (each[first, label] for each in overall.others.values())
+        gap = abs(scored.percent[0] - rescaled.percent[0])
+        if scored.conclusion != rescaled.conclusion and gap > 100 * scored.margin:
+            gaps[label] = gap
     if not gaps:
         return [f"{line}."]
-    label = second if second in gaps else max(gaps, key=lambda label: gaps[label][0])
-    scored, rescaled = gaps[label][1:]
+    label = second if second in gaps else max(gaps, key=gaps.__getitem__)
+    scored, rescaled = (each[first, label] for each in overall.others.values())
     before, after = (change_text(test).partition(" (")[0] for test in (scored, rescaled))
     if label == second:
         return [f"{line}; as scored it is {before}, and the scale of the scores is the cause."]
@@ -200,6 +184,19 @@ def _with_scale(overall: Overall, line: str, second: str) -> list[str]:
     after = "the two are practically equal" if rescaled.practically_equal else f"it is {after}"
     scale = f"As scored, the Fmax of {first} is {before} {link} that of {label}, but rescaled {after}"
     return [f"{line}.", f"{scale}: the scale of their scores is the cause."]
+
+
+def paralog_sentences(overall: Overall) -> list[str]:
+    """How much of a figure may come from close paralogs on both sides of a fold."""
+    shares = {each.name: share for each in overall.run_sets if (share := each.paralog_share)}
+    if not (texts := {name: f"{share:.0%}" if share >= 0.005 else "under 1%" for name, share in shares.items()}):
+        return []
+    first, kin = overall.run_sets[0], "homolog" if overall.is_cafa else "paralog"
+    line = f"{capitalised(next(iter(texts.values())))} of the test {first.genes} have a close {kin} in training"
+    if len(overall.organisms) > 1:
+        places = listed(f"{text} on {name}" for name, text in texts.items())
+        line = f"The share of test {first.genes} with a close {kin} in training is {places}"
+    return [line + f"; split=homology keeps {kin}s in one fold" * (first.shared.split.kind == "random") + "."]
 
 
 def undecided_note(tests: Iterable[tuple[str, RobustTest]]) -> str:
@@ -225,10 +222,7 @@ def undecided_note(tests: Iterable[tuple[str, RobustTest]]) -> str:
 
 def caveats(ranked: RankedRuns) -> list[str]:
     """Each once, with the run sets that it holds for unless it holds for all."""
-    places: dict[str, list[str]] = {}
-    for run_set in ranked.run_sets:
-        for caveat in _caveats(run_set, ranked):
-            places.setdefault(caveat, []).append(run_set.title)
+    places = grouped((caveat, run_set.title) for run_set in ranked.run_sets for caveat in _caveats(run_set, ranked))
     everywhere = len(ranked.run_sets)
     return [text if len(own) == everywhere else f"{capitalised(listed(own))}: {text}" for text, own in places.items()]
 
@@ -238,7 +232,7 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
     if run_set.seeds:
         value = "figure" if run_set.is_cafa else "term's value"
         found.insert(0, f"Each {value} is its mean over seeds {listed(run_set.seeds)}, and is tested once.")
-    scored = [branch.name for branch in ranked.branches if branch.run_set is run_set]
+    scored = [branch.name for branch in ranked.by_run_set.get(run_set, ())]
     if unscored := listed(branch for branch in run_set.branches if branch not in scored):
         found.append(f"No {'figure' if run_set.is_cafa else 'term'} of {unscored} has a value in every run.")
     overalls = [overall for overall in ranked.overalls if run_set in overall.run_sets]
@@ -251,7 +245,7 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
         found.append(
             f"Runs tagged {LEAK_TAG} built their task matrix from test labels too. They are not fair estimates."
         )
-    if not run_set.is_cafa and any(run_set.stored(branch, "families") is None for branch in run_set.branches):
+    if not run_set.is_cafa and any(branch.families is None for branch in ranked.by_run_set.get(run_set, ())):
         found.append(
             "These runs were stored without their terms' families, so no robust verdict is possible without a rerun "
             "of one of them (with split.pooling=pooled, if they were pooled). Wilcoxon's p overstates the certainty."
@@ -265,14 +259,9 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
 
 
 def _picked_on_test_folds(run_set: RunSet) -> list[str]:
-    variants: dict[str, list[Result]] = {}
-    for label, result in run_set.runs.items():
-        is_file = result.description.method.name == SCORED_FILE
-        if label not in run_set.baselines and not (result.description.tune or is_file):
-            variants.setdefault(result.description.method.name, []).append(result)
-    found = []
-    for name, results in variants.items():
-        runs = [result.description for result in results]
+    rows = (result.description for label, result in run_set.runs.items() if label not in run_set.baselines)
+    found, variants = [], grouped((r.method.name, r) for r in rows if not r.tune and r.method.name != SCORED_FILE)
+    for name, runs in variants.items():
         if all((r.method, r.measure, r.encoder) == (runs[0].method, runs[0].measure, runs[0].encoder) for r in runs):
             continue
         options = [run.method.options for run in runs]

@@ -26,10 +26,10 @@ def terminal_blocks(ranked: RankedRuns) -> list[str | Table]:
 def _cafa_figures(overall: Overall) -> list[Table]:
     """The table that papers print: each run's figures in each branch."""
     tables = []
-    for each in (overall.organisms or [overall]) if overall.is_cafa else ():
+    for each in overall.organisms if overall.is_cafa else ():
         metrics = [ranking.metric for ranking in each.rankings]
         rows = [
-            [label, *(" ".join(value_text(b.outcome(label).summary[m]) for m in metrics) for b in each.branches)]
+            [label, *(" ".join(value_text(b.outcomes[label].summary[m]) for m in metrics) for b in each.branches)]
             for label in each.shown_labels(_MOST_ROWS)
         ]
         header = ["run", *(f"{branch.name} ({branch.count('targets'):,})" for branch in each.branches)]
@@ -40,14 +40,13 @@ def _cafa_figures(overall: Overall) -> list[Table]:
 def _ranking(overall: Overall) -> Table:
     ranking, records = overall.ranking, []
     fmax = None if overall.is_cafa else next(iter(overall.rankings[1:]), None)
+    reference = "focus" if ranking.focus else "best"
     for label in overall.shown_labels(_MOST_ROWS):
         record = {"run": label, metric_title(ranking.metric): value_text(ranking.estimates[label].value)}
         if ranking.rivals:
-            test = ranking.test(label, ranking.reference)
-            record[f"against the {'focus' if ranking.focus else 'best'}"] = percent_text(test) if test else ""
-            record["verdict"] = (
-                test.conclusion.replace(" to tell", "") if test else "focus" if ranking.focus else "best"
-            )
+            test = ranking.standing(label)
+            record[f"against the {reference}"] = percent_text(test) if test else ""
+            record["verdict"] = test.conclusion.replace(" to tell", "") if test else reference
         records.append(record | ({"Fmax": value_text(fmax.estimates[label].value)} if fmax else {}))
     more = f", {_MOST_ROWS} of {len(ranking.labels)} runs" * (len(ranking.labels) > _MOST_ROWS)
     size = "the mean over the branches" if overall.is_cafa and len(overall.branches) > 1 else overall.size

@@ -11,16 +11,14 @@ from ...evaluation.results.description import LEAK_TAG, RunDescription
 from ...evaluation.results.result import BranchResult, Result, finite_or_none
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...evaluation.tasks import group_key
-from ...stats.paired_tests import MARGIN, resampled_estimate
-from ...stats.rankings import Contrast
-from ..ranking.breakdowns import BREAKDOWNS, parts_of
+from ...stats.paired_tests import MARGIN, GeneSamples, RobustTest
 from ..ranking.paired_runs import RunSet
-from ..ranking.paralogs import paralog_sentences
-from ..ranking.rankings import Criteria, Ranked, RankedRuns, rank_runs
-from ..tabular.data_tables import other_columns, pair_row, size_columns
+from ..ranking.parts import BREAKDOWNS, parts_of
+from ..ranking.rankings import Criteria, Ranked, RankedRuns
+from ..tabular.data_tables import SIZE_COLUMNS, other_columns, pair_row
 from ..tabular.tables import Table
 from .differences import percent_text
-from .sentences import headline, other_sentences, part_sentences
+from .sentences import headline, other_sentences, paralog_sentences, part_sentences
 from .words import capitalised, metric_title, p_text, value_text
 
 _COUNTS = ["pairs", "mean_difference", "p_value", "wins", "ties", "losses", "effect_size"]
@@ -39,40 +37,29 @@ def with_baseline(result: Result) -> RankedRuns:
         for label, run in runs.items():
             branches = {name: replace(run.branches[name], scores=None) for name in result.branches}
             runs[label] = replace(run, branches=branches, baseline=None)
-        sources = {label: [run] for label, run in runs.items()}
-        run_set = RunSet(
-            title=result.description.data.name, metric=result.description.main_metric, runs=runs, sources=sources
-        )
-        _ranked[result] = rank_runs([run_set], Criteria(result.label, result.run.get("margin", MARGIN)))
+        run_set = RunSet(metric=result.description.main_metric, runs=runs, sources={k: [r] for k, r in runs.items()})
+        _ranked[result] = RankedRuns([run_set], Criteria(result.label, result.run.get("margin", MARGIN)))
     return _ranked[result]
 
 
-def _contrast(ranked: Ranked) -> Contrast:
-    return next(iter(ranked.ranking.contrasts.values()))
-
-
-def overall_against_baseline(result: Result) -> Contrast | None:
-    overalls = with_baseline(result).overalls if result.baseline else []
-    return _contrast(overalls[0]) if overalls else None
+def overall_against_baseline(result: Result) -> RobustTest | None:
+    return next((test for each in with_baseline(result).overalls for test in each.ranking.tests.values()), None)
 
 
 def gene_intervals(branch: BranchResult) -> dict[str, list[float]]:
     """The 95% interval of each metric that was resampled over the genes, such as Fmax."""
-    defined = [name for name in branch.resamples if branch.summary[name] is not None]
-    protocol = branch.description.protocol if branch.description else "paper"
-    estimates = {
-        name: resampled_estimate(branch.summary[name], branch.resamples[name], protocol)[0] for name in defined
-    }
+    defined = {k: (branch.summary[k], own) for k, own in branch.resamples.items() if branch.summary[k] is not None}
+    estimates = GeneSamples(defined, branch.description.protocol if branch.description else "paper").estimates()
     return {name: [each.ci_low, each.ci_high] for name, each in estimates.items() if each.has_interval}
 
 
 def _columns(run: RunDescription) -> list[str]:
     last = "smin" if run.protocol == "cafa" else "fmax_rescaled"
-    return [*_COUNTS, *_TESTED, *other_columns("fmax", None), *size_columns(None), *other_columns(last, None)]
+    return [*_COUNTS, *_TESTED, *other_columns("fmax"), *SIZE_COLUMNS, *other_columns(last)]
 
 
 def _record(baseline: Result, branch: str, group: str, ranked: Ranked | None) -> dict[str, Any]:
-    row = pair_row(ranked, _contrast(ranked)) if ranked else _UNTESTED
+    row = pair_row(ranked, *ranked.ranking.tests) if ranked else _UNTESTED
     place = {"branch": branch, "group": group, "baseline": baseline.description.method.name}
     return place | {key: row.get(key) for key in _columns(baseline.description)}
 
@@ -143,10 +130,8 @@ def breakdown_tables(result: Result) -> list[Table]:
             for part in (part for part in parts_of(branch, by) if result.label in part.values):
                 cell = f"{value_text(part.values[result.label])} ({part.targets:,})"
                 rows.setdefault(part.name, {by: part.name})[branch.name] = cell
-        tables += (
-            [Table.of_records(list(rows.values()), f"{capitalised(metric)} (targets) by {subject}:")] if rows else []
-        )
-    return tables
+        tables.append(Table.of_records(list(rows.values()), f"{capitalised(metric)} (targets) by {subject}:"))
+    return [table for table in tables if table.rows]
 
 
 def tests_table(result: Result) -> Table | None:
@@ -155,8 +140,8 @@ def tests_table(result: Result) -> Table | None:
         return None
     records = []
     for branch in with_baseline(result).branches:
-        test, ranks = _contrast(branch).robust, _contrast(branch).signed_rank
+        ((pair, test),) = branch.ranking.tests.items()
         record = {"branch": branch.name, f"{metric_title(branch.metric)} (95% interval)": percent_text(test)}
-        record |= {"verdict": test.conclusion}
-        records.append(record | {"p": p_text(test.p_value)} | ({"Wilcoxon p": p_text(ranks.p_value)} if ranks else {}))
+        record |= {"verdict": test.conclusion, "p": p_text(test.p_value)}
+        records.append(record if branch.is_cafa else record | {"Wilcoxon p": p_text(branch.ranking.wilcoxon_p(*pair))})
     return Table.of_records(records, f"Against {result.baseline.label}:") if records else None

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from typing import TypeVar
 
+Key = TypeVar("Key", bound=Hashable)
+Item = TypeVar("Item")
 _METRICS = {
     "auprc": "AUPRC",
     "auprc_trapezoid": "trapezoid AUPRC",
@@ -30,6 +33,14 @@ def group_title(group: str) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
+
+
+def grouped(pairs: Iterable[tuple[Key, Item]]) -> dict[Key, list[Item]]:
+    """The items of each key, in the order in which they came."""
+    groups: dict[Key, list[Item]] = {}
+    for key, item in pairs:
+        groups.setdefault(key, []).append(item)
+    return groups
 
 
 def listed(names: Iterable[object], most: int | None = None, link: str = "and") -> str:
