@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from copy import copy
+from dataclasses import replace
 from itertools import groupby
 from numbers import Real
 from os import PathLike
@@ -16,7 +17,7 @@ from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
 from .folders.comparison_folder import named_figures, write_report
 from .ranking.paired_runs import row_named, run_sets_of
-from .ranking.rankings import Criteria, RankedRuns
+from .ranking.rankings import RankedRuns
 from .tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
 from .text.sentences import verdict_text
 from .text.words import counted, listed
@@ -164,4 +165,4 @@ def compare(
             raise InputError(f"'{result.name}' has no {kind} '{metric}'. Valid choices: {', '.join(available)}.")
     run_sets = run_sets_of(results, metric, strict=strict, baselines=baselines)
     focus = None if focus in (None, "") else row_named(str(focus), run_sets, "focus")
-    return Comparison(RankedRuns(run_sets, Criteria(focus, margin), failures))
+    return Comparison(RankedRuns([replace(each, focus=focus, margin=margin) for each in run_sets], failures))

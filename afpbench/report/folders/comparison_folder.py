@@ -74,7 +74,7 @@ def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:
     labels = [] if isinstance(pair, str) else [row_named(name, ranked.run_sets, "run in pair") for name in pair]
     if pair and not len(labels) == len(set(labels)) == 2:
         raise InputError("pair must name two runs, as in pair=mtlp-diss3,lp.")
-    focus = ranked.criteria.focus
+    focus = ranked.focus
     if labels and focus and focus not in labels:
         raise InputError(f"pair must include the focus, {focus}, since only its pairs are tested.")
     return sorted(labels, key=lambda label: label != focus)
@@ -122,6 +122,6 @@ def _manifest(ranked: RankedRuns) -> str:
         for run_set in ranked.run_sets
     }
     firsts = {title: {label: runs[0] for label, runs in rows.items()} for title, rows in sources.items()}
-    summary = {"format": FORMAT, "metric": ranked.run_sets[0].metric, **vars(ranked.criteria)}
+    summary = {"format": FORMAT, "metric": ranked.run_sets[0].metric, "focus": ranked.focus, "margin": ranked.margin}
     summary |= {"verdict": verdict_text(ranked), "failures": ranked.failures}
     return json.dumps(summary | {"runs": firsts, "sources": sources}, indent=1) + "\n"

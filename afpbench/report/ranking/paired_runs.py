@@ -13,6 +13,7 @@ from ...errors import InputError, require_choice
 from ...evaluation.results.description import LEAK_TAG, RunDescription
 from ...evaluation.results.identity import differences, method_differences
 from ...evaluation.results.result import BranchResult, Result
+from ...stats.paired_tests import MARGIN
 from ..text.words import Item, listed
 from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
 
@@ -39,6 +40,9 @@ class RunSet:
     notes: Sequence[str] = ()
     #: What sets it apart from the organism's other run sets, as in " (random split)".
     variant: str = ""
+    #: Whose pairs are tested, and within which share two rows are practically equal.
+    focus: str | None = None
+    margin: float = MARGIN
 
     def __repr__(self) -> str:
         return f"<RunSet {self.title[:80]!r}: {len(self.runs)} runs>"
@@ -145,13 +149,13 @@ def row_named(name: str, run_sets: Sequence[RunSet], option: str) -> str:
     return found[0]
 
 
-def organisms_together(run_sets: Sequence[RunSet], focus: str | None) -> list[list[RunSet]]:
+def organisms_together(run_sets: Sequence[RunSet]) -> list[list[RunSet]]:
     """The run sets that share an overall verdict: different organisms, with one protocol and mostly the same rows."""
 
     def protocol(run_set: RunSet) -> list[object]:
         run, choice = run_set.shared, run_set.shared.metric(run_set.metric)
         kind = run.protocol, run.split.kind, run.split.pooling, run.data.name.endswith("-shuffled")
-        return [kind, run_set.variant, focus in run_set.runs, choice and (choice.options, choice.code)]
+        return [kind, run_set.variant, run_set.focus in run_set.runs, choice and (choice.options, choice.code)]
 
     def belong_together(one: RunSet, other: RunSet) -> bool:
         labels = [[each.shared.data.fingerprints[part] for part in ("genes", "annotations")] for each in (one, other)]

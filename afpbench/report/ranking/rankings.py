@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -21,14 +20,6 @@ from .paired_runs import RunSet, organisms_together
 MOST_RUNS = 20
 
 
-@dataclass(frozen=True)
-class Criteria:
-    """Whose pairs are tested, and within which share two runs are practically equal."""
-
-    focus: str | None
-    margin: float
-
-
 class Ranked:
     """Rows ranked on one or more branches.
 
@@ -37,8 +28,8 @@ class Ranked:
 
     group = "all"
 
-    def __init__(self, criteria: Criteria, branches: list[RankedBranch], labels: list[str]):
-        self.criteria, self.branches, self.labels = criteria, branches, labels
+    def __init__(self, branches: list[RankedBranch], labels: list[str]):
+        self.branches, self.labels = branches, labels
         self.by_run_set = grouped((branch.run_set, branch) for branch in branches)
         self.run_sets = list(self.by_run_set)
         self.metric, self.is_cafa = self.run_sets[0].metric, self.run_sets[0].is_cafa
@@ -106,9 +97,8 @@ class Ranked:
         return not (is_missing or any(metric in run_set.unlike_metrics for run_set in self.run_sets))
 
     def _ranked(self, metric: str, rows: TermValues | GeneSamples) -> Ranking:
-        unknown = MetricChoice(name=metric, options={}, higher_is_better=True, per_term=True)
-        choice = self.run_sets[0].shared.metric(metric) or unknown
-        return Ranking(choice, rows, self.criteria.focus, self.criteria.margin)
+        first, unknown = self.run_sets[0], MetricChoice(name=metric, options={}, higher_is_better=True, per_term=True)
+        return Ranking(first.shared.metric(metric) or unknown, rows, first.focus, first.margin)
 
     def _by_genes(self, metric: str) -> Ranking:
         """By the mean of each row's branches. The branches share their samples."""
@@ -139,9 +129,9 @@ class Ranked:
 class RankedBranch(Ranked):
     """One branch of a run set, or one of its size groups."""
 
-    def __init__(self, criteria: Criteria, run_set: RunSet, name: str, group: str = "all"):
+    def __init__(self, run_set: RunSet, name: str, group: str = "all"):
         self.run_set, self.name, self.group, self.outcomes = run_set, name, group, run_set.on(name)
-        super().__init__(criteria, [self], list(self.outcomes))
+        super().__init__([self], list(self.outcomes))
         #: Any row's outcome, for the terms and counts that all have in common.
         self.shared: BranchResult = self.outcomes[self.labels[0]]
         #: Under CAFA's protocol a term's figure is its AUPRC, which decides nothing.
@@ -154,7 +144,7 @@ class RankedBranch(Ranked):
     @cached_property
     def size_groups(self) -> list[RankedBranch]:
         names = [] if self.is_cafa else [group for group in self.run_set.shared.tasks.size_groups if group != "all"]
-        groups = (RankedBranch(self.criteria, self.run_set, self.name, group) for group in names)
+        groups = (RankedBranch(self.run_set, self.name, group) for group in names)
         return [group for group in groups if len(group.scored)]
 
     @property
@@ -195,7 +185,7 @@ class Overall(Ranked):
     @cached_property
     def organisms(self) -> list[Overall]:
         """The same for each organism alone."""
-        alone = [Overall(self.criteria, own, self.labels) for own in self.by_run_set.values()]
+        alone = [Overall(own, self.labels) for own in self.by_run_set.values()]
         return alone if len(alone) > 1 else [self]
 
     @property
@@ -231,27 +221,32 @@ class Overall(Ranked):
 class RankedRuns:
     """All the rankings of a comparison. `failures` are the runs that failed, each with its cause."""
 
-    def __init__(self, run_sets: Sequence[RunSet], criteria: Criteria, failures: Sequence[str] = ()):
-        self.run_sets, self.criteria, self.failures = run_sets, criteria, failures
-        found = (RankedBranch(criteria, run_set, name) for run_set in run_sets for name in run_set.branches)
+    def __init__(self, run_sets: Sequence[RunSet], failures: Sequence[str] = ()):
+        self.run_sets, self.failures, self.focus, self.margin = (
+            run_sets,
+            failures,
+            run_sets[0].focus,
+            run_sets[0].margin,
+        )
+        found = (RankedBranch(run_set, name) for run_set in run_sets for name in run_set.branches)
         self.branches = [b for b in found if (b.has_figure(b.metric) if b.is_cafa else len(b.scored))]
         self.with_size_groups = [each for branch in self.branches for each in (branch, *branch.size_groups)]
         #: Of the run sets that have anything to rank.
         self.by_run_set = grouped((branch.run_set, branch) for branch in self.branches)
         self.overalls: list[Overall] = []
-        for together in organisms_together(run_sets, criteria.focus):
-            self.overalls += _overalls([branch for branch in self.branches if branch.run_set in together], criteria)
+        for together in organisms_together(run_sets):
+            self.overalls += _overalls([branch for branch in self.branches if branch.run_set in together], self.focus)
 
     def overall_of(self, run_set: RunSet) -> Overall:
         return next(overall for overall in self.overalls if run_set in overall.run_sets)
 
 
-def _overalls(branches: list[RankedBranch], criteria: Criteria) -> list[Overall]:
+def _overalls(branches: list[RankedBranch], focus: str | None) -> list[Overall]:
     """Of the rows that have every branch; failing that, of the branches that have every row, or of each alone."""
     labels = list(dict.fromkeys(label for branch in branches for label in branch.labels))
     complete = [label for label in labels if all(label in branch.labels for branch in branches)]
-    if len(complete) > 1 and (criteria.focus in complete or criteria.focus not in labels):
-        return [Overall(criteria, branches, complete)]
+    if len(complete) > 1 and (focus in complete or focus not in labels):
+        return [Overall(branches, complete)]
     if common := [branch for branch in branches if len(branch.labels) == len(labels)]:
-        return [Overall(criteria, common, labels)]
-    return [Overall(criteria, [branch], branch.labels) for branch in branches]
+        return [Overall(common, labels)]
+    return [Overall([branch], branch.labels) for branch in branches]

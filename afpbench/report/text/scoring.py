@@ -15,7 +15,7 @@ from .words import metric_title, option_text
 def scoring_pieces(ranked: RankedRuns) -> Iterator[Piece]:
     by_terms = [branch for branch in ranked.branches if not branch.run_set.is_cafa]
     by_proteins = [branch for branch in ranked.branches if branch.run_set.is_cafa]
-    focus = ranked.criteria.focus
+    focus = ranked.focus
     pairs = f"the comparisons with {focus}" if focus else "all pairs"
     if by_terms:
         yield from _paper_metrics(by_terms)
@@ -25,7 +25,7 @@ def scoring_pieces(ranked: RankedRuns) -> Iterator[Piece]:
         yield from _cafa_tests(by_proteins, pairs) if _has_tests(by_proteins) else ()
     yield "Organisms were weighted equally. " * any(len(overall.organisms) > 1 for overall in ranked.overalls)
     if _has_tests(ranked.branches):
-        yield level_sentence(ranked.criteria.margin)
+        yield level_sentence(ranked.margin)
 
 
 def level_sentence(margin: float) -> str:

@@ -14,7 +14,7 @@ from ...evaluation.tasks import group_key
 from ...stats.paired_tests import MARGIN, GeneSamples, RobustTest
 from ..ranking.paired_runs import RunSet
 from ..ranking.parts import BREAKDOWNS, parts_of
-from ..ranking.rankings import Criteria, Ranked, RankedRuns
+from ..ranking.rankings import Ranked, RankedRuns
 from ..tabular.data_tables import SIZE_COLUMNS, other_columns, pair_row
 from ..tabular.tables import Table
 from .differences import percent_text
@@ -37,8 +37,10 @@ def with_baseline(result: Result) -> RankedRuns:
         for label, run in runs.items():
             branches = {name: replace(run.branches[name], scores=None) for name in result.branches}
             runs[label] = replace(run, branches=branches, baseline=None)
-        run_set = RunSet(metric=result.description.main_metric, runs=runs, sources={k: [r] for k, r in runs.items()})
-        _ranked[result] = RankedRuns([run_set], Criteria(result.label, result.run.get("margin", MARGIN)))
+        sources = {label: [run] for label, run in runs.items()}
+        metric, margin = result.description.main_metric, result.run.get("margin", MARGIN)
+        run_set = RunSet(metric=metric, runs=runs, sources=sources, focus=result.label, margin=margin)
+        _ranked[result] = RankedRuns([run_set])
     return _ranked[result]
 
 
