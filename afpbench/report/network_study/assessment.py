@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import lazy_pandas as pd
+from ...evaluation.results.result import Result
 from ..folders.output_folder import OutputFolder
 from ..tabular.tables import Table
 from ..text.references import paper_files
 from ..text.words import counted
-from .gains import Findings, Gain, TermGain, overall_gains
+from .gains import Gain, TermGain, overall_gains
 from .page import gain_plots, methods_of, networks_page, results_of
 from .sentences import answer
 
@@ -28,7 +29,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class NetworkAssessment(Findings):
+class NetworkAssessment:
     """What each network adds to the others, for one method. `compare_networks` returns it.
 
     Attributes:
@@ -50,6 +51,19 @@ class NetworkAssessment(Findings):
         'better'
     """
 
+    title: str
+    genes: int
+    notes: Sequence[str]
+    warnings: Sequence[str]
+    full: Result
+    #: For each added network that lost edges: how many it kept, and how many it had.
+    kept_edges: Mapping[str, tuple[int, int]]
+    #: Over all branches first, and each branch's in that order: from the largest gain down.
+    gains: Sequence[Gain]
+    top_terms: Sequence[TermGain]
+    #: The networks that the user added or named, which the answer starts with.
+    asked: Sequence[str]
+
     def __repr__(self) -> str:
         return f"<NetworkAssessment of {counted(len(overall_gains(self.gains)), 'network')}: {self.title}>"
 
@@ -65,7 +79,7 @@ class NetworkAssessment(Findings):
     @property
     def terms(self) -> pd.DataFrame:
         """The rows of network_terms.tsv: for each network, the ten terms that gain most."""
-        return _terms_table(self.top_terms).frame()
+        return Table(TermGain._fields, self.top_terms).frame()
 
     def figure(self) -> Figure:
         """Each network's gain with its 95% interval, by branch."""
@@ -93,7 +107,7 @@ class NetworkAssessment(Findings):
         files: dict[str, str | bytes] = {
             "networks.json": json.dumps({"format": FORMAT, "verdict": self.verdict, "notes": self.notes}, indent=1),
             "networks.tsv": Table.of_records(list(map(_row, self.gains))).tsv(),
-            "network_terms.tsv": _terms_table(self.top_terms).tsv(),
+            "network_terms.tsv": Table(TermGain._fields, self.top_terms).tsv(),
             "report.html": networks_page(self, failures),
             f"networks.{figure_format}": rendered(self.figure(), figure_format),
             **paper_files(methods_of(self), [results_of(self)]),
@@ -123,7 +137,3 @@ def _row(gain: Gain) -> dict[str, Any]:
         "covered_ci_high": covered.ci_high,
         "covered_gain_percent": covered.percent[0],
     }
-
-
-def _terms_table(terms: Sequence[TermGain]) -> Table:
-    return Table(TermGain._fields, terms)

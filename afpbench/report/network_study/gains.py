@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from ...evaluation.results.result import Result
 from ...stats.paired_tests import RobustTest, TermValues
+from ..text.words import grouped
 
 #: What stands for the branch where the terms of all branches are taken together.
 ALL_BRANCHES = "all"
@@ -61,24 +61,6 @@ class TermGain(NamedTuple):
     auprc_without: float
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Findings:
-    """All that a study found, from which its tables and sentences are made."""
-
-    title: str
-    genes: int
-    notes: Sequence[str]
-    warnings: Sequence[str]
-    full: Result
-    #: For each added network that lost edges: how many it kept, and how many it had.
-    kept_edges: Mapping[str, tuple[int, int]]
-    #: Over all branches first, and each branch's in that order: from the largest gain down.
-    gains: Sequence[Gain]
-    top_terms: Sequence[TermGain]
-    #: The networks that the user added or named, which the answer starts with.
-    asked: Sequence[str]
-
-
 def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> list[Gain]:
     """Over all branches if there are several, then by branch. Within each, p is corrected for all the networks."""
     branches = [name for name, branch in full.branches.items() if branch.terms]
@@ -99,8 +81,7 @@ def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> li
 
 
 def by_branch(gains: Sequence[Gain]) -> dict[str, list[Gain]]:
-    groups = groupby(gains, lambda gain: gain.branch)
-    return {"all terms" if branch == ALL_BRANCHES else branch: list(own) for branch, own in groups}
+    return grouped(("all terms" if gain.branch == ALL_BRANCHES else gain.branch, gain) for gain in gains)
 
 
 def overall_gains(gains: Sequence[Gain]) -> list[Gain]:
@@ -108,10 +89,8 @@ def overall_gains(gains: Sequence[Gain]) -> list[Gain]:
 
 
 def _auprc(result: Result, branches: Sequence[str], covered_by: str = "") -> np.ndarray:
-    parts = [result.branches[name] for name in branches]
-    if covered_by:
-        return np.concatenate([part.subsets[f"covered by {covered_by}"].auprc for part in parts])
-    return np.concatenate([part.per_term["auprc"] for part in parts])
+    parts, subset = (result.branches[name] for name in branches), f"covered by {covered_by}"
+    return np.concatenate([part.subsets[subset].auprc if covered_by else part.per_term["auprc"] for part in parts])
 
 
 def top_terms(full: Result, network: NetworkRuns) -> list[TermGain]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ..pages.intervals import interval_plots
 from ..pages.templates import render
@@ -11,18 +12,21 @@ from ..tabular.layouts import as_layout
 from ..tabular.tables import Table
 from ..text.differences import percent_text
 from ..text.methods import design_pieces
-from ..text.references import Piece, as_text, cited, references_in
+from ..text.references import Piece, cited, numbered
 from ..text.scoring import level_sentence, sign_flip_pieces
 from ..text.sentences import place_in_paper, undecided_note
 from ..text.verdicts import with_baseline
-from ..text.words import capitalised, listed, p_text, value_text
-from .gains import Findings, Gain, by_branch, overall_gains
+from ..text.words import capitalised, grouped, listed, p_text, value_text
+from .gains import Gain, by_branch, overall_gains
 from .sentences import answer, effect_word, leading
 
+if TYPE_CHECKING:
+    from .assessment import NetworkAssessment
 
-def setting_text(findings: Findings) -> str:
-    branch, (first, *_) = next(iter(by_branch(findings.gains).items()))
-    return f"{findings.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
+
+def setting_text(study: NetworkAssessment) -> str:
+    branch, (first, *_) = next(iter(by_branch(study.gains).items()))
+    return f"{study.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
 
 
 def gains_table(gains: Sequence[Gain], title: str, *, detailed: bool = False) -> Table:
@@ -41,58 +45,51 @@ def gain_plots(gains: Sequence[Gain]) -> Plots:
     return {name: {gain.short_name: gain.test for gain in own} for name, own in by_branch(gains).items()}
 
 
-def methods_of(findings: Findings) -> list[Piece]:
+def methods_of(study: NetworkAssessment) -> list[Piece]:
     return [
-        *design_pieces(with_baseline(findings.full)),
+        *design_pieces(with_baseline(study.full)),
         "A network's gain was the mean AUPRC over terms",
         cited("Saito and Rehmsmeier 2015"),
         " with all networks minus that with all but this one, on the same genes, terms and folds. ",
         *(
             f"Of the {edges:,} edges of {name}, the {kept:,} between the dataset's genes were used. "
-            for name, (kept, edges) in findings.kept_edges.items()
+            for name, (kept, edges) in study.kept_edges.items()
         ),
         *sign_flip_pieces("the networks"),
-        level_sentence(findings.gains[0].test.margin),
+        level_sentence(study.gains[0].test.margin),
     ]
 
 
-def results_of(findings: Findings) -> str:
-    ranked = with_baseline(findings.full)
+def results_of(study: NetworkAssessment) -> str:
+    ranked = with_baseline(study.full)
     overall, run_set = ranked.overalls[0], ranked.run_sets[0]
     return (
         f"On {place_in_paper(run_set, overall.title)}, {run_set.shared.method.name} with all networks reaches a mean "
-        f"AUPRC of {value_text(findings.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
-        f"{' '.join(answer(findings.gains, findings.asked))} Ranges are 95% intervals."
+        f"AUPRC of {value_text(study.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
+        f"{' '.join(answer(study.gains, study.asked))} Ranges are 95% intervals."
     )
 
 
-def networks_page(findings: Findings, failures: Sequence[str]) -> str:
-    gains, methods = findings.gains, methods_of(findings)
-    overall = overall_gains(gains)
-    first = leading(overall, findings.asked)
-    terms = []
-    for gain in (*first, *(gain for gain in overall if gain not in first)):
-        rows = [
-            [term.name, term.term, term.branch, term.genes, value_text(term.auprc_without), value_text(term.auprc_with)]
-            for term in findings.top_terms
-            if term.network == gain.network
-        ]
-        header = ["term", "identifier", "branch", "genes", "AUPRC without", "with"]
-        terms.append((as_layout(Table(header, rows, gain.short_name)), gain in first))
+def networks_page(study: NetworkAssessment, failures: Sequence[str]) -> str:
+    gains, overall = study.gains, overall_gains(study.gains)
+    first, header = leading(overall, study.asked), ["term", "identifier", "branch", "genes", "AUPRC without", "with"]
+    rows = grouped(
+        (t.network, [t.name, t.term, t.branch, t.genes, value_text(t.auprc_without), value_text(t.auprc_with)])
+        for t in study.top_terms
+    )
+    listing = (gain for gain in dict.fromkeys([*first, *overall]) if gain.network in rows)
+    renamed = (gain for gain in overall if not gain.network.endswith(gain.short_name))
     return render(
         "network_study/networks.html.jinja",
-        findings=findings,
-        answer=answer(gains, findings.asked),
-        setting=setting_text(findings),
-        data=with_baseline(findings.full).run_sets[0].description,
+        study=study,
+        answer=answer(gains, study.asked),
+        setting=setting_text(study),
+        data=with_baseline(study.full).run_sets[0].description,
         failures=failures,
         plots=interval_plots(gain_plots(gains)),
         undecided=undecided_note((name, gain.test) for name, own in by_branch(gains).items() for gain in own),
         tables=[as_layout(gains_table(own, capitalised(n), detailed=True)) for n, own in by_branch(gains).items()],
-        full_names=listed(
-            f"{gain.short_name} is {gain.network}" for gain in overall if not gain.network.endswith(gain.short_name)
-        ),
-        terms=terms,
-        methods=as_text(methods),
-        references=references_in(methods),
+        full_names=listed(f"{gain.short_name} is {gain.network}" for gain in renamed),
+        terms=[(as_layout(Table(header, rows[gain.network], gain.short_name)), gain in first) for gain in listing],
+        methods=numbered(methods_of(study)),
     )

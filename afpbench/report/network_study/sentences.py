@@ -7,10 +7,18 @@ from collections.abc import Sequence
 
 from ...stats.paired_tests import RobustTest
 from ..text.differences import percent_text
-from ..text.words import counted, listed
+from ..text.words import counted, grouped, listed
 from .gains import Gain, overall_gains
 
 _MOST_SENTENCES = 3
+#: For each effect in a table, what a sentence says of one network and of several.
+_VERBS = {
+    "helps": ("helps", "help"),
+    "harms": ("does harm", "do harm"),
+    "negligible": ("makes no practical difference", "make no practical difference"),
+    "not shown": ("is not shown to matter", "are not shown to matter"),
+    "cannot tell": ("cannot be tested", "cannot be tested"),
+}
 
 
 def effect_word(test: RobustTest) -> str:
@@ -34,7 +42,7 @@ def answer(gains: Sequence[Gain], asked: Sequence[str]) -> list[str]:
         parts = [_effect(gain, len(overall)), _caution(gain), _on_covered(gain), _disagreement(gain, by_branch)]
         sentences.append(" ".join(filter(None, parts)))
     if others := [gain for gain in overall if gain not in first]:
-        sentences.append(" ".join(filter(None, [_summary(others), _also_circular(others)])))
+        sentences.append(_summary(others))
     return sentences
 
 
@@ -58,41 +66,22 @@ def _caution(gain: Gain) -> str:
     return f"This may be circular: {gain.caution}." if gain.caution and gain.test.conclusion == "better" else ""
 
 
-def _also_circular(gains: Sequence[Gain]) -> str:
-    names = [gain.short_name for gain in gains if _caution(gain)]
-    return f"The gain from {listed(names, 3)} may be circular." if names else ""
-
-
 def _on_covered(gain: Gain) -> str:
     """Only where it differs from the change on all genes by more than the margin."""
-    if not abs(gain.on_covered.percent[0] - gain.test.percent[0]) > 100 * gain.test.margin:
-        return ""
-    return (
-        f"On the {counted(gain.covered_genes, 'gene')} that it covers, the change is {percent_text(gain.on_covered)}."
-    )
+    differs = abs(gain.on_covered.percent[0] - gain.test.percent[0]) > 100 * gain.test.margin
+    genes = counted(gain.covered_genes, "gene")
+    return f"On the {genes} that it covers, the change is {percent_text(gain.on_covered)}." if differs else ""
 
 
 def _disagreement(gain: Gain, by_branch: Sequence[Gain]) -> str:
     """Only where a branch shows an effect that the whole does not."""
-    effects = {
-        word: [each.branch for each in by_branch if effect_word(each.test) == word] for word in ("helps", "harms")
-    }
-    if not any(branches for word, branches in effects.items() if word != effect_word(gain.test)):
-        return ""
-    return f"It {' and '.join(f'{word} in {listed(branches)}' for word, branches in effects.items() if branches)}."
+    branches = grouped((effect_word(each.test), each.branch) for each in by_branch)
+    shown = {word: f"{word} in {listed(branches[word])}" for word in ("helps", "harms") if word in branches}
+    return f"It {listed(shown.values())}." if shown.keys() - {effect_word(gain.test)} else ""
 
 
 def _summary(others: Sequence[Gain]) -> str:
-    clauses = {
-        "helps": ("helps", "help"),
-        "harms": ("does harm", "do harm"),
-        "negligible": ("makes no practical difference", "make no practical difference"),
-        "not shown": ("is not shown to matter", "are not shown to matter"),
-        "cannot tell": ("cannot be tested", "cannot be tested"),
-    }
-    parts = [
-        f"{listed(names, 2)} {verbs[len(names) > 1]}"
-        for word, verbs in clauses.items()
-        if (names := [gain.short_name for gain in others if effect_word(gain.test) == word])
-    ]
-    return f"Of the rest, {'; '.join(parts)}."
+    names = grouped((effect_word(gain.test), gain.short_name) for gain in others)
+    parts = (f"{listed(own, 2)} {verbs[len(own) > 1]}" for word, verbs in _VERBS.items() if (own := names.get(word)))
+    circular = listed((gain.short_name for gain in others if _caution(gain)), 3)
+    return f"Of the rest, {'; '.join(parts)}." + (f" The gain from {circular} may be circular." if circular else "")

@@ -6,28 +6,18 @@ import json
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
 
 from ..text.words import listed
 
-
-@dataclass(frozen=True)
-class _Source:
-    #: Searched for in a network's type and name.
-    pattern: str
-    #: The evidence codes of the labels that can come from the same data.
-    codes: tuple[str, ...]
-    data: str
-
-
-_SOURCES = (
-    _Source(r"genetic", ("IGI", "HGI"), "genetic interactions"),
-    _Source(r"physical|ppi|interactome|biogrid|intact|huri|bioplex|y2h|experiment", ("IPI",), "physical interactions"),
-    _Source(r"expression", ("IEP", "HEP"), "expression data"),
-    _Source(r"domain|pfam|interpro|blast|homolog", ("IEA", "ISS", "ISO", "ISA", "ISM", "IBA"), "sequence similarity"),
-)
+#: For each kind of data: what a network's type or name then holds, and the evidence codes of labels from such data.
+_SOURCES = {
+    "genetic interactions": (r"genetic", ("IGI", "HGI")),
+    "physical interactions": (r"physical|ppi|interactome|biogrid|intact|huri|bioplex|y2h|experiment", ("IPI",)),
+    "expression data": (r"expression", ("IEP", "HEP")),
+    "sequence similarity": (r"domain|pfam|interpro|blast|homolog", ("IEA", "ISS", "ISO", "ISA", "ISM", "IBA")),
+}
 _CURATED = r"pathway|text.?mining|literature|database|reactome|kegg"
 # A network of STRING's that is not one of its channels has the combined score.
 _COMBINED = r"combined.?score|^score |^(?!.*(expression|string\.|\.protein\.)).*string"
@@ -52,13 +42,10 @@ def clean_comparisons(files: Sequence[Mapping[str, Any]], added: Sequence[str]) 
         listing = next((note for note in file["notes"] if note.startswith("other channels: ")), "")
         if channels := [name for name in listing.partition(": ")[2].split(", ") if re.search(_CLEAN_CHANNELS, name)]:
             option = f"channels:[{','.join(channels)}]"
+            note = f", read {file['file']} with {option}."
             if path := paths.get(file["file"]):
-                option = shlex.quote(f"organism.add=[{{path:{json.dumps(path, ensure_ascii=False)},{option}}}]")
-            notes.append(
-                f"For a clean comparison: {option}"
-                if path
-                else f"For a clean comparison, read {file['file']} with {option}."
-            )
+                note = ": " + shlex.quote(f"organism.add=[{{path:{json.dumps(path, ensure_ascii=False)},{option}}}]")
+            notes.append(f"For a clean comparison{note}")
     return notes
 
 
@@ -75,11 +62,11 @@ def shared_source_notes(
         return f"{sum(evidence[code] for code in found):,} labels ({', '.join(found)})" if found else ""
 
     notes, suspect = [], set[str]()
-    for source in _SOURCES:
-        if (networks := named(source.pattern)) and (labels := labels_with(source.codes)):
-            notes.append(f"{listed(networks, 3)} may share a source with {labels}, which rest on {source.data}.")
-            suspect.update(source.codes)
-    known = named("|".join([_CURATED, _COMBINED, *(source.pattern for source in _SOURCES)]))
+    for data, (pattern, codes) in _SOURCES.items():
+        if (networks := named(pattern)) and (labels := labels_with(codes)):
+            notes.append(f"{listed(networks, 3)} may share a source with {labels}, which rest on {data}.")
+            suspect.update(codes)
+    known = named("|".join([_CURATED, _COMBINED, *(pattern for pattern, _ in _SOURCES.values())]))
     unknown = [name for name in titles if name in added and name not in known]
     if unknown and (labels := labels_with(_INTERACTION_CODES)):
         notes.append(f"Any interactions in {listed(unknown, 3)} may share a source with {labels}.")

@@ -13,7 +13,7 @@ from ..tabular import layouts
 from ..tabular.tables import one_line
 from ..text import sentences
 from ..text.methods import methods_paragraph
-from ..text.references import as_text, references_in
+from ..text.references import numbered
 from .intervals import interval_plots
 from .page_data import branch_data
 from .templates import render
@@ -21,7 +21,6 @@ from .templates import render
 
 def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[RunSet, bytes]) -> str:
     """`drawings` has an SVG figure of each run set's swept options."""
-    paragraph = methods_paragraph(ranked)
     parts = [*((each.title, each) for each in ranked.overalls), *((each.name, each) for each in ranked.branches)]
     tests = ((place, test) for place, each in parts for test in each.ranking.tests.values())
     data = [
@@ -42,8 +41,7 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
         layouts=layouts,
         words=sentences,
         drawings=drawings,
-        methods=as_text(paragraph),
-        references=references_in(paragraph),
+        methods=numbered(methods_paragraph(ranked)),
         most_runs=MOST_RUNS,
         data=data,
     )

@@ -98,10 +98,11 @@ def references_in(paragraph: Sequence[Piece]) -> list[Reference]:
     return list(dict.fromkeys(work for piece in paragraph if not isinstance(piece, str) for work in piece))
 
 
-def as_text(paragraph: Sequence[Piece]) -> str:
-    numbers = {work: str(number) for number, work in enumerate(references_in(paragraph), 1)}
-    pieces = filter(None, paragraph)
-    return "".join(p if isinstance(p, str) else f" [{', '.join(numbers[work] for work in p)}]" for p in pieces).strip()
+def numbered(paragraph: Sequence[Piece]) -> tuple[str, list[Reference]]:
+    """As plain text that cites by number, and the works in that order."""
+    works, pieces = references_in(paragraph), filter(None, paragraph)
+    texts = (p if isinstance(p, str) else f" {[works.index(work) + 1 for work in p]}" for p in pieces)
+    return "".join(texts).strip(), works
 
 
 def as_latex(paragraph: Sequence[Piece]) -> str:
