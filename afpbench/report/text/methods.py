@@ -12,7 +12,7 @@ from ..ranking.paired_runs import SCORED_FILE, RunSet
 from ..ranking.rankings import RankedBranch, RankedRuns
 from .references import Piece, cited, data_references
 from .scoring import scoring_pieces
-from .words import counted, listed, option_text
+from .words import counted, grouped, listed, option_text
 
 _MOST_VALUES = 10
 
@@ -133,20 +133,17 @@ def _methods(runs: Sequence[RunDescription]) -> Iterator[Piece]:
         "encoder": [(run, run.encoder) for run in runs if run.encoder],
     }
     for kind, choices in kinds.items():
-        names = list(dict.fromkeys(choice.name for _, choice in choices))
-        for position, name in enumerate(names):
-            own = [(run, choice) for run, choice in choices if choice.name == name]
-            opening = f"The {kind}s were " if len(names) > 1 else f"The {kind} was "
-            yield (opening if not position else " and " if name == names[-1] else ", ") + name
+        by_name = grouped((choice.name, (run, choice)) for run, choice in choices)
+        for number, (name, own) in enumerate(by_name.items(), 1):
+            opening, is_last = f"The {kind}s were " if len(by_name) > 1 else f"The {kind} was ", number == len(by_name)
+            yield (opening if number == 1 else " and " if is_last else ", ") + name
             yield cited(max((choice.citation for _, choice in own), key=len))
-            yield _options(own) + (". " if name == names[-1] else "")
+            yield _options(own) + (". " if is_last else "")
     if any(run.encoder and run.encoder.name != "kmers" for run in runs):
         yield "The language model's weights were frozen, and it was shown no labels. It has seen the test sequences in "
         yield "pretraining, as far as its database held them. "
-    named = dict.fromkeys(
-        f"{run.label} is {run.method.name} {run.inputs_text}".strip() for run in runs if run.own_label
-    )
-    yield f"In the tables, {listed(named)}. " if named else ""
+    if named := [f"{run.label} is {run.method.name} {run.inputs_text}".strip() for run in runs if run.own_label]:
+        yield f"In the tables, {listed(dict.fromkeys(named))}. "
     yield from dict.fromkeys(_tuning(run) for run in runs if run.tune)
     nearness = {"embeddings": "the cosine of their embeddings", "hits": "bit score"}
     yield from dict.fromkeys(

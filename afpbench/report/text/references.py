@@ -68,12 +68,9 @@ def cited(citation: str) -> list[Reference]:
     if known or citation in ("", "afpbench"):
         return known
     key = f"cited{fingerprint(citation)[:8]}"
-    return [Reference(key, f"@misc{{{key},\n  key = {{{key}}},\n  note = {{{_bibtex_text(citation)}}},\n}}", citation)]
-
-
-def _bibtex_text(text: str) -> str:
-    """BibTeX counts braces even when they are escaped."""
-    return latex_text(text.replace("{", "(").replace("}", ")"))
+    # BibTeX counts braces even when they are escaped.
+    note = latex_text(citation.replace("{", "(").replace("}", ")"))
+    return [Reference(key, f"@misc{{{key},\n  key = {{{key}}},\n  note = {{{note}}},\n}}", citation)]
 
 
 def _known(citation: str) -> Reference | None:

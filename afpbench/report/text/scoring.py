@@ -9,20 +9,15 @@ from ...stats.sign_flips import EXTRA_VARIANCE, LEVEL
 from ..ranking.paired_runs import SCORED_FILE
 from ..ranking.rankings import RankedBranch, RankedRuns
 from .references import Piece, cited
-from .words import metric_title, option_text
+from .words import grouped, metric_title, option_text
 
 
 def scoring_pieces(ranked: RankedRuns) -> Iterator[Piece]:
-    by_terms = [branch for branch in ranked.branches if not branch.run_set.is_cafa]
-    by_proteins = [branch for branch in ranked.branches if branch.run_set.is_cafa]
-    focus = ranked.focus
-    pairs = f"the comparisons with {focus}" if focus else "all pairs"
-    if by_terms:
-        yield from _paper_metrics(by_terms)
-        yield from _paper_tests(by_terms, pairs) if _has_tests(by_terms) else ()
-    if by_proteins:
-        yield from _cafa_metrics(by_proteins)
-        yield from _cafa_tests(by_proteins, pairs) if _has_tests(by_proteins) else ()
+    pairs = f"the comparisons with {ranked.focus}" if ranked.focus else "all pairs"
+    for is_cafa, branches in sorted(grouped((branch.is_cafa, branch) for branch in ranked.branches).items()):
+        yield from _cafa_metrics(branches) if is_cafa else _paper_metrics(branches)
+        if _has_tests(branches):
+            yield from _cafa_tests(branches, pairs) if is_cafa else _paper_tests(branches, pairs)
     yield "Organisms were weighted equally. " * any(len(overall.organisms) > 1 for overall in ranked.overalls)
     if _has_tests(ranked.branches):
         yield level_sentence(ranked.margin)
@@ -100,12 +95,8 @@ def _cafa_metrics(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     else:
         is_given = options or run.data.information
         counted = "log2((n(all its parents) + 1) / (n(term) + 1)) on the training proteins"
-        yield from (
-            "Weighted Fmax and Smin",
-            cited("Clark and Radivojac 2013"),
-            " weigh each term by its information, ",
-        )
-        yield f"{'as given with the data' if is_given else counted}. "
+        yield from ("Weighted Fmax and Smin", cited("Clark and Radivojac 2013"))
+        yield f" weigh each term by its information, {'as given with the data' if is_given else counted}. "
     over = ", and overall by its mean over the branches" * (len(branches) > 1)
     yield f"Methods were ranked by {metric_title(branches[0].metric)}{over}. "
 
