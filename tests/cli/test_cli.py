@@ -14,7 +14,8 @@ from helpers import mlflow_runs, read_tsv, start, summary
 from scipy import stats
 
 from afpbench import read_table
-from afpbench.report.tabular.tables import Table, latex_text
+from afpbench.report.tabular.latex import latex_text
+from afpbench.report.tabular.tables import Table
 
 
 def test_the_output_contract(cli, quick):

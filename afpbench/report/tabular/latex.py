@@ -1,21 +1,51 @@
-"""Tables for a paper. They need no package, take the width of the line, and are cut into blocks that fit a page."""
+"""Text and tables for a paper, without any package. Tables take the line's width, in blocks that fit a page."""
 
 from __future__ import annotations
 
 import math
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
 from .layouts import Cell, ShownColumn, TableLayout
-from .tables import latex_text
+from .tables import one_line
 
 # Lengths are in ems of \footnotesize: a line of the `article` class has 40, and its page over 45 lines.
 _LINE, _LINES_IN_BLOCK = 40.0, 34
 _NARROWEST_NAMES, _INDENT, _GAP, _DAGGER = 8.0, 1.0, 0.9, 0.5
 _LONGEST_HEADER = 22
 _POWER = re.compile(r"([<+-]?)(\d)e-0?(\d+)")
+_LATEX = {
+    **{mark: "\\" + mark for mark in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
+    **{"*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}", "\u00df": r"\ss{}", "\u00f8": r"\o{}"},
+    **{"\u2013": r"\textendash{}", "\u2014": r"\textemdash{}", "\u2019": "'", "\u00d7": r"$\times$", "\u2212": "$-$"},
+    "\u2020": r"$\dagger$",
+}
+_LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030b\u030c\u0327", "`'^~\"rHvc", strict=True))
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon"
+_LATEX |= {
+    chr(code): "$o$" if name == "o" else f"$\\{name}$"
+    for code, name in enumerate(f"{_GREEK} phi chi psi omega".split(), ord("\u03b1"))
+}
+
+
+def latex_text(text: str) -> str:
+    """Plain ASCII that pdflatex sets without any package. A letter that it lacks is given by its code point."""
+    return re.sub("-(?=-)", "-{}", "".join(map(_latex_mark, unicodedata.normalize("NFC", one_line(text)))))
+
+
+def _latex_mark(mark: str) -> str:
+    if mark in _LATEX or mark.isascii():
+        return _LATEX.get(mark, mark)
+    parts = unicodedata.normalize("NFD", mark)
+    letter, accent = parts[0], parts[1:]
+    if letter.isascii() and letter.isalpha() and accent in _LATEX_ACCENTS:
+        return f"\\{_LATEX_ACCENTS[accent]}{{{letter}}}"
+    return f"(U+{ord(mark):04X})"
 
 
 def latex_tables(layouts: Sequence[TableLayout]) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
@@ -16,20 +15,6 @@ from ...data.text import FORMULA_STARTS
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _NUMBER = re.compile(r"[-+0-9.,e]*")
-_LATEX = {
-    **{mark: "\\" + mark for mark in "&%$#_{}"},
-    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
-    **{"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "]": "{]}"},
-    **{"*": "{*}", "`": r"\`{}", '"': r"\texttt{\char34}", "\u00df": r"\ss{}", "\u00f8": r"\o{}"},
-    **{"\u2013": r"\textendash{}", "\u2014": r"\textemdash{}", "\u2019": "'", "\u00d7": r"$\times$", "\u2212": "$-$"},
-    "\u2020": r"$\dagger$",
-}
-_LATEX_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u030a\u030b\u030c\u0327", "`'^~\"rHvc", strict=True))
-_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau upsilon"
-_LATEX |= {
-    chr(code): "$o$" if name == "o" else f"$\\{name}$"
-    for code, name in enumerate(f"{_GREEK} phi chi psi omega".split(), ord("\u03b1"))
-}
 
 
 def one_line(text: str) -> str:
@@ -46,21 +31,6 @@ def markdown_text(text: str) -> str:
         return text
     escaped = re.sub(r"([\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line(text))
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
-
-
-def latex_text(text: str) -> str:
-    """Plain ASCII that pdflatex sets without any package. A letter that it lacks is given by its code point."""
-    return re.sub("-(?=-)", "-{}", "".join(map(_latex_mark, unicodedata.normalize("NFC", one_line(text)))))
-
-
-def _latex_mark(mark: str) -> str:
-    if mark in _LATEX or mark.isascii():
-        return _LATEX.get(mark, mark)
-    parts = unicodedata.normalize("NFD", mark)
-    letter, accent = parts[0], parts[1:]
-    if letter.isascii() and letter.isalpha() and accent in _LATEX_ACCENTS:
-        return f"\\{_LATEX_ACCENTS[accent]}{{{letter}}}"
-    return f"(U+{ord(mark):04X})"
 
 
 def _is_missing(value: Any) -> bool:

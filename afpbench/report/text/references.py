@@ -11,8 +11,7 @@ from importlib import resources
 
 from ...evaluation.results.description import DataDescription
 from ...storage import fingerprint
-from ..tabular.latex import breakable
-from ..tabular.tables import latex_text
+from ..tabular.latex import breakable, latex_text
 
 _ACCENTS = {"`": "\u0300", "'": "\u0301", '"': "\u0308", "H": "\u030b"}
 # What a dataset's description says when afpbench itself got the data from that source.
