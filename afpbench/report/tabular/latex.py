@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import accumulate, groupby, pairwise
 
 from .layouts import Cell, ShownColumn, TableLayout
 from .tables import one_line
@@ -16,6 +17,7 @@ from .tables import one_line
 _LINE, _LINES_IN_BLOCK = 40.0, 34
 _NARROWEST_NAMES, _INDENT, _GAP, _DAGGER = 8.0, 1.0, 0.9, 0.5
 _LONGEST_HEADER = 22
+_ZERO = re.compile(r"^0(?=\.\d+$)")
 _POWER = re.compile(r"([<+-]?)(\d)e-0?(\d+)")
 _LATEX = {
     **{mark: "\\" + mark for mark in "&%$#_{}"},
@@ -49,9 +51,7 @@ def _latex_mark(mark: str) -> str:
 
 
 def latex_tables(layouts: Sequence[TableLayout]) -> str:
-    blocks = [
-        _block(part) for layout in layouts for narrow in _by_width(_compact(layout)) for part in _by_height(narrow)
-    ]
+    blocks = (_block(part) for layout in layouts for narrow in _by_width(layout) for part in _by_height(narrow))
     return "% Use with \\input. No package is needed.\n" + "\n\n".join(blocks) + "\n"
 
 
@@ -82,44 +82,29 @@ def _width(text: str) -> float:
     return sum(map(of, text))
 
 
-def _column_width(column: ShownColumn) -> float:
-    widths = [_width(cell.text) + (1.2 if _POWER.search(cell.text) else 0) for cell in column.cells]
-    return max(max(widths, default=0), *map(_width, _header_lines(column.header))) + _GAP
-
-
 def _header_lines(header: str) -> list[str]:
     return [word[:_LONGEST_HEADER] for word in header.split()]
 
 
-def _columns_width(layout: TableLayout) -> float:
-    widths, total = list(map(_column_width, layout.columns)), 0.0
-    for text, count in layout.spans:
-        under, widths = widths[:count], widths[count:]
-        total += max(sum(under), max(map(_width, _header_lines(text)), default=0) + _GAP)
-    return total
+def _columns_width(columns: Sequence[ShownColumn]) -> float:
+    def widest(header: str, cells: Sequence[Cell] = ()) -> float:
+        widths = (_width(cell.text) + (1.2 if _POWER.search(cell.text) else 0) for cell in cells)
+        return max([0, *widths, *map(_width, _header_lines(header))]) + _GAP
 
-
-def _compact(layout: TableLayout) -> TableLayout:
-    """Without the values' leading zeros, if that makes the table fit one block."""
-    columns = [
-        replace(column, cells=[replace(cell, text=re.sub(r"^0(\.\d+)$", r"\1", cell.text)) for cell in column.cells])
-        for column in layout.columns
-    ]
-    short = replace(layout, columns=columns)
-    return short if _columns_width(short) <= _LINE - _NARROWEST_NAMES < _columns_width(layout) else layout
+    spans = groupby(columns, lambda column: column.above)
+    return sum(max(widest(above), sum(widest(each.header, each.cells) for each in under)) for above, under in spans)
 
 
 def _by_width(layout: TableLayout) -> Iterator[TableLayout]:
-    """Columns that share a header stay together where they can."""
-    rest = [column for column in layout.columns if not column.optional]
+    """Values lose their leading zeros if that makes one block enough. Columns that share a header stay together."""
+    room, columns = _LINE - _NARROWEST_NAMES, layout.columns
+    short = [replace(each, cells=[c._replace(text=_ZERO.sub("", c.text)) for c in each.cells]) for each in columns]
+    columns = short if _columns_width(short) <= room < _columns_width(columns) else columns
+    rest = [column for column in columns if not column.optional]
     while rest:
-        fitting = [
-            count
-            for count in range(1, len(rest) + 1)
-            if count == 1 or _columns_width(replace(layout, columns=rest[:count])) <= _LINE - _NARROWEST_NAMES
-        ]
+        fitting = [count for count in range(1, len(rest) + 1) if _columns_width(rest[:count]) <= room]
         whole = [count for count in fitting if count == len(rest) or rest[count].above != rest[count - 1].above]
-        count = max(whole or fitting)
+        count = max(whole or fitting or [1])
         yield replace(layout, columns=rest[:count])
         rest = rest[count:]
 
@@ -134,13 +119,11 @@ def _lines(text: str, room: float) -> int:
 
 
 def _by_height(layout: TableLayout) -> Iterator[TableLayout]:
-    room = _LINE - _columns_width(layout) - _INDENT - _DAGGER
-    heights = [_lines(name, room) for name in layout.names]
-    start = 0
+    room = _LINE - _columns_width(layout.columns) - _INDENT - _DAGGER
+    start, heights = 0, [_lines(name, room) for name in layout.names]
     while start < len(heights):
-        end = start + 1
-        while end < len(heights) and sum(heights[start : end + 1]) <= _LINES_IN_BLOCK - len(layout.title) // 70:
-            end += 1
+        most = _LINES_IN_BLOCK - len(layout.title) // 70
+        end = start + max(1, sum(total <= most for total in accumulate(heights[start:])))
         columns = [replace(column, cells=column.cells[start:end]) for column in layout.columns]
         title = layout.title + (", continued" if start else "")
         yield replace(layout, title=title, names=layout.names[start:end], columns=columns)
@@ -167,34 +150,28 @@ def _header(text: str, side: str) -> str:
     return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}" if len(lines) > 1 else stacked
 
 
+def _header_rows(layout: TableLayout) -> Iterator[str]:
+    if any(column.above for column in layout.columns):
+        spans = (rf"\multicolumn{{{count}}}{{c}}{{{_header(text, 'c')}}}" for text, count in layout.spans)
+        yield " & ".join(["", *spans]) + r" \\"
+        starts = accumulate((count for _, count in layout.spans), initial=2)
+        yield from (rf"\cline{{{first}-{after - 1}}}" for first, after in pairwise(starts))
+        yield r"\noalign{\smallskip}"
+    yield " & ".join([layout.corner, *(_header(column.header, "r") for column in layout.columns)]) + r" \\"
+
+
 def _block(layout: TableLayout) -> str:
-    names = rf"p{{\dimexpr\linewidth-{_columns_width(layout) + _DAGGER:.1f}em\relax}}"
-    header, first, room = [], 2, _LINE - _columns_width(layout)
-    if any(text for text, _ in layout.spans):
-        spans = [rf"\multicolumn{{{count}}}{{c}}{{{_header(text, 'c')}}}" for text, count in layout.spans]
-        header.append(" & ".join(["", *spans]) + r" \\")
-        for _, count in layout.spans:
-            header.append(rf"\cline{{{first}-{first + count - 1}}}")
-            first += count
-        header.append(r"\noalign{\smallskip}")
-    header.append(" & ".join([layout.corner, *(_header(column.header, "r") for column in layout.columns)]) + r" \\")
-    rows = [
-        " & ".join(
-            [
-                rf"\raggedright\hangindent{_INDENT}em {breakable(name, room - _INDENT - _DAGGER)}",
-                *(_cell(c.cells[i]) for c in layout.columns),
-            ]
-        )
-        + r" \tabularnewline"
-        for i, name in enumerate(layout.names)
-    ]
-    columns = rf"@{{}}{names}@{{\extracolsep{{\fill}}}}{'r' * len(layout.columns)}"
+    taken, rows = _columns_width(layout.columns) + _DAGGER, []
+    for name, *cells in zip(layout.names, *(column.cells for column in layout.columns), strict=True):
+        name = rf"\raggedright\hangindent{_INDENT}em {breakable(name, _LINE - taken - _INDENT)}"
+        rows.append(" & ".join([name, *map(_cell, cells)]) + r" \tabularnewline")
+    columns = rf"@{{}}p{{\dimexpr\linewidth-{taken:.1f}em\relax}}@{{\extracolsep{{\fill}}}}{'r' * len(layout.columns)}"
     lines = [
         r"\par\vspace{\medskipamount}",
         r"\noindent\begin{minipage}{\linewidth}\footnotesize\raggedright\setlength{\tabcolsep}{0.45em}",
         rf"\textbf{{{breakable(layout.title)}}}\par\smallskip",
         rf"\begin{{tabular*}}{{\linewidth}}{{{columns}}}",
-        *(r"\hline\noalign{\smallskip}", *header, r"\hline\noalign{\smallskip}", *rows, r"\hline"),
+        *(r"\hline\noalign{\smallskip}", *_header_rows(layout), r"\hline\noalign{\smallskip}", *rows, r"\hline"),
         r"\end{tabular*}\par\smallskip",
         breakable(layout.note),
         r"\end{minipage}\par\vspace{\medskipamount}",

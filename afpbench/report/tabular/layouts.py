@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 
 from ...stats.rankings import Ranking
 from ..ranking.paired_runs import RunSet
@@ -21,8 +22,7 @@ SHARED_TIME = (
 )
 
 
-@dataclass(frozen=True)
-class Cell:
+class Cell(NamedTuple):
     text: str = ""
     bold: bool = False
     #: Practically equal to the best or the focus, or not told apart from it.
