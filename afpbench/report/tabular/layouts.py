@@ -16,11 +16,6 @@ from ..text.differences import percent_text
 from ..text.words import capitalised, interval_text, listed, metric_title, p_text, value_text
 from .tables import Table, shown
 
-SHARED_TIME = (
-    "Seconds are the time to predict and score. They include cached work that another run did, such as an embedding. "
-    "Work that a run's branches share counts for its first branch."
-)
-
 
 class Cell(NamedTuple):
     text: str = ""
@@ -166,7 +161,11 @@ def others_layout(branch: RankedBranch) -> TableLayout:
     rows = [branch.other_figures(label) for label in branch.ranking.labels]
     keys = dict.fromkeys(key for row in rows for key in row if key not in shown_already)
     columns = [_column(capitalised(metric_title(k)), (shown(k, row.get(k)) for row in rows), branch.name) for k in keys]
-    return TableLayout(f"{branch.name}: other metrics and run time", branch.ranking.labels, columns, SHARED_TIME)
+    note = (
+        "Seconds are the time to predict and score. They include cached work that another run did, such as an "
+        "embedding. Work that a run's branches share counts for its first branch."
+    )
+    return TableLayout(f"{branch.name}: other metrics and run time", branch.ranking.labels, columns, note)
 
 
 def pairs_layout(ranked: RankedBranch | Overall, ranking: Ranking) -> TableLayout:
@@ -205,15 +204,12 @@ def _scoring(run_sets: Sequence[RunSet]) -> str:
 
 
 def value_column(header: str, ranking: Ranking, labels: Sequence[str], above: str = "") -> ShownColumn:
-    def cell(label: str) -> Cell:
-        if label not in ranking.estimates:
-            return Cell()
-        value = ranking.estimates[label].value
+    cells = dict.fromkeys(labels, Cell())
+    for label, (value, *_) in ranking.estimates.items():
         is_best = value == ranking.estimates[ranking.best].value
         is_level = label != ranking.reference and not ranking.differs(label)
-        return Cell(value_text(value), is_best, is_level and (bool(ranking.focus) or not is_best))
-
-    return ShownColumn(header, list(map(cell, labels)), above)
+        cells[label] = Cell(value_text(value), is_best, is_level and (bool(ranking.focus) or not is_best))
+    return ShownColumn(header, [cells[label] for label in labels], above)
 
 
 def _filled(columns: Sequence[ShownColumn]) -> list[ShownColumn]:

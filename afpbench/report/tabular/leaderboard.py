@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ...stats.rankings import Ranking
 from ..ranking.paired_runs import RunSet
-from ..ranking.rankings import Overall, Ranked, RankedRuns
+from ..ranking.rankings import Overall, RankedRuns
 from ..text.sentences import caveats, headline
 from ..text.words import grouped, listed, metric_title
-from .layouts import Cell, ShownColumn, value_column
+from .layouts import value_column
 from .tables import markdown_text
 
 START = "# Leaderboard\n\n`afpbench leaderboard` writes this page."
@@ -32,7 +32,8 @@ def leaderboard_page(ranked: RankedRuns, note: str) -> str:
             lines.append(run_sets[0].description)
         elif run_sets[0].shared.split.kind == "random" and (share := run_sets[0].paralog_share):
             lines.append(f"With random folds, {share:.0%} of the test genes have a close paralog in training.")
-        parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), _table(ranked, run_sets)]
+        table = _table([group for run_set in run_sets for group in _columns(ranked, run_set).items()])
+        parts += [f"## {markdown_text(name)}", markdown_text(" ".join(lines)), table]
     parts += map(markdown_text, caveats(ranked))
     return "\n\n".join(filter(None, map(str.strip, parts))) + "\n"
 
@@ -67,34 +68,28 @@ def _key(ranked: RankedRuns) -> list[str]:
     return [markdown_text(" ".join(figures)), " ".join([*splits, marks])]
 
 
-def _columns(title: str, rankings: Mapping[str, Ranking], labels: Sequence[str]) -> list[ShownColumn]:
-    """The title stands in the first one's header."""
-    headers = [f"{title}: {name}" if title and not number else name for number, name in enumerate(rankings)]
-    return [value_column(header, each, labels) for header, each in zip(headers, rankings.values(), strict=True)]
+def _columns(ranked: RankedRuns, run_set: RunSet) -> dict[str, dict[str, Ranking]]:
+    """Groups of columns by their titles."""
+    branches, overalls = ranked.by_run_set[run_set], _overalls(ranked, run_set)
+    whole = overalls[0] if len(branches) > 1 and len(overalls) == 1 else branches[0]
+    main = ({} if whole is branches[0] else {"all": whole.ranking}) | {each.name: each.ranking for each in branches}
+    if run_set.is_cafa:
+        others = {metric_title(name): {b.name: b.others[name] for b in whole.branches} for name in whole.others}
+        return {metric_title(whole.metric): main} | others
+    fmax = {"Fmax": whole.others["fmax_rescaled"]} if "fmax_rescaled" in whole.others else {}
+    return {run_set.variant.strip(" ()").removesuffix(" split"): main | fmax}
 
 
-def _table(ranked: RankedRuns, run_sets: Sequence[RunSet]) -> str:
-    def text(cell: Cell) -> str:
-        return f"**{cell.text}**" if cell.bold else cell.text + "\u2020" * cell.marked
-
-    parts: dict[RunSet, dict[str, Ranked]] = {}
-    for run_set in run_sets:
-        branches, overalls = ranked.by_run_set[run_set], _overalls(ranked, run_set)
-        parts[run_set] = {"all": overalls[0]} if len(branches) > 1 and len(overalls) == 1 else {}
-        parts[run_set] |= {branch.name: branch for branch in branches}
-    labels = list(dict.fromkeys(label for own in parts.values() for s in own.values() for label in s.ranking.labels))
-    columns: list[ShownColumn] = []
-    for run_set, own in parts.items():
-        split = run_set.variant.strip(" ()").removesuffix(" split")
-        whole = next(iter(own.values()))
-        main = {name: each.ranking for name, each in own.items()}
-        if not run_set.is_cafa:
-            fmax = {"Fmax": whole.others["fmax_rescaled"]} if "fmax_rescaled" in whole.others else {}
-            columns += _columns(split, main | fmax, labels)
-            continue
-        columns += _columns(metric_title(whole.metric), main, labels)
-        for metric in whole.others:
-            columns += _columns(metric_title(metric), {b.name: b.others[metric] for b in whole.branches}, labels)
-    rows = [["method", *(markdown_text(column.header) for column in columns)], ["---", *["--:"] * len(columns)]]
-    rows += [[markdown_text(label), *(text(column.cells[i]) for column in columns)] for i, label in enumerate(labels)]
-    return "".join(f"|{'|'.join(row)}|\n" for row in rows)
+def _table(groups: Sequence[tuple[str, dict[str, Ranking]]]) -> str:
+    """A group's title stands in the header of its first column."""
+    labels = list(dict.fromkeys(label for _, own in groups for ranking in own.values() for label in ranking.labels))
+    columns = [["method", "---", *map(markdown_text, labels)]]
+    for title, rankings in groups:
+        for number, (name, ranking) in enumerate(rankings.items()):
+            header, cells = (
+                f"{title}: {name}" if title and not number else name,
+                value_column("", ranking, labels).cells,
+            )
+            texts = (f"**{text}**" if bold else text + "\u2020" * marked for text, bold, marked in cells)
+            columns.append([markdown_text(header), "--:", *texts])
+    return "".join(f"|{'|'.join(row)}|\n" for row in zip(*columns, strict=True))
