@@ -18,20 +18,19 @@ from ..tabular.tables import markdown_text, slug
 from ..text.methods import methods_paragraph
 from ..text.references import paper_files
 from ..text.sentences import caveats, paper_paragraph, verdict_text
-from .output_folder import OutputFolder
+from .output_folder import TABLES, OutputFolder
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 REPORT = "report.html"
 MANIFEST = "comparison.json"
-_TABLES = [f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex")]
 _OTHERS = ["overall.tsv", "overall.md", "by_size.tex", "methods.tex", "references.bib"]
 
 
 def require_report_folder(folder: Path) -> None:
     """Refuse, before the work, a folder where the report would overwrite somebody's files."""
-    OutputFolder(folder, "comparison").require([REPORT, MANIFEST, *_TABLES, *_OTHERS])
+    OutputFolder(folder, "comparison").require([REPORT, MANIFEST, *TABLES, *_OTHERS])
 
 
 def write_report(

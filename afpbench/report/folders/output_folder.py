@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...errors import AfpbenchError, InputError
 from ...storage import file_digest, write_json
@@ -17,36 +17,22 @@ from ...storage import file_digest, write_json
 MANIFEST_FORMAT = 1
 #: A run's summary.json says that its folder is whole, so it is removed first and written last.
 LAST_FILE = "summary.json"
-
-
-class _Unlisted(NamedTuple):
-    """How to know the files of release 0.1, which wrote no manifest: by the keys of one JSON file among them."""
-
-    mark: str
-    keys: tuple[str, ...]
-    patterns: tuple[str, ...]
-
-
 _FIGURES = ("study", "ranking", "by_size", "precision_recall", "scatter", "significance", "seconds")
+#: The tables that every release has written of a comparison.
+TABLES = [f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex")]
+# Release 0.1 wrote no manifest. Each kind of its folders is known by a JSON file and its keys, and had these files.
 _UNLISTED = {
-    "run": _Unlisted(
-        "result.json",
-        ("run", "branches"),
+    "run": (
+        ("result.json", "run", "branches"),
         ("summary.json", "terms.tsv", "wilcoxon.tsv", "folds.tsv", "config.yaml", "scores_[BMC][PFC].npz"),
     ),
-    "comparison": _Unlisted(
-        "comparison.json",
-        ("metric", "runs"),
-        (
-            "report.html",
-            *(f"{name}.{form}" for name in ("overview", "ranking", "pairwise") for form in ("tsv", "md", "tex")),
-            *(f"*_{name}.{form}" for name in _FIGURES for form in ("svg", "pdf")),
-        ),
+    "comparison": (
+        ("comparison.json", "metric", "runs"),
+        ("report.html", *TABLES, *(f"*_{name}.{form}" for name in _FIGURES for form in ("svg", "pdf"))),
     ),
-    "predictions": _Unlisted("predictions.json", ("method", "predict"), ("predictions.tsv", "predictions.cafa.txt")),
-    "export": _Unlisted(
-        "export.json",
-        ("data", "split", "tasks"),
+    "predictions": (("predictions.json", "method", "predict"), ("predictions.tsv", "predictions.cafa.txt")),
+    "export": (
+        ("export.json", "data", "split", "tasks"),
         ("folds.tsv", "terms.tsv", "network.tsv", "networks/[0-9][0-9]-*.tsv", "train_[0-9]*.tsv"),
     ),
 }
@@ -141,16 +127,13 @@ class OutputFolder:
     def _unlisted(self) -> list[str]:
         if self.kind not in _UNLISTED:
             return []
-        mark, keys, patterns = _UNLISTED[self.kind]
+        (mark, *keys), patterns = _UNLISTED[self.kind]
         content = _json_object(self.path / mark)
         if content.get("format") != 1 or not all(key in content for key in keys):
             return []
-        written = (self.path / mark).stat().st_mtime
-        return [
-            name
-            for name in self._matching([mark, *patterns])
-            if (path := self.path / name).is_file() and abs(path.stat().st_mtime - written) < _WRITTEN_TOGETHER_SECONDS
-        ]
+        paths = {name: self.path / name for name in self._matching([mark, *patterns])}
+        times = {name: path.stat().st_mtime for name, path in paths.items() if path.is_file()}
+        return [name for name, time in times.items() if abs(time - times[mark]) < _WRITTEN_TOGETHER_SECONDS]
 
 
 def _json_object(path: Path) -> dict[str, Any]:

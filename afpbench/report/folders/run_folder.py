@@ -29,9 +29,7 @@ TRACKED_FILES = (RESULT, "terms.tsv", _TESTS, _FOLDS, CONFIG, SUMMARY)
 
 
 def terms_table(result: Result) -> Table:
-    return (
-        Table.of_records(rows) if (rows := result.term_rows()) else Table(["branch", "term", "name", "positives"], [])
-    )
+    return Table.of_records(result.term_rows(), leading=["branch", "term", "name", "positives"])
 
 
 def folds_table(assignment: FoldAssignment) -> Table:
