@@ -23,6 +23,7 @@ def _isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("AFPBENCH_CACHE", str(tmp_path / "cache"))
     monkeypatch.setenv("AFPBENCH_MIRROR", "http://127.0.0.1:9")
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    # A worker takes a second to start, and sees no patch. study/test_isolation.py holds that it gives the same.
     monkeypatch.setenv("AFPBENCH_IN_PROCESS", "1")
     monkeypatch.delenv("MLFLOW_TRACKING_URI", raising=False)
     monkeypatch.setattr("afpbench.data.sources.downloads.RETRY_PAUSES", (0, 0))

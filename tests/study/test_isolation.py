@@ -1,19 +1,25 @@
 """Whatever one run of a sweep does, the others finish. These tests use real worker processes."""
 
 import os
+import shutil
 import signal
 import sys
 import threading
+from contextlib import closing
 from pathlib import Path
+from unittest.mock import Mock
 
 import numpy as np
 import psutil
 import pytest
 import synthetic
-from helpers import read_tsv, start, summary, wait_until, write_method
+from helpers import read_tsv, start, summary, wait_until, without_times, write_method
 
 import afpbench
 from afpbench import Predictor
+from afpbench.cli.main import main
+from afpbench.study.engine import Engine
+from afpbench.study.sweeping.worker import Worker
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="objects reach a worker by fork")
 
@@ -128,6 +134,54 @@ def test_the_command_line_reports_on_the_runs_that_survive(cli, quick):
     assert "crash.py, line 7" in err
     assert {row["run"] for row in read_tsv("out/overview.tsv")} == {"gba", "moves", "voting"}
     assert "Segmentation fault" in Path("out/report.html").read_text()
+
+
+def test_a_worker_gives_the_files_and_the_words_that_the_command_itself_would(quick, capfd, monkeypatch):
+    body = """
+Path('pid').write_text(str(os.getpid()))
+print('printed'), view.note('noted'), logging.getLogger('afpbench').warning('warned')
+return view.rng.random((len(view.test), len(view.terms)))"""
+    plugin = write_method("mine", body, "import logging, os\nfrom pathlib import Path")
+    Path("mine.py").write_text(Path("mine.py").read_text() + "    def files(self): return []\n")
+    words = "-m", plugin, "method=mine,mtlp,external", "tune.gamma=[1,2]", "save_scores=true", "branch=BP", "rerun=true"
+
+    def outputs():
+        assert main([*words, *quick, "output=out"]) == 1
+        texts = {path: without_times(path) for path in Path("out").rglob("[!.]*") if path.suffix in (".tsv", ".json")}
+        del texts[Path("out/ranking.tsv")]  # It has the seconds.
+        scores = [afpbench.load_result(run).branches["BP"].scores.tolist() for run in sorted(Path("out").glob("m*/"))]
+        out, err = capfd.readouterr()
+        shutil.rmtree("out")
+        return int(Path("pid").read_text()), (texts, scores, out, err)
+
+    worker, in_worker = outputs()
+    monkeypatch.setenv("AFPBENCH_IN_PROCESS", "1")
+    caller, in_process = outputs()
+    assert worker != caller == os.getpid()
+    for there, here in zip(in_worker, in_process, strict=True):
+        assert there == here
+    _, scores, out, err = in_worker
+    assert (len(scores), out.count("printed"), err.count("warning: warned")) == (2, 3, 1)
+
+
+def test_a_worker_passes_on_its_progress_and_each_kind_of_error_with_its_traceback(folder):
+    write_method("mine", "1 / 0")
+    shared = {"organism.path": folder, "organism": "custom", "plugin": "mine.py"}
+    runs = [shared | {"method": "mine"}, shared | {"method": "gba", "tasks.min_positives": 99}]
+    with closing(Worker(Engine(["mine.py"]), runs)) as worker:
+        said = []
+        with pytest.raises(afpbench.PluginError, match="ZeroDivisionError") as raised:
+            worker.result(0, said.append, None, None)
+        with pytest.raises(afpbench.InputError, match="no term"):
+            worker.result(1, said.append, None, None)
+    assert "Traceback" in raised.value.__notes__[0]
+    assert any("fold 1/3" in text for text in said)
+
+
+def test_a_process_that_cannot_be_started_names_the_way_to_do_without(monkeypatch):
+    monkeypatch.setattr(os, "fork", Mock(side_effect=BlockingIOError))
+    with pytest.raises(afpbench.AfpbenchError, match="AFPBENCH_IN_PROCESS=1"):
+        sweep(["gba"])
 
 
 def test_an_infinite_option_is_a_value_like_any_other(cli, quick, monkeypatch):

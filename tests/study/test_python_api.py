@@ -1,21 +1,16 @@
 """The engine from Python: it gives the command line's files, and shares its results."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import synthetic
-from helpers import ROOT, mlflow_runs, summary
+from helpers import ROOT, mlflow_runs, summary, without_times
 
 import afpbench
 from afpbench import InputError
-
-
-def without_times(path):
-    return re.sub(r'"(seconds|reused)": [^,}]+|output: .*', "", Path(path).read_text())
 
 
 def test_a_study_gives_the_same_files_through_both_doors_and_each_reuses_the_other(cli, folder, quick):

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -24,6 +25,10 @@ def read_tsv(path):
 
 def summary(folder):
     return json.loads((Path(folder) / "summary.json").read_text())
+
+
+def without_times(path):
+    return re.sub(r'"(seconds|reused)": [^,}]+|output: .*', "", Path(path).read_text())
 
 
 def free_port():
