@@ -66,7 +66,7 @@ def packed(value: Any, records: Iterable[type] = ()) -> dict[str, np.ndarray]:
         if isinstance(part, str | int | float | None):
             return part
         if type(part) is list:
-            return list(map(described, part))
+            return [item if type(item) is str else described(item) for item in part]  # Most are names.
         if type(part) is tuple:
             return {"@tuple": described(list(part))}
         if type(part) is dict:
