@@ -77,7 +77,7 @@ def _run(branch: RankedBranch, label: str) -> dict[str, Any]:
     standings = [{"estimate": _rounded(r.estimates[label], 7), "differs": r.differs(label)} for r in branch.rankings]
     return {
         "label": one_line(label),
-        "control": branch.run_set.is_control(label),
+        "control": label in branch.run_set.controls,
         "values": _rounded(branch.values(label), 5),
         "standings": standings,
         "curve": [_rounded(axis[:: 1 + len(axis) // _CURVE_POINTS], 3) for axis in branch.curve(label)],

@@ -98,7 +98,7 @@ class Figures:
             for ranking, axis in zip(branch.rankings, axes, strict=False):
                 for place, label in enumerate(self.labels):
                     if estimate := ranking.estimates.get(label):
-                        look = control if self.run_set.is_control(label) else apart if ranking.differs(label) else level
+                        look = control if label in self.run_set.controls else apart if ranking.differs(label) else level
                         axis.hlines(place, estimate.ci_low, estimate.ci_high, color=look["color"])
                         axis.plot(estimate.value, place, "o", **look)
                 axis.set_xlabel(capitalised(metric_title(ranking.metric)))
@@ -123,7 +123,7 @@ class Figures:
         styles: dict[str, dict[str, Any]] = {}
         for number, label in enumerate(self.labels):
             styles[label] = {"color": matplotlib.colormaps["tab20"](2 * number % 20 + number // 10 % 2)}
-            if self.run_set.is_control(label):
+            if label in self.run_set.controls:
                 styles[label] = {"color": GREY, "linestyle": (":", "--", "-.")[number % 3]}
             for branch, (axis,) in grid.items():
                 if label in branch.labels:

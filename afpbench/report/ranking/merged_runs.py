@@ -76,10 +76,13 @@ def shared_draws(rows: Sequence[Row]) -> set[Draw]:
     return set.intersection(*cells) or {draw for draw in set.union(*cells) if draw[0] in groups}
 
 
-def is_computed_alike(metric: str, runs: Iterable[RunDescription]) -> bool:
-    """Whether the runs that have a metric gave it the same options and code."""
-    choices = [choice for run in runs if (choice := run.metric(metric))]
-    return all(each.options == choices[0].options for each in choices) and len({c.code for c in choices} - {""}) < 2
+def unlike_metrics(runs: Iterable[RunDescription]) -> set[str]:
+    """Those that the runs computed with different options or code."""
+    return {
+        name
+        for name, choices in grouped((choice.name, choice) for run in runs for choice in run.metrics).items()
+        if any(each.options != choices[0].options for each in choices) or len({c.code for c in choices} - {""}) > 1
+    }
 
 
 def stored_trait(branches: Iterable[BranchResult], trait: Trait) -> np.ndarray | None:
@@ -103,7 +106,7 @@ def _numbers(means: Mapping[str, Any]) -> dict[str, float | None]:
 
 def _averaged(results: Sequence[Result], name: str) -> BranchResult:
     branches, runs = [result.branches[name] for result in results], [result.description for result in results]
-    first, alike = branches[0], {each.name for each in runs[0].metrics if is_computed_alike(each.name, runs)}
+    first, alike = branches[0], {each.name for each in runs[0].metrics} - unlike_metrics(runs)
     if len(branches) == 1:
         return first
     per_term = {key: values for key, values in _means([b.per_term for b in branches]).items() if key in alike}

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from itertools import combinations, product
 from statistics import fmean
 
@@ -15,14 +14,14 @@ from ...evaluation.results.identity import differences, method_differences
 from ...evaluation.results.result import BranchResult, Result
 from ...stats.paired_tests import MARGIN
 from ..text.words import Item, listed
-from .merged_runs import Draw, Row, is_computed_alike, rows_of, shared_draws
+from .merged_runs import Draw, Row, rows_of, shared_draws, unlike_metrics
 
 Group = list[Result]
 #: The method of a result that `afpbench score` made from a file.
 SCORED_FILE = "submission"
 
 
-@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+@dataclass(kw_only=True, eq=False, repr=False)
 class RunSet:
     """The rows of one table, by their distinct labels."""
 
@@ -44,42 +43,26 @@ class RunSet:
     focus: str | None = None
     margin: float = MARGIN
 
+    def __post_init__(self) -> None:
+        runs = [result.description for result in self.runs.values()]
+        #: The first run's description, for the data, folds and terms that all have in common.
+        self.shared = runs[0]
+        self.name = self.shared.data.name
+        self.title = self.name + self.variant
+        #: Whether the data have a name that means something to a reader.
+        self.is_named = self.name not in ("custom", "in-memory")
+        self.is_cafa, self.is_leaking = self.shared.protocol == "cafa", any(run.leaking for run in runs)
+        #: The protocol's word for them.
+        self.genes = "proteins" if self.is_cafa else "genes"
+        self.branches = list(in_branch_order(name for result in self.runs.values() for name in result.branches))
+        self.controls = {label for label, result in self.runs.items() if result.description.control}
+        self.unlike_metrics = unlike_metrics(runs)
+
     def __repr__(self) -> str:
         return f"<RunSet {self.title[:80]!r}: {len(self.runs)} runs>"
 
-    @property
-    def shared(self) -> RunDescription:
-        """The first run's description, for the data, folds and terms that all have in common."""
-        return next(iter(self.runs.values())).description
-
-    @property
-    def branches(self) -> list[str]:
-        return list(in_branch_order(name for result in self.runs.values() for name in result.branches))
-
     def on(self, branch: str) -> dict[str, BranchResult]:
         return {label: result.branches[branch] for label, result in self.runs.items() if branch in result.branches}
-
-    @property
-    def name(self) -> str:
-        return self.shared.data.name
-
-    @property
-    def title(self) -> str:
-        return self.name + self.variant
-
-    @property
-    def is_named(self) -> bool:
-        """Whether the data have a name that means something to a reader."""
-        return self.name not in ("custom", "in-memory")
-
-    @property
-    def is_cafa(self) -> bool:
-        return self.shared.protocol == "cafa"
-
-    @property
-    def genes(self) -> str:
-        """The protocol's word for them."""
-        return "proteins" if self.is_cafa else "genes"
 
     @property
     def paralog_share(self) -> float | None:
@@ -88,19 +71,6 @@ class RunSet:
             if shares := [run.description.paralog_share for run in runs if run.description.paralog_share is not None]:
                 return fmean(shares)
         return None
-
-    @cached_property
-    def unlike_metrics(self) -> set[str]:
-        """Those that the rows computed with different options or code."""
-        runs = [result.description for result in self.runs.values()]
-        return {name for name in {m.name for run in runs for m in run.metrics} if not is_computed_alike(name, runs)}
-
-    def is_control(self, label: str) -> bool:
-        return self.runs[label].description.control
-
-    @property
-    def is_leaking(self) -> bool:
-        return any(result.description.leaking for result in self.runs.values())
 
     @property
     def split_text(self) -> str:
@@ -230,10 +200,10 @@ def _run_set(groups: Sequence[Group], metric: str, baselines: bool) -> RunSet:
         notes.append(f"Left out, since not every row has it: seed {listed(seeds)} of {labels}.")
     rows = list(named)
     for baseline in _baselines(groups, draws, metric) if baselines or len(named) == 1 else []:
+        row = next((row for row in named if row.has_method_of(baseline.first)), None)
         if any({group for group, _ in runs} != {group for group, _ in draws} for runs in baseline.parts.values()):
-            if not any(row.has_method_of(baseline.first) for row in named):
-                notes.append(f"The baseline {baseline.first.label} is left out, since not every seed has it.")
-        elif row := next((row for row in named if row.has_method_of(baseline.first)), None):
+            notes += [] if row else [f"The baseline {baseline.first.label} is left out, since not every seed has it."]
+        elif row:
             row.parts = baseline.parts | row.parts
         elif not any(baseline.repeats(row, metric) for row in rows):
             rows.append(baseline)

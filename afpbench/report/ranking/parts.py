@@ -25,7 +25,7 @@ def gains_by_branch(overall: Overall) -> list[Plots]:
     found: list[Plots] = []
     rivals = [label for label in overall.shown_labels() if label != reference]
     # Controls lie so far off that they would squeeze the others together.
-    rivals = [label for label in rivals if not overall.run_sets[0].is_control(label)] or rivals
+    rivals = [label for label in rivals if label not in overall.run_sets[0].controls] or rivals
     for organism in overall.organisms if rivals else ():
         parts: dict[str, Ranked] = {organism.title: organism} if len(organism.branches) > 1 else {}
         parts |= {branch.name if parts else organism.title: branch for branch in organism.branches}

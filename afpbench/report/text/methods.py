@@ -66,10 +66,10 @@ def _data(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
 def _tasks(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     branch, tasks = branches[0], branches[0].run_set.shared.tasks
     sample = f"a seeded sample of up to {tasks.sample} per branch of " if tasks.sample else ""
-    yield f"The tasks were {sample}{'all' if branch.run_set.is_cafa else 'the'}"
+    yield f"The tasks were {sample}{'all' if branch.is_cafa else 'the'}"
     if any(term.startswith("GO:") for term in branch.shared.terms[:1]):
         yield from (" Gene Ontology", cited("Ashburner et al. 2000"))
-    if not branch.run_set.is_cafa:
+    if not branch.is_cafa:
         yield f" terms with {tasks.min_positives} to {tasks.max_positives} genes; "
         yield "all other genes counted as negatives. "
         return
