@@ -102,7 +102,7 @@ class Comparison:
         Raises:
             InputError: If `pair` does not name two runs.
         """
-        return {name: figure for _, name, figure in named_figures(self.ranked, pair, axes)}
+        return dict(named_figures(self.ranked, pair, axes))
 
     def save(
         self,

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from base64 import b64decode
 from dataclasses import replace
 
 import numpy as np
@@ -232,6 +233,16 @@ def test_a_page_under_cafas_protocol(browser, tmp_path, no_figures):
         assert_nothing_is_clipped(page, width)
     page.locator("#run-set").select_option("truth")
     expect(page.locator("#terms")).to_be_hidden()
+    assert problems == []
+
+
+def test_the_figure_of_a_swept_option_follows_the_branch_and_fits_a_phone(browser, tmp_path, no_figures):
+    runs = [result(f"a k={k}", {b: noisy(k / 5, k) for b in ("BP", "MF", "CC")}, options={"k": k}) for k in (1, 2)]
+    compare(runs).save(tmp_path / "out", axes=["method.k"])
+    page, problems = open_alone(browser, tmp_path / "out", 390)
+    page.get_by_role("button", name="MF", exact=True).click()
+    assert ">MF<" in b64decode(page.locator(".study:visible").get_attribute("src").partition(",")[2]).decode()
+    assert_nothing_is_clipped(page, 390)
     assert problems == []
 
 

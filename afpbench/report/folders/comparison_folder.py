@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from ...errors import InputError, require_choice
 from ...evaluation.results.result import FORMAT
-from ..ranking.paired_runs import RunSet, row_named
+from ..ranking.paired_runs import row_named
 from ..ranking.rankings import MOST_RUNS, Overall, RankedBranch, RankedRuns
 from ..tabular import data_tables
 from ..tabular.latex import latex_tables
@@ -41,20 +41,13 @@ def write_report(
 
     require_choice("figures", figure_format, ("svg", "pdf"))
     require_report_folder(folder)
-    pair, figures, drawings = _checked_pair(ranked, pair), {}, {}
-    for run_set, name, figure in named_figures(ranked, pair, axes):
-        figures[f"{name}.{figure_format}"] = rendered(figure, figure_format)
-        if run_set and name.endswith("_study"):
-            drawings[run_set] = figures.get(f"{name}.svg") or rendered(figure, "svg")
-    texts = _tables(ranked) | _for_a_paper(ranked)
-    texts[REPORT] = report_page(ranked, title, pair, drawings)
+    pair = _checked_pair(ranked, pair)
+    figures = {f"{n}.{figure_format}": rendered(each, figure_format) for n, each in named_figures(ranked, pair, axes)}
+    texts = _tables(ranked) | _for_a_paper(ranked) | {REPORT: report_page(ranked, title, pair, axes)}
     return OutputFolder(folder, "comparison").write({MANIFEST: _manifest(ranked), **figures, **texts})
 
 
-def named_figures(
-    ranked: RankedRuns, pair: Sequence[str], axes: Sequence[str]
-) -> Iterator[tuple[RunSet | None, str, Figure]]:
-    """Each with the run set that it shows; the overall figure has none."""
+def named_figures(ranked: RankedRuns, pair: Sequence[str], axes: Sequence[str]) -> Iterator[tuple[str, Figure]]:
     from ..plots.figures import Figures, overall_figure
 
     pair, stems = _checked_pair(ranked, pair), set()
@@ -63,9 +56,9 @@ def named_figures(
         stem += f"-{number}" if stem.lower() in stems else ""
         stems.add(stem.lower())
         figures = Figures(branches, overall := ranked.overall_of(run_set), pair or overall.leading_pair)
-        yield from ((run_set, f"{stem}_{name}", figure) for name, figure in figures.all(axes))
+        yield from ((f"{stem}_{name}", figure) for name, figure in figures.all(axes))
     if figure := overall_figure(ranked.overalls):
-        yield None, "overall", figure
+        yield "overall", figure
 
 
 def _checked_pair(ranked: RankedRuns, pair: Sequence[str]) -> list[str]:

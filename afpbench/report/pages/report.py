@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from plotly.offline import get_plotlyjs
 
-from ..ranking.paired_runs import RunSet
+from ..plots.style import drawing_style, rendered
+from ..plots.swept import swept_figure
 from ..ranking.parts import gains_by_branch
 from ..ranking.rankings import MOST_RUNS, RankedRuns
 from ..tabular import layouts
@@ -19,8 +20,10 @@ from .page_data import branch_data
 from .templates import render
 
 
-def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: Mapping[RunSet, bytes]) -> str:
-    """`drawings` has an SVG figure of each run set's swept options."""
+def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], swept: Sequence[str]) -> str:
+    # A branch at a time, since several side by side are too wide for a phone.
+    with drawing_style():
+        figures = {branch: swept_figure(branch.run_set.title, [branch], swept) for branch in ranked.branches}
     parts = [*((each.title, each) for each in ranked.overalls), *((each.name, each) for each in ranked.branches)]
     tests = ((place, test) for place, each in parts for test in each.ranking.tests.values())
     data = [
@@ -40,7 +43,7 @@ def report_page(ranked: RankedRuns, title: str, pair: Sequence[str], drawings: M
         undecided=sentences.undecided_note(tests),
         layouts=layouts,
         words=sentences,
-        drawings=drawings,
+        drawings={branch: rendered(figure, "svg") for branch, figure in figures.items() if figure},
         methods=numbered(methods_paragraph(ranked)),
         most_runs=MOST_RUNS,
         data=data,
