@@ -155,6 +155,15 @@ def test_a_row_that_lacks_a_branch_is_never_set_against_means_over_other_terms()
     assert compare([c, result("d", {"MF": BASE})]).verdict.count("no second run") == 2
 
 
+def test_an_organism_without_a_part_in_the_overall_verdict_is_still_reported(no_figures):
+    fly = [scaled(label, factor, data=organism("fly")) for label, factor in (("a", 2), ("b", 1))]
+    human = [result(label, {branch: BASE}, data=organism("human")) for label, branch in (("a", "BP"), ("b", "MF"))]
+    comparison = compare(fly + human)
+    assert comparison.verdict.startswith("On fly BP, a is better than b")
+    assert "Human: Ranked by branch only" in comparison.verdict
+    assert "human, MF" in comparison.save(".")[-1].read_text()
+
+
 def test_fmax_is_judged_rescaled_and_scale_is_named_where_it_misleads():
     runs = [scaled("lp", 1.1, fmax=0.2, rescaled=0.8), scaled("mtlp", 1, fmax=0.4, rescaled=0.8)]
     comparison = compare(runs)

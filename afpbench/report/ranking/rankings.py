@@ -237,8 +237,9 @@ class RankedRuns:
         for together in organisms_together(run_sets):
             self.overalls += _overalls([branch for branch in self.branches if branch.run_set in together], self.focus)
 
-    def overall_of(self, run_set: RunSet) -> Overall:
-        return next(overall for overall in self.overalls if run_set in overall.run_sets)
+    def overall_of(self, run_set: RunSet) -> Ranked:
+        """Its first branch stands in if it lacks a row in every branch, and so has no part in an overall verdict."""
+        return next((each for each in self.overalls if run_set in each.run_sets), self.by_run_set[run_set][0])
 
 
 def _overalls(branches: list[RankedBranch], focus: str | None) -> list[Overall]:

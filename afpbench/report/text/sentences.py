@@ -237,7 +237,7 @@ def _caveats(run_set: RunSet, ranked: RankedRuns) -> list[str]:
         found.append(f"No {'figure' if run_set.is_cafa else 'term'} of {unscored} has a value in every run.")
     overalls = [overall for overall in ranked.overalls if run_set in overall.run_sets]
     absent = [label for label in run_set.runs if all(label not in each.ranking.estimates for each in overalls)]
-    if overalls and absent:
+    if scored and absent:
         found.append(f"Ranked by branch only, for lack of a branch or an organism: {listed(absent, _MOST_NAMES)}.")
     if run_set.shared.pooled:
         found.append(POOLING_BIAS)
