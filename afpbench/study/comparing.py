@@ -43,7 +43,7 @@ def compare_runs(
 def publish(comparison: Comparison, folder: Path, store: Store | None, **report_options: Any) -> AfpbenchError | None:
     """Write the report and log it. Returns an error if MLflow did not get all of it."""
     require_report_folder(folder)
-    with Record(store, "compare " + ", ".join(each.title for each in comparison.settings), "comparison") as record:
+    with Record(store, "compare " + ", ".join(each.key for each in comparison.settings), "comparison") as record:
         record.log(comparison_entries(comparison, comparison.save(folder, **report_options)))
     unlogged = record.finish()
     return AfpbenchError(unlogged) if unlogged else None

@@ -122,12 +122,12 @@ def test_a_preset_draws_its_swept_options(cli, quick, words, axis):
     assert axis in Path("out/custom_study.svg").read_text()
 
 
-def test_leaderboard(cli, quick, no_figures):
+def test_leaderboard(cli, quick, folder, no_figures):
     cli("-m", "method=gba,prior", *quick, "output=out")
     cli("leaderboard", "out", "output=page.md", "note=On <generated> data.")
     page = Path("page.md").read_text()
     assert "On &lt;generated&gt; data." in page
-    (gba,) = (line for line in page.partition("## custom")[2].splitlines() if line.startswith("|gba|"))
+    (gba,) = (line for line in page.partition(f"## {folder.name}")[2].splitlines() if line.startswith("|gba|"))
     assert f"{summary('out/gba-custom')['branches']['MF']['auprc']:.3f}" in gba.split("|")[4]
 
 

@@ -136,6 +136,31 @@ def test_the_text_for_a_paper_has_no_path_and_no_stand_in_name(no_figures, descr
     assert "path = s.tsv" in methods
 
 
+@pytest.mark.parametrize(
+    ("description", "title"),
+    [
+        ("The folder /home/me/My Data. Old/yeast v1.2.", "yeast v1.2"),
+        ("The folder C:\\me\\worm. Changed: Annotations from go.gaf.", "worm"),
+        ("Networks from /home/me/one.tsv. Annotations from /home/me/pombe.gaf. Ontology from go.obo.", "pombe.gaf"),
+        ("What its manifest says.", "these data"),
+    ],
+)
+def test_readers_get_the_name_of_a_users_data_while_files_and_columns_keep_custom(no_figures, description, title):
+    data = replace(DATA, name="custom", description=description)
+    comparison = compare([result(name, noisy(0.4, 0), data=data) for name in "ab"])
+    comparison.save(".")
+    assert comparison.verdict.startswith(f"On {title} BP, ")
+    assert f"{title}, BP, all terms" in Path("ranking.tex").read_text()
+    assert not any("custom" in path.read_text() for path in Path().glob("*.tex"))
+    assert (comparison.ranking.organism[0], comparison.overall.organism[0]) == ("custom", "custom BP")
+
+
+def test_a_folder_is_not_taken_for_the_organism_of_its_name():
+    own = replace(DATA, name="custom", description="The folder /home/me/fly.")
+    runs = [result(name, noisy(0.4, 0), data=data) for name in "ab" for data in (organism("fly"), own)]
+    assert compare(runs).verdict.startswith("On fly and custom, ")
+
+
 def test_several_splits_are_told_apart_and_a_hold_out_is_no_cross_validation(no_figures):
     def run(**split):
         return result("a", noisy(0.4, 0), split=Split(**split), folds_fingerprint=str(split))

@@ -52,7 +52,7 @@ def named_figures(ranked: RankedRuns, pair: Sequence[str], axes: Sequence[str]) 
 
     pair, stems = _checked_pair(ranked, pair), set()
     for number, (run_set, branches) in enumerate(ranked.by_run_set.items(), 1):
-        stem = slug(run_set.title)
+        stem = slug(run_set.key)
         stem += f"-{number}" if stem.lower() in stems else ""
         stems.add(stem.lower())
         figures = Figures(branches, overall := ranked.overall_of(run_set), pair or overall.leading_pair)
@@ -110,7 +110,7 @@ def _for_a_paper(ranked: RankedRuns) -> dict[str, str]:
 
 def _manifest(ranked: RankedRuns) -> str:
     sources = {
-        run_set.title: {label: [run.description.fingerprint for run in runs] for label, runs in run_set.sources.items()}
+        run_set.key: {label: [run.description.fingerprint for run in runs] for label, runs in run_set.sources.items()}
         for run_set in ranked.run_sets
     }
     firsts = {title: {label: runs[0] for label, runs in rows.items()} for title, rows in sources.items()}

@@ -13,7 +13,7 @@ from ...evaluation.results.description import LEAK_TAG, RunDescription
 from ...evaluation.results.identity import differences, method_differences
 from ...evaluation.results.result import BranchResult, Result
 from ...stats.paired_tests import MARGIN
-from ..text.words import Item, listed
+from ..text.words import Item, data_title, listed
 from .merged_runs import Draw, Row, rows_of, shared_draws, unlike_metrics
 
 Group = list[Result]
@@ -37,6 +37,8 @@ class RunSet:
     seeds: Sequence[int] = ()
     #: What was left out or kept apart, and why.
     notes: Sequence[str] = ()
+    #: The data's, for readers.
+    name: str = ""
     #: What sets it apart from the organism's other run sets, as in " (random split)".
     variant: str = ""
     #: Whose pairs are tested, and within which share two rows are practically equal.
@@ -47,10 +49,11 @@ class RunSet:
         runs = [result.description for result in self.runs.values()]
         #: The first run's description, for the data, folds and terms that all have in common.
         self.shared = runs[0]
-        self.name = self.shared.data.name
-        self.title = self.name + self.variant
-        #: Whether the data have a name that means something to a reader.
-        self.is_named = self.name not in ("custom", "in-memory")
+        self.name = self.name or data_title(self.shared.data)
+        #: What readers see, and what stands for it in the names of files and in their columns.
+        self.title, self.key = self.name + self.variant, self.shared.data.name + self.variant
+        #: Whether the data have a name that means something in a paper.
+        self.is_named = self.shared.data.name not in ("custom", "in-memory")
         self.is_cafa, self.is_leaking = self.shared.protocol == "cafa", any(run.leaking for run in runs)
         #: The protocol's word for them.
         self.genes = "proteins" if self.is_cafa else "genes"
@@ -101,11 +104,17 @@ def run_sets_of(results: Sequence[Result], metric: str | None, *, strict: bool, 
     if strict:
         _require_pairable([[result for group in groups for result in group] for groups in tables], metric_of)
     run_sets = [_run_set(groups, metric_of(groups[0][0]), baselines) for groups in tables]
-    titles = _distinct([each.name + _variant(each, run_sets) for each in run_sets])
-    return [
-        replace(each, variant=title.removeprefix(each.name), notes=[*each.notes, *_why_apart(each, run_sets)])
-        for each, title in zip(run_sets, titles, strict=True)
-    ]
+    return _told_apart(run_sets)
+
+
+def _told_apart(run_sets: Sequence[RunSet]) -> list[RunSet]:
+    keys, found = _distinct([each.key + _variant(each, run_sets) for each in run_sets]), []
+    for each, key in zip(run_sets, keys, strict=True):
+        # A user's folder may have the name of an organism beside it.
+        name = each.key if any(other.key == each.name for other in run_sets) else each.name
+        notes = [*each.notes, *_why_apart(each, run_sets)]
+        found.append(replace(each, name=name, variant=key.removeprefix(each.key), notes=notes))
+    return found
 
 
 def row_named(name: str, run_sets: Sequence[RunSet], option: str) -> str:
@@ -129,7 +138,7 @@ def organisms_together(run_sets: Sequence[RunSet]) -> list[list[RunSet]]:
 
     def belong_together(one: RunSet, other: RunSet) -> bool:
         labels = [[each.shared.data.fingerprints[part] for part in ("genes", "annotations")] for each in (one, other)]
-        is_independent = one.name != other.name and labels[0] != labels[1]
+        is_independent = one.key != other.key and labels[0] != labels[1]
         share_rows = 2 * len(one.runs.keys() & other.runs.keys()) > len(one.runs.keys() | other.runs.keys())
         return is_independent and share_rows and protocol(one) == protocol(other)
 
@@ -245,7 +254,7 @@ def _label(row: Row, rows: Sequence[Row]) -> str:
 
 
 def _variant(run_set: RunSet, run_sets: Sequence[RunSet]) -> str:
-    siblings = [other for other in run_sets if other.name == run_set.name]
+    siblings = [other for other in run_sets if other.key == run_set.key]
     kinds_differ = len({_kind(other.shared) for other in siblings}) == len(siblings)
 
     def traits(each: RunSet) -> list[str]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -194,20 +194,21 @@ class Overall(Ranked):
         joined = (branch for own in self.by_run_set.values() if len(own) > 1 for branch in own)
         return bool(self.family_count) and any(branch.stored("overall_families") is None for branch in joined)
 
+    def named(self, organisms: Iterable[str]) -> str:
+        first, names = self.run_sets[0], [branch.name for branch in self.branches]
+        is_whole = len(self.run_sets) > 1 or len(names) == len(first.branches) > 1
+        return listed(organisms) + first.variant + ("" if is_whole else f" {listed(names)}")
+
     @property
     def title(self) -> str:
-        first, *others = self.run_sets
-        if others:
-            return listed(run_set.name for run_set in self.run_sets) + first.variant
-        names = [branch.name for branch in self.branches]
-        return first.title if len(names) == len(first.branches) > 1 else f"{first.title} {listed(names)}"
+        return self.named(each.name for each in self.run_sets)
 
     @property
     def heading(self) -> str:
         return f"{self.title}, overall ({self.size})"
 
-    def place(self, branch: RankedBranch) -> str:
-        return f"{branch.run_set.name} {branch.name}" if len(self.run_sets) > 1 else branch.name
+    def place(self, branch: RankedBranch, organism: str = "") -> str:
+        return f"{organism or branch.run_set.name} {branch.name}" if len(self.run_sets) > 1 else branch.name
 
     def places(self, pair: Pair, conclusion: str) -> list[RankedBranch]:
         """The branches in which that is the conclusion on the first run."""

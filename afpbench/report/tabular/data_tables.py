@@ -20,10 +20,12 @@ SIZE_COLUMNS = ("p_adjusted", "practically_equal", "percent", "percent_low", "pe
 def overall_table(ranked: RankedRuns, *, only_shown: bool = False) -> Table:
     records, leading = [], ["organism", "terms", "first", "second", "verdict", *SIZE_COLUMNS[1:]]
     for overall in ranked.overalls:
+        key = overall.named(each.shared.data.name for each in overall.run_sets)
+        places = {branch: overall.place(branch, branch.run_set.shared.data.name) for branch in overall.branches}
         for pair in overall.pairs(overall.ranking, only_shown=only_shown):
-            row = {"organism": overall.title, "terms": overall.term_count} | pair_row(overall, pair)
+            row = {"organism": key, "terms": overall.term_count} | pair_row(overall, pair)
             for conclusion in ("better", "worse"):
-                row[f"{conclusion}_in"] = ", ".join(map(overall.place, overall.places(pair, conclusion)))
+                row[f"{conclusion}_in"] = ", ".join(places[branch] for branch in overall.places(pair, conclusion))
             records.append(row | {"branches_disagree": overall.disagrees(pair)})
     return Table.of_records(records, leading=leading if records else leading[:6])
 
@@ -47,7 +49,7 @@ def overview_table(ranked: RankedRuns) -> Table:
         keys = ["fmax", "fmax_weighted", "smin", "coverage"] if run_set.is_cafa else [*by_size, "fmax", "fmax_rescaled"]
         for label, result in run_set.runs.items():
             figures = {f"{name} {key}": b.summary.get(key) for name, b in result.branches.items() for key in keys}
-            records.append({"organism": run_set.title, "run": label} | figures)
+            records.append({"organism": run_set.key, "run": label} | figures)
     return Table.of_records(records)
 
 
@@ -83,12 +85,12 @@ def terms_by_runs(run_sets: Sequence[RunSet]) -> Table:
             families = blank if (stored := stored_trait(runs.values(), "families")) is None else stored.tolist()
             values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
             terms = zip(first.terms, first.names, first.positives.tolist(), families, *values, strict=True)
-            rows += [(run_set.title, branch, *term) for term in terms]
+            rows += [(run_set.key, branch, *term) for term in terms]
     return Table([*facts, *(f"{label} (run)" if label in facts else label for label in labels)], rows)
 
 
 def _place(branch: RankedBranch, **more: Any) -> dict[str, Any]:
-    return {"organism": branch.run_set.title, "branch": branch.name, **more}
+    return {"organism": branch.run_set.key, "branch": branch.name, **more}
 
 
 def _ranking_row(branch: RankedBranch, label: str) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from ..ranking.paired_runs import SCORED_FILE, RunSet
 from ..ranking.rankings import RankedBranch, RankedRuns
 from .references import Piece, cited, data_references
 from .scoring import scoring_pieces
-from .words import counted, grouped, listed, option_text
+from .words import OWN_FOLDER, counted, grouped, listed, option_text
 
 _MOST_VALUES = 10
 
@@ -25,7 +25,7 @@ def methods_paragraph(ranked: RankedRuns) -> list[Piece]:
 def design_pieces(ranked: RankedRuns) -> list[Piece]:
     """The data, the splits and the methods."""
     run_sets = list(ranked.by_run_set)
-    datasets = len({run_set.name for run_set in run_sets})
+    datasets = len({run_set.shared.data.name for run_set in run_sets})
     versions = listed(dict.fromkeys(filter(None, (run_set.shared.versions.get("afpbench") for run_set in run_sets))))
     opening = f"afpbench {versions}".strip() + f" on {datasets} datasets" * (datasets > 1)
     if run_sets[0].shared.method.name == SCORED_FILE:
@@ -40,7 +40,7 @@ def design_pieces(ranked: RankedRuns) -> list[Piece]:
 
 def without_folders(description: str) -> str:
     """A dataset's description without the paths of the user's machine, which have no place in a paper."""
-    own = re.sub(r"^(The folder .*?\.(?= Changed:| Added:| Labels shuffled|$)|Arrays\.)( Changed:)?", "", description)
+    own = re.sub(rf"({OWN_FOLDER}|^Arrays\.)( Changed:)?", "", description)
     return re.sub(r"(?<=from )(?:(?!\. [A-Z]).)+", lambda paths: _file_names(paths[0]), own).strip()
 
 
@@ -53,7 +53,7 @@ def _data(branches: Sequence[RankedBranch]) -> Iterator[Piece]:
     runs = [result.description for result in run_set.runs.values()]
     networks = dict.fromkeys(name for run in runs for name in run.data.networks if name not in run.inputs.derive)
     features, data = dict.fromkeys(name for run in runs for name in run.data.features), runs[0].data
-    yield f"The dataset {data.name}" if run_set.is_named else "The dataset"
+    yield f"The dataset {run_set.name}" if run_set.is_named else "The dataset"
     yield data_references(data)
     yield f" has {data.genes:,} {run_set.genes}"
     yield f" in {counted(len(networks), 'network')} ({listed(networks, 8)})" if networks else ""

@@ -38,7 +38,7 @@ def _mean_of(overall: Overall) -> str:
 
 
 def place_in_paper(run_set: RunSet, title: str) -> str:
-    """A title such as "custom MF", for readers to whom "custom" means nothing."""
+    """A title such as "in-memory MF", for readers to whom the user's folder or arrays mean nothing."""
     rest = title.removeprefix(run_set.name).replace("(", "").replace(")", "").strip()
     return title if run_set.is_named else "these data" + f" ({rest})" * bool(rest)
 

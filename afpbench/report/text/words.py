@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Hashable, Iterable
+from pathlib import PureWindowsPath
 from typing import TypeVar
+
+from ...evaluation.results.description import DataDescription
 
 Key = TypeVar("Key", bound=Hashable)
 Item = TypeVar("Item")
@@ -21,10 +25,21 @@ _METRICS = {
     "smin": "Smin",
 }
 _SMALLEST_P = 1e-99
+#: How the description of a user's folder begins.
+OWN_FOLDER = r"^The folder (.*?)\.(?= Changed:| Added:| Labels shuffled|$)"
 
 
 def metric_title(name: str) -> str:
     return _METRICS.get(name, name.replace("_", " "))
+
+
+def data_title(data: DataDescription) -> str:
+    """A user's data are all called custom in files and in MLflow. Readers get the name of their folder or labels."""
+    if data.name.removesuffix("-shuffled") != "custom":
+        return data.name
+    found = re.search(rf"{OWN_FOLDER}|Annotations from (.*?)\.(?= [A-Z]|$)", data.description)
+    name = PureWindowsPath(found[1] or found[2]).name if found else ""
+    return data.name.replace("custom", name or "these data")
 
 
 def group_title(group: str) -> str:

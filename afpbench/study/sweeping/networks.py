@@ -16,6 +16,7 @@ from ...evaluation.results.result import Result
 from ...report.network_study.assessment import NetworkAssessment
 from ...report.network_study.gains import NetworkRuns, gains_of, top_terms
 from ...report.network_study.sources import caution_for, clean_comparisons, shared_source_notes
+from ...report.text.words import data_title
 from ..run import Run
 
 _STRING_FILE = r"^(\d+\.)?protein\.(physical\.)?links(\.(detailed|full))?\.v\d+(\.\d+)?|^string_interactions(_short)?"
@@ -84,7 +85,7 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     ]
     method = run.label or label_of(run.method, run.measure, run.tasks, run.tune, run.inputs)
     return NetworkAssessment(
-        title=f"{method} on {full.description.data.name}",
+        title=f"{method} on {data_title(full.description.data)}",
         genes=len(dataset.genes),
         notes=notes,
         warnings=report.get("warnings", ()),
