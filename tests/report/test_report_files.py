@@ -134,6 +134,7 @@ def test_the_text_for_a_paper_has_no_path_and_no_stand_in_name(no_figures, descr
     assert not re.search("/home|me/|Old|custom", methods + Path("results.tex").read_text())
     assert kept in methods
     assert "path = s.tsv" in methods
+    assert Path("report.html").read_text().partition("<h2>")[0].count("<p>On ") == 1
 
 
 @pytest.mark.parametrize(

@@ -61,11 +61,10 @@ def methods_of(study: NetworkAssessment) -> list[Piece]:
 
 
 def results_of(study: NetworkAssessment) -> str:
-    ranked = with_baseline(study.full)
-    overall, run_set = ranked.overalls[0], ranked.run_sets[0]
+    overall, run = with_baseline(study.full).overalls[0], study.full.description
     return (
-        f"On {place_in_paper(run_set, overall.title)}, {run_set.shared.method.name} with all networks reaches a mean "
-        f"AUPRC of {value_text(study.gains[0].auprc_with)} over {overall.size} ({run_set.split_text}). "
+        f"On {place_in_paper(overall)}, {run.method.name} with all networks reaches a mean "
+        f"AUPRC of {value_text(study.gains[0].auprc_with)} over {overall.size} ({run.split_text}). "
         f"{' '.join(answer(study.gains, study.asked))} Ranges are 95% intervals."
     )
 

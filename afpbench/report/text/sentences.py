@@ -37,10 +37,12 @@ def _mean_of(overall: Overall) -> str:
     return "mean " * (len(overall.branches) > 1 or not overall.is_cafa) + metric_title(overall.metric)
 
 
-def place_in_paper(run_set: RunSet, title: str) -> str:
-    """A title such as "in-memory MF", for readers to whom the user's folder or arrays mean nothing."""
-    rest = title.removeprefix(run_set.name).replace("(", "").replace(")", "").strip()
-    return title if run_set.is_named else "these data" + f" ({rest})" * bool(rest)
+def place_in_paper(overall: Overall) -> str:
+    """The title, for readers to whom the name of a user's folder or arrays means nothing."""
+    if len(overall.run_sets) > 1 or overall.run_sets[0].is_named:
+        return overall.named(each.name if each.is_named else "these data" for each in overall.run_sets)
+    rest = overall.named([]).replace("(", "").replace(")", "").strip()
+    return f"these data ({rest})" if rest else "these data"
 
 
 def headline(overall: Overall, title: str = "") -> str:
@@ -74,7 +76,7 @@ def paper_paragraph(overall: Overall) -> str:
     over = over if overall.is_cafa else f"{counted(overall.term_count, 'term')} of {over}"
     split = f" ({first.split_text})" * (first.shared.method.name != SCORED_FILE)
     sentences = [
-        headline(overall, place_in_paper(first, overall.title)),
+        headline(overall, place_in_paper(overall)),
         f"The {_mean_of(overall)} over {over} is {means}{split}.",
         *part_sentences(overall),
         *other_sentences(overall),
