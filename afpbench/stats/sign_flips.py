@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
@@ -36,20 +35,18 @@ def design_effect(families: int) -> float:
     return float(np.interp(families, (15, 60), (1, 1 + EXTRA_VARIANCE)))
 
 
-@lru_cache(16)
 def _packed_flips(families: int, draws: int) -> np.ndarray:
     """Distinct patterns, eight families to a byte. A pattern and its opposite are one, so the first family stays."""
     if 2 ** (families - 1) <= draws:
         bits = (2 * np.arange(2 ** (families - 1))[:, None] >> np.arange(families)) & 1
         return np.packbits(bits, axis=1)
     # Raw bits, because NumPy keeps only those the same between its releases.
-    raw = np.random.PCG64(0).random_raw((2 * draws, math.ceil(families / 64))).astype("<u8").view(np.uint8)
-    bits = np.unpackbits(raw, axis=1, count=families)
-    bits[0] = bits[:, 0] = 0
-    packed = np.packbits(bits, axis=1)
+    packed = np.random.PCG64(0).random_raw((2 * draws, math.ceil(families / 64))).astype("<u8").view(np.uint8)
+    packed[0] = 0
+    packed[:, 0] &= 0b0111_1111
     if families > _NO_REPEATS:
-        return packed[:draws].copy()
-    firsts = np.unique(packed.view(f"V{packed.shape[1]}").ravel(), return_index=True)[1]
+        return packed[:draws]
+    firsts = np.unique(packed.view(">u8") >> (64 - families), return_index=True)[1]
     return packed[np.sort(firsts)[:draws]]
 
 
@@ -57,7 +54,7 @@ def flipped_sums(sums: np.ndarray, draws: int) -> np.ndarray:
     """Rows x draws: each row of `sums` (rows x families) added up over the families that the draw flips."""
     families = sums.shape[1]
     parts = np.array_split(_packed_flips(families, draws), 1 + draws * families // _CELLS_AT_ONCE)
-    return np.hstack([sums @ np.unpackbits(part, axis=1, count=families).T for part in parts])
+    return np.hstack([sums @ np.unpackbits(part, axis=1, count=families).astype(float).T for part in parts])
 
 
 def draws_for(pairs: int) -> int:

@@ -39,7 +39,7 @@ def _is_missing(value: Any) -> bool:
 
 def tsv_cell(value: Any) -> str:
     # A large sweep's tables have millions of these.
-    if type(value) is float:
+    if type(value) in (float, int):
         return "NA" if math.isnan(value) else repr(value)
     if isinstance(value, str):
         text = one_line(value)
