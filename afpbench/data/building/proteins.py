@@ -23,7 +23,6 @@ from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
 from ..spec import DataSpec
 from ..text.columns import Column
-from ..text.errors import OptionNeeded
 from ..text.records import read_table
 from ..text.text_table import TableStart, TextTable
 
@@ -215,12 +214,9 @@ def read_numbers(
 ) -> tuple[list[str], np.ndarray]:
     """A table of names and numbers from 0 up, with any header or none. A row with a `known` name is no header."""
     header = False if TableStart.read(TableFile(path=path)).cells[0][0] in known else None
-    try:
-        if (table := TextTable(TableFile(path=path, header=header))).width != 2:
-            raise InputError(f"has {table.width} columns. Give two: {columns}.", path, table.sample[0][0])
-        body = table.read([0], [1])
-    except OptionNeeded as error:  # Such a table takes no file options.
-        raise error.with_only([]) from None
+    if (table := TextTable(TableFile(path=path, header=header))).width != 2:
+        raise InputError(f"has {table.width} columns. Give two: {columns}.", path, table.sample[0][0])
+    body = table.read([0], [1])
     numbers = body.numbers[:, 0]
     for row in np.flatnonzero(~(np.isfinite(numbers) & (numbers >= 0)) | (whole & (np.floor(numbers) != numbers))):
         raise InputError(f"{numbers[row]:g} is out of range. Give {columns}.", path, int(body.lines[row]))

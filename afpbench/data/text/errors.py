@@ -27,7 +27,7 @@ SKIP_ROWS = Remedy({"bad_rows": "skip"}, "to leave such rows out")
 
 
 class OptionNeeded(InputError):
-    """A file option may settle this. The catalogue tries each remedy, and passes on those that work.
+    """A file option may settle this. Many files take none, so remedies are named only once the catalogue tried them.
 
     `otherwise` says what to do by hand, and starts in lower case.
     """
@@ -40,20 +40,19 @@ class OptionNeeded(InputError):
         *,
         remedies: Iterable[Remedy] = (),
         otherwise: str = "",
+        are_tried: bool = False,
     ):
         self.problem, self.line, self.remedies, self.otherwise = problem, line, list(remedies), otherwise
-        sentences = [problem]
-        if self.remedies:
+        if are_tried and self.remedies:
             offered = "; or ".join(f"{remedy.written()} {remedy.effect}" for remedy in self.remedies)
-            sentences.append(f"Set the option {offered}.")
-        if otherwise:
-            sentences.append(f"Otherwise, {otherwise}." if self.remedies else f"{otherwise[0].upper()}{otherwise[1:]}.")
-        if self.remedies:
-            sentences.append(f"A file takes options in braces: {{path:FILE,{self.remedies[0].written(':', ',')}}}.")
-        super().__init__(" ".join(sentences), path, line)
+            problem += f" Set the option {offered}." + (f" Otherwise, {otherwise}." if otherwise else "")
+            problem += f" A file takes options in braces: {{path:FILE,{self.remedies[0].written(':', ',')}}}."
+        elif otherwise:
+            problem += f" {otherwise[0].upper()}{otherwise[1:]}."
+        super().__init__(problem, path, line)
 
-    def with_only(self, remedies: Iterable[Remedy]) -> OptionNeeded:
-        return type(self)(self.problem, self.path, self.line, remedies=remedies, otherwise=self.otherwise)
+    def with_only(self, tried: Iterable[Remedy]) -> OptionNeeded:
+        return type(self)(self.problem, self.path, self.line, remedies=tried, otherwise=self.otherwise, are_tried=True)
 
 
 class CutRow(OptionNeeded, DamagedFile):

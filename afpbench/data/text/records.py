@@ -11,7 +11,6 @@ from typing import Any
 from ...errors import InputError
 from ..files import TableFile
 from . import FORMULA_STARTS
-from .errors import OptionNeeded
 from .headers import plain_name
 from .text_table import TextTable
 
@@ -48,15 +47,6 @@ def read_table(
         ...     list(afpbench.read_table(path, text=["gene"], numbers=["score"]))
         [(2, {'gene': 'TP53', 'score': 0.5})]
     """
-    try:
-        yield from _rows(path, text, numbers, optional)
-    except OptionNeeded as error:  # Such a table takes no file options.
-        raise error.with_only([]) from None
-
-
-def _rows(
-    path: str | PathLike[str], text: Sequence[str], numbers: Sequence[str], optional: Sequence[str]
-) -> Iterator[tuple[int, dict[str, Any]]]:
     required = [*text, *numbers]
     table = TextTable(TableFile(path=Path(path).expanduser()), lambda cells: {*required} <= {*map(plain_name, cells)})
     if table.header is None and table.width == len(required):

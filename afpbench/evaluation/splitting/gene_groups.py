@@ -14,7 +14,6 @@ from ...data.dataset import Dataset
 from ...data.files import TableFile
 from ...data.formats.genes.names import listed_genes
 from ...data.matrices import frozen
-from ...data.text.errors import OptionNeeded
 from ...data.text.headers import plain_name
 from ...data.text.lines import read_lines
 from ...data.text.records import read_table
@@ -67,14 +66,11 @@ def _read_groups(path: Path, is_gene: Callable[[str], bool]) -> list[tuple[str, 
     if _ORTHOFINDER_LINE.match(first):
         rows = [text.split() for text in (first, *(text for _, text in lines))]
         return [(gene, group) for group, *genes in rows for gene in genes]
-    try:
-        table = TextTable(TableFile(path=path), lambda cells: plain_name(cells[0]) in _FIRST_HEADINGS)
-        if table.find(_ORTHOFINDER_GROUPS)[:1] == [0]:
-            return _orthogroups(table, is_gene)
-        # MMseqs2 and DIAMOND write a representative and a member, and the representative is its own member.
-        pairs = [(cells[1], cells[0]) for _, cells in table] if table.width == 2 and not table.find("gene") else []
-    except OptionNeeded as error:  # Groups take no file options.
-        raise error.with_only([]) from None
+    table = TextTable(TableFile(path=path), lambda cells: plain_name(cells[0]) in _FIRST_HEADINGS)
+    if table.find(_ORTHOFINDER_GROUPS)[:1] == [0]:
+        return _orthogroups(table, is_gene)
+    # MMseqs2 and DIAMOND write a representative and a member, and the representative is its own member.
+    pairs = [(cells[1], cells[0]) for _, cells in table] if table.width == 2 and not table.find("gene") else []
     if pairs and {group for _, group in pairs} == {group for gene, group in pairs if gene == group}:
         return pairs
     listed = (row for _, row in read_table(path, text=["gene", "group"]))

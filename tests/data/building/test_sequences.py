@@ -63,6 +63,13 @@ def test_a_bad_record_is_refused_with_its_line(text, message):
         read_proteins(written(text))
 
 
+def test_a_file_that_takes_no_options_is_not_advised_to_set_one():
+    Path("proteins.faa").write_bytes(">ген\nMKVL\n".encode("cp1251"))
+    with pytest.raises(InputError, match=r"proteins\.faa, line 1: .*as UTF-8") as refusal:
+        read_proteins("proteins.faa")
+    assert "option" not in str(refusal.value)
+
+
 CALLERS = [
     ("ENSP0000000000{n}.{i} pep gene:ENSG0000000010{n}.4 gene_biotype:protein_coding", "ENSG0000000010{n}"),
     ("rna{n}{i} gene=g{n}", "g{n}"),

@@ -14,7 +14,6 @@ from ...files import TableFile
 from ...names.identifiers import accession_of
 from ...proteins.homology import Hits
 from ...text.columns import Body
-from ...text.errors import OptionNeeded
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
 from ...text.text_table import TableStart, TextTable
@@ -79,15 +78,6 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     return [edges]
 
 
-def read_hits(path: Path) -> Hits:
-    """In the default order of columns, or in any if a header has their names. Other columns are passed over."""
-    try:
-        with naming_lack_of_memory(path):
-            return _hits_in(TextTable(TableFile(path=path), _is_header))
-    except OptionNeeded as error:  # Hits take no file options.
-        raise error.with_only([]) from None
-
-
 @contextmanager
 def naming_lack_of_memory(path: Path) -> Iterator[None]:
     try:
@@ -98,6 +88,12 @@ def naming_lack_of_memory(path: Path) -> Iterator[None]:
 
 def _is_header(cells: list[str]) -> bool:
     return any(re.fullmatch(f"{_QUERY}|query", plain_name(cell)) for cell in cells)
+
+
+def read_hits(path: Path) -> Hits:
+    """In the default order of columns, or in any if a header has their names. Other columns are passed over."""
+    with naming_lack_of_memory(path):
+        return _hits_in(TextTable(TableFile(path=path), _is_header))
 
 
 def _hits_in(table: TextTable) -> Hits:
