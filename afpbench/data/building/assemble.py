@@ -168,7 +168,7 @@ def _matcher(
 ) -> Matcher:
     """Translate the networks that are in another naming scheme. Without any, the labels' `genes` are translated."""
     for file in files:
-        file.log.warnings += loss_warnings(file.log.file, file.skipped)
+        file.log.warnings += loss_warnings(file.log.file, file.log.skipped)
         logs.append(file.log)
     matcher = matcher_of(files, genes, spec.disregard)
     if not networks:
@@ -198,7 +198,7 @@ def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -
 
 def _checked_rows(rows: Annotations, logs: list[ReadingLog]) -> Annotations:
     if not len(rows.terms):
-        reasons = ", ".join(f"{count:,} {reason}" for reason, count in rows.skipped.items()) or "no rows"
+        reasons = ", ".join(f"{count:,} {reason}" for reason, count in (+rows.log.skipped).items()) or "no rows"
         raise InputError(f"holds no annotation ({reasons}). Check the file and its options.", rows.path)
     logs.append(rows.log)
     return rows

@@ -44,8 +44,8 @@ def aligned_features(file: FeatureFile, vectors: Vectors, lookup: Lookup) -> tup
             f"{len(missing):,} of the {size:,} genes have no vector ({examples(missing)}), and get "
             f"{'the mean of the others' if file.missing == 'mean' else 'zeros'}. {advice}".rstrip()
         )
-    vectors.log.warnings += loss_warnings(file.path.name, vectors.skipped)
+    vectors.log.warnings += loss_warnings(file.path.name, vectors.log.skipped)
     others = {"not a gene of the dataset": int(np.sum(positions < 0)), "averaged": int(counts.sum()) - found}
-    skipped = {**vectors.skipped, **others}
+    skipped = {**vectors.log.skipped, **others}
     row = {"name": file.label, "dimensions": matrix.shape[1], "genes": found, "missing": len(missing)}
     return frozen(matrix), row | {"skipped": {reason: count for reason, count in skipped.items() if count}}

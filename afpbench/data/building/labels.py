@@ -54,7 +54,7 @@ class Labels:
 
 
 def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabulary, matcher: Matcher) -> Labels:
-    dropped, respell = Counter(rows.skipped), matcher.spelling.respell
+    dropped, respell = +rows.log.skipped, matcher.spelling.respell
     row_filter = RowFilter(len(rows.terms), dropped)
     for reason, marked in rows.negative.items():
         row_filter.drop(reason, marked)
@@ -84,8 +84,8 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
         warnings.insert(0, low.rstrip())
     many = [reason for reason in (AMBIGUOUS, OBSOLETE) if 10 * dropped[reason] > len(kept)]
     warnings += [f"{rows.path.name}: skipped {dropped[reason]:,} rows ({reason})." for reason in many]
-    if matches.by_synonym and (note := f"{matches.by_synonym:,} genes are matched by a synonym") not in rows.log.notes:
-        rows.log.notes.append(note)
+    if matches.by_synonym:
+        rows.log.note(f"{matches.by_synonym:,} genes are matched by a synonym")
     counts = {"evidence": dict(_evidence_counts(rows, kept).most_common()), "dropped": dict((+dropped).most_common())}
     return Labels(
         genes=genes,

@@ -101,8 +101,7 @@ def _are_alike(arrays: Iterable[Any]) -> bool:
 def _pooled(array: np.ndarray, opened: Opened[Any]) -> np.ndarray:
     if array.ndim != 2 or array.dtype.kind != "f":
         return array
-    if (note := "per-residue vectors are averaged") not in opened.log.notes:
-        opened.log.notes.append(note)
+    opened.log.note("per-residue vectors are averaged")
     return array.mean(axis=0, dtype=np.float64).astype(np.float32)
 
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -36,8 +35,6 @@ class Opened(Generic[File]):
         self.is_trial = is_trial
         self.container: Container = container_of(file.path)
         self.log = ReadingLog(file.path.name, shared={key: True for key in self.given() if key in file.shared})
-        #: The lines that a reader of `lines` has left out, by reason. A table counts its own.
-        self.skipped: Counter[str] = Counter()
 
     @cached_property
     def text(self) -> str:
@@ -52,10 +49,11 @@ class Opened(Generic[File]):
 
     @cached_property
     def table(self) -> TextTable:
-        return TextTable(self.file, start=self.start, is_gene=self.known.is_gene)
+        return TextTable(self.file, start=self.start, is_gene=self.known.is_gene, skipped=self.log.skipped)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Those that are neither blank nor comments, for a format that is no table."""
+        self.log.skipped.clear()  # Another format may have tried the file as a table.
         lines = read_lines(self.path, self.file.encoding, self.file.sheet)
         return ((line, text) for line, text in lines if text.strip("\t ,;") and not is_comment(text))
 
@@ -63,7 +61,7 @@ class Opened(Generic[File]):
         """Refuse the file, or count the line if the option bad_rows lets it pass."""
         if self.file.bad_rows != "skip":
             raise OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
-        self.skipped["wrong number of columns"] += 1
+        self.log.skipped["wrong number of columns"] += 1
 
     def has_extension(self, extension: str) -> bool:
         return f".{extension}" in map(str.lower, self.path.suffixes[-2:])
@@ -84,8 +82,7 @@ class Opened(Generic[File]):
     def use(self, table: TextTable, roles: Mapping[str, Iterable[int]]) -> None:
         """Record what these columns are read as."""
         self.log.roles.update({table.title(p): role for role, positions in roles.items() for p in positions})
-        if (note := f"data from line {table.sample[0][0]}") not in self.log.notes:
-            self.log.notes.append(note)
+        self.log.note(f"data from line {table.sample[0][0]}")
 
 
 @dataclass(frozen=True)

@@ -34,10 +34,16 @@ class ReadingLog:
     warnings: list[str] = field(default_factory=list)
     #: The options that were given for many files, with whether this one took them.
     shared: dict[str, bool] = field(default_factory=dict)
+    #: The rows that the reader left out, by reason.
+    skipped: Counter[str] = field(default_factory=Counter)
 
     def row(self) -> dict[str, Any]:
         """The file's entry in a dataset's report."""
         return {"file": self.file, "format": self.format, "roles": self.roles, "notes": self.notes}
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def warn(self, text: str) -> None:
         if f"{self.file}: {text}" not in self.warnings:

@@ -89,7 +89,7 @@ def other_taxa(opened: Opened[Any], columns: Sequence[Column]) -> dict[str, np.n
     return {OTHER_TAXON: rows}
 
 
-def of_chosen_taxa(opened: Opened[Any], blocks: Iterable[Body], position: int, dropped: Counter[str]) -> Body:
+def of_chosen_taxa(opened: Opened[Any], blocks: Iterable[Body], position: int) -> Body:
     """The rows of the chosen taxa. They are picked block by block, since a file may hold every organism."""
     if ALL_TAXA in opened.file.taxon:
         return Body.joined(list(blocks))
@@ -98,7 +98,7 @@ def of_chosen_taxa(opened: Opened[Any], blocks: Iterable[Body], position: int, d
     for block in blocks:
         counts += _counts([block.text[position]])
         parts.append(block.without(_outside(block.text[position], wanted)) if wanted else block)
-        dropped[OTHER_TAXON] += len(block) - len(parts[-1])
+        opened.log.skipped[OTHER_TAXON] += len(block) - len(parts[-1])
         if not wanted and counts.total() > _ROWS_TO_GIVE_UP:
             _commonest(opened, counts)
     body = Body.joined(parts)
@@ -106,7 +106,7 @@ def of_chosen_taxa(opened: Opened[Any], blocks: Iterable[Body], position: int, d
         _require_rows(opened, wanted, counts)
         return body
     rare = _outside(body.text[position], {_commonest(opened, counts)})
-    dropped[RARE_TAXON] += int(rare.sum())
+    opened.log.skipped[RARE_TAXON] += int(rare.sum())
     return body.without(rare)
 
 

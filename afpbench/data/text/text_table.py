@@ -72,7 +72,7 @@ class TextTable(TableBody):
     """An open table. Iterate for its data rows, or `read` whole columns.
 
     `is_header` knows a row of column names by its cells; without it, any row that looks like one is taken.
-    `is_gene` knows the genes of the dataset's other files.
+    `is_gene` knows the genes of the dataset's other files. `skipped` counts the rows that are left out, by reason.
     """
 
     def __init__(
@@ -83,13 +83,14 @@ class TextTable(TableBody):
         keep_row_names: bool = False,
         start: TableStart | None = None,
         is_gene: Callable[[str], bool] = lambda name: False,
+        skipped: Counter[str] | None = None,
     ):
         self.file, self.path = file, file.path
         self.start = start = start or TableStart.read(file)
         self.delimiter = start.delimiter
         self.numbers = NumberReader(file.path, file.decimal)
         self.header: list[str] | None = None
-        self.skipped = Counter()
+        self.skipped = Counter() if skipped is None else skipped
         self._is_header, self._keep_row_names, self._is_gene = is_header, keep_row_names, is_gene
         self._span = Counter(len(cells) for cells in reversed(start.cells)).most_common(1)[0][0]
         self.width = self._usual_width()

@@ -75,8 +75,8 @@ def read_truth(path: Path, ontology: Path) -> Truth:
         obo.ontology(obo.branches), replace(obo, aliases=aliases, obsolete=obo.obsolete | obo.replaced)
     )
     given = read_annotations(AnnotationFile(path=path))
-    dropped, names = Dropped(Counter(given.skipped)), given.names[0]
-    for warning in [*given.log.warnings, *loss_warnings(path.name, given.skipped)]:
+    dropped, names = Dropped(+given.log.skipped), given.names[0]
+    for warning in [*given.log.warnings, *loss_warnings(path.name, given.log.skipped)]:
         log.warning(warning)
     rows = RowFilter(len(names), dropped.rows)
     for reason, marked in given.negative.items():

@@ -6,6 +6,8 @@ import re
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from ...text.characters import readable
 from ...text.columns import Body
 from ...text.errors import SKIP_ROWS, OptionNeeded
@@ -100,13 +102,11 @@ def _require_terms(opened: OpenedLabels, body: Body, gene: int, term: int, unnam
     if not mostly(column.values, term_ids):
         return
     wrong = column.where(lambda cell: not is_missing(cell) and not re.search(r"\d", cell))
-    if wrong.any() and opened.file.bad_rows != "skip":
-        problem = f"'{readable(column.cell(int(wrong.argmax()))[:60])}' is not a term such as GO:0008150."
-        line = int(body.lines[wrong.argmax()])
-        raise OptionNeeded(problem, opened.path, line, remedies=[SKIP_ROWS], otherwise="correct it")
+    for row in np.flatnonzero(wrong) if opened.file.bad_rows != "skip" else ():
+        problem = f"'{readable(column.cell(row)[:60])}' is not a term such as GO:0008150."
+        raise OptionNeeded(problem, opened.path, body.lines[row], remedies=[SKIP_ROWS], otherwise="correct it")
     for position in [] if opened.file.columns else unnamed:
-        more = body.text[position].where(lambda cell: cell.startswith("GO:"))
-        if more.any():
-            problem, line = f"{table.title(position)} holds terms too.", int(body.lines[more.argmax()])
+        for line in body.lines[body.text[position].where(lambda cell: cell.startswith("GO:"))]:
+            problem = f"{table.title(position)} holds terms too."
             remedy = columns_remedy([gene, term], f"to read only those of {table.title(term)}")
             raise OptionNeeded(problem, opened.path, line, remedies=[remedy], otherwise="put a row's terms in one cell")

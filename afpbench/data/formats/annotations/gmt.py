@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from functools import partial
 
 from ....errors import InputError, examples
 from ...text.characters import readable, require_decoded
@@ -17,7 +18,7 @@ from .rows import Annotations, OpenedLabels
 from .term_cells import term_ids
 
 # Enrichr writes a weight after each gene.
-_WEIGHTED = re.compile(r"(.+),\d\.\d+")
+_WEIGHT = re.compile(r"(?<=.),\d\.\d+$")
 
 
 def _is_no_description(cell: str) -> bool:
@@ -53,7 +54,7 @@ def read(opened: OpenedLabels) -> Annotations:
         cells = split_row(text, opened.start.delimiter, file.path, line)
         members = [cell for cell in cells[2 - lacks_descriptions :] if cell]
         if not members:
-            opened.skipped["set without genes"] += any(cells)
+            opened.log.skipped["set without genes"] += any(cells)
             continue
         name = cells[0]
         if not name:
@@ -69,17 +70,6 @@ def read(opened: OpenedLabels) -> Annotations:
     if lacks_descriptions:
         opened.log.warn("column 2 holds genes where GMT has a description, and is read as genes.")
         opened.log.roles["column 2"] = "gene"
-    names, rows = split_genes(Column.of(genes).map(_unweighted), is_gene, file.path)
-    return Annotations(
-        path=file.path,
-        log=opened.log,
-        names=(names,),
-        terms=Column.of(terms)[rows],
-        term_names={name: text for name, text in descriptions.items() if text},
-        skipped=+opened.skipped,
-    )
-
-
-def _unweighted(cell: str) -> str:
-    weighted = _WEIGHTED.fullmatch(cell)
-    return weighted[1] if weighted else cell
+    names, rows = split_genes(Column.of(genes).map(partial(_WEIGHT.sub, "")), is_gene, file.path)
+    described = {name: text for name, text in descriptions.items() if text}
+    return Annotations(file.path, opened.log, (names,), Column.of(terms)[rows], term_names=described)

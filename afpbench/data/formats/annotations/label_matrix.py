@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
-
 import numpy as np
 
 from ....errors import InputError
@@ -32,14 +30,11 @@ def read(opened: OpenedLabels) -> Annotations:
     table = opened.table
     table.set_columns(["", *terms], len(terms) + 1, rows)
     body = table.read(range(len(terms) + 1))
-    skipped = Counter(table.skipped)
-    named = ~unnamed_rows(body.text[0], body.lines, opened.file, may_be_blank=False)
-    skipped["no identifier"] += int(np.sum(~named))
+    named = ~unnamed_rows(body.text[0], body.lines, opened.file)
+    table.skipped["no identifier"] += int(np.sum(~named))
     members = []
     for position in range(1, len(terms) + 1):
-        wrong = body.text[position].where(lambda cell: cell.lower() not in _TRUTH)
-        if wrong.any():
-            line = int(body.lines[wrong.argmax()])
+        for line in body.lines[body.text[position].where(lambda cell: cell.lower() not in _TRUTH)]:
             raise InputError(f"{table.title(position)} holds neither 0 nor 1. Correct it.", opened.path, line)
         members.append(np.flatnonzero(named & body.text[position].where(lambda cell: _TRUTH[cell.lower()])))
     genes = body.text[0][np.concatenate([np.empty(0, int), *members])]
@@ -48,4 +43,4 @@ def read(opened: OpenedLabels) -> Annotations:
     transposed = sum(map(is_gene, columns.values)) > sum(map(is_gene, genes.values))
     opened.log.roles.update({"rows": "term", "columns": "gene"} if transposed else {"rows": "gene", "columns": "term"})
     genes, columns = (columns, genes) if transposed else (genes, columns)
-    return Annotations(path=opened.path, log=opened.log, names=(genes,), terms=columns, skipped=+skipped)
+    return Annotations(opened.path, opened.log, (genes,), columns)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -115,8 +114,7 @@ def read_body(opened: OpenedLabels, layout: Layout) -> Body:
 
     def checked(block: Body) -> Body:
         for position, (pattern, meaning) in layout.expected.items():
-            if (wrong := ~block.text[position].where(re.compile(pattern).fullmatch)).any():
-                row = int(wrong.argmax())
+            for row in np.flatnonzero(~block.text[position].where(re.compile(pattern).fullmatch)):
                 cell, remedy = block.text[position].cell(row), "Look for an extra or missing column before it."
                 problem = f"column {position + 1} should be {meaning} but is '{readable(cell[:60])}'."
                 raise InputError(f"{problem} {remedy}", table.path, int(block.lines[row]))
@@ -128,7 +126,7 @@ def read_body(opened: OpenedLabels, layout: Layout) -> Body:
     opened.use(table, layout.roles() | {"score": layout.score})
     blocks = map(checked, table.blocks(sorted({*layout.used(), *layout.others}), layout.score))
     if layout.taxon:
-        return of_chosen_taxa(opened, blocks, layout.taxon[0], table.skipped)
+        return of_chosen_taxa(opened, blocks, layout.taxon[0])
     opened.cannot_honour("taxon", "no column holds the genes' taxon")
     return Body.joined(list(blocks))
 
@@ -142,7 +140,7 @@ def read_layout(opened: OpenedLabels, layout: Layout, rename: Callable[[str], st
 
 def annotations_of(opened: OpenedLabels, layout: Layout, body: Body) -> Annotations:
     """One row for each gene and term that a row of the table lists."""
-    table, skipped = opened.table, Counter(opened.table.skipped)
+    table, skipped = opened.table, opened.log.skipped
     negative = _negative_rows(opened, layout, body)
     cells = [body.text[position] for position in layout.terms]
     listed = [column.split(partial(listed_terms, whole=set(column.values)), opened.path) for column in cells]
@@ -192,7 +190,6 @@ def annotations_of(opened: OpenedLabels, layout: Layout, body: Body) -> Annotati
         taxa=body.text[layout.taxon[0]].map(taxon_number)[rows] if layout.taxon else None,
         term_names=by_term(layout.term_name),
         term_branches=by_term(layout.branch),
-        skipped=+skipped,
     )
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -16,7 +15,7 @@ from ..reading_log import ReadingLog
 OpenedLabels = Opened[AnnotationFile]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Annotations:
     """One gene and one term in each row, before any is matched or filtered."""
 
@@ -38,8 +37,6 @@ class Annotations:
     #: What the file says about its terms, for when there is no ontology.
     term_names: dict[str, str] = field(default_factory=dict)
     term_branches: dict[str, str] = field(default_factory=dict)
-    #: The rows that are gone already.
-    skipped: Counter[str] = field(default_factory=Counter)
 
     def gene_names(self) -> list[str]:
         return [name for column in self.names for name in column.values]

@@ -43,17 +43,10 @@ def _blocks(opened: OpenedLabels) -> Iterator[Body]:
 
 def read(opened: OpenedLabels) -> Annotations:
     try:
-        body = of_chosen_taxa(opened, _blocks(opened), 2, opened.skipped)
+        body = of_chosen_taxa(opened, _blocks(opened), 2)
     except OptionNeeded as error:  # Trying each remedy would read gigabytes again.
         raise error.with_only([]) from None
     accessions, symbols, taxa, terms, codes = body.text.values()
     opened.log.roles.update({"AC": "gene", "GN": "symbol", "OX": "taxon", "DR GO": "term and evidence"})
-    return Annotations(
-        path=opened.path,
-        log=opened.log,
-        names=(accessions, symbols),
-        terms=terms,
-        evidence=codes.map(evidence_codes),
-        taxa=taxa,
-        skipped=+opened.skipped,
-    )
+    evidence = codes.map(evidence_codes)
+    return Annotations(opened.path, opened.log, (accessions, symbols), terms, evidence=evidence, taxa=taxa)

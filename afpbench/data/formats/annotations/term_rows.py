@@ -38,7 +38,7 @@ def read(opened: OpenedLabels) -> Annotations:
         if row := _ROW.fullmatch(text.replace('"', "").strip()):
             require_decoded(row[1], file.path, line)
             found += [(row[1], term, score) for term, score in _TERM.findall(row[2])]
-            opened.skipped["no term"] += not row[2]
+            opened.log.skipped["no term"] += not row[2]
         else:
             opened.bad_line("is not a gene and its terms.", line)
     scores = np.array([float(score or "nan") for _, _, score in found])
@@ -47,11 +47,5 @@ def read(opened: OpenedLabels) -> Annotations:
     elif not file.min_score:
         opened.log.warn("every term counts, whatever its score. Set min_score to keep only the higher scores.")
     opened.log.roles.update({"column 1": "gene", "columns from 2": "term"})
-    return Annotations(
-        path=file.path,
-        log=opened.log,
-        names=(Column.of(gene for gene, _, _ in found),),
-        terms=Column.of(term for _, term, _ in found),
-        negative={"below min_score": scores < file.min_score},
-        skipped=+opened.skipped,
-    )
+    genes, terms = (Column.of(row[part] for row in found) for part in (0, 1))
+    return Annotations(file.path, opened.log, (genes,), terms, negative={"below min_score": scores < file.min_score})

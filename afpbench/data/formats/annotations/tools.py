@@ -85,11 +85,7 @@ def read_kofamscan(opened: OpenedLabels) -> Annotations:
         hits.append(hit)
     opened.log.roles.update({"*": "above the threshold", "gene name": "gene", "KO": "term"})
     opened.log.warn("its labels are KofamScan's predictions. Only the hits that it marks with an asterisk are kept.")
-    return Annotations(
-        path=opened.path,
-        log=opened.log,
-        names=(Column.of(hit[2] for hit in hits),),
-        terms=Column.of(hit[3] for hit in hits),
-        negative={"below the threshold": np.array([not hit[1] for hit in hits], bool)},
-        term_names={hit[3]: readable(hit[4].strip('" ')) for hit in hits},
-    )
+    genes, terms = (Column.of(hit[group] for hit in hits) for group in (2, 3))
+    negative = {"below the threshold": np.array([not hit[1] for hit in hits], bool)}
+    term_names = {hit[3]: readable(hit[4].strip('" ')) for hit in hits}
+    return Annotations(opened.path, opened.log, (genes,), terms, negative, term_names=term_names)

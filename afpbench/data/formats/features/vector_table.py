@@ -113,7 +113,8 @@ def read(opened: Opened[Any]) -> Vectors:
         start = replace(start, has_header=False)
     elif start.has_header is None and (is_worded or _starts_header(top)) and is_alone:
         start = replace(start, has_header=True)
-    table = TextTable(opened.file, _starts_header, keep_row_names=True, start=start)
+    opened.log.skipped.clear()  # Another format may have tried the file as a table with another header.
+    table = TextTable(opened.file, _starts_header, keep_row_names=True, start=start, skipped=opened.log.skipped)
     is_plain = declared is not None and not opened.file.columns and not opened.file.ignore
     gene, numbers = (0, list(range(1, table.width))) if is_plain else _layout(opened, table)
     opened.use(table, {"gene": [gene]})
@@ -123,4 +124,4 @@ def read(opened: Opened[Any]) -> Vectors:
         raise DamagedFile(f"declares {declared:,} vectors but holds {len(body):,}. Save it again.", opened.path)
     if declared is None and not opened.file.columns:
         _require_measurements(table, numbers, body.numbers)
-    return checked_vectors(opened, body.text[gene], body.numbers, body.lines, table.skipped)
+    return checked_vectors(opened, body.text[gene], body.numbers, body.lines)

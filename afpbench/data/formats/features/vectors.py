@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +14,7 @@ from ...text.columns import Column
 from ...text.errors import SKIP_ROWS, OptionNeeded
 from ..arrays import named_matrix, read_arrays
 from ..format import Opened
-from ..genes.names import unnamed_rows, without_float_endings
+from ..genes.names import line_of, unnamed_rows, without_float_endings
 from ..reading_log import ReadingLog, RowFilter
 
 # The rows that htseq-count and STAR add to their counts, and word2vec to its words.
@@ -29,37 +28,28 @@ class Vectors:
     #: Genes x dimensions, all finite.
     values: np.ndarray
     log: ReadingLog
-    skipped: Counter[str]
 
     def gene_names(self) -> list[str]:
         return self.genes
 
 
-def checked_vectors(
-    opened: Opened[Any], names: Column, values: np.ndarray, lines: np.ndarray | None, skipped: Counter[str]
-) -> Vectors:
-    def line(row: int) -> int | None:
-        return None if lines is None else int(lines[row])
-
-    row_filter = RowFilter(len(names), skipped)
-    row_filter.drop("no identifier", unnamed_rows(names, lines, opened.file, may_be_blank=False))
+def checked_vectors(opened: Opened[Any], names: Column, values: np.ndarray, lines: np.ndarray | None) -> Vectors:
+    row_filter = RowFilter(len(names), opened.log.skipped)
+    row_filter.drop("no identifier", unnamed_rows(names, lines, opened.file))
     row_filter.drop("a total, not a gene", names.where(_TOTAL.fullmatch))
     incomplete = row_filter.kept & ~((values.min(axis=1) >= -_LARGEST) & (values.max(axis=1) <= _LARGEST))
-    if incomplete.any() and opened.file.bad_rows != "skip":
-        row = int(incomplete.argmax())
+    for row in np.flatnonzero(incomplete) if opened.file.bad_rows != "skip" else ():
         problem = f"{names.cell(row)} has a missing or infinite value."
-        raise OptionNeeded(problem, opened.path, line(row), remedies=[SKIP_ROWS], otherwise="impute it")
+        raise OptionNeeded(problem, opened.path, line_of(row, lines), remedies=[SKIP_ROWS], otherwise="impute it")
     row_filter.drop("missing value", incomplete)
     rows = np.flatnonzero(row_filter.kept)
     if not len(rows):
         raise InputError("no row has a gene and all its numbers. Check the columns.", opened.path)
     names = without_float_endings(names[rows])
-    if len(names.values) < len(names):
-        again = int(np.setdiff1d(np.arange(len(names)), np.unique(names.codes, return_index=True)[1])[0])
-        raise InputError(
-            f"the gene {names.cell(again)} has a second row. Merge or remove it.", opened.path, line(rows[again])
-        )
-    return Vectors(names.cells(), values if row_filter.kept.all() else values[rows], opened.log, +skipped)
+    for again in np.setdiff1d(np.arange(len(names)), np.unique(names.codes, return_index=True)[1]):
+        problem = f"the gene {names.cell(again)} has a second row. Merge or remove it."
+        raise InputError(problem, opened.path, line_of(rows[again], lines))
+    return Vectors(names.cells(), values if row_filter.kept.all() else values[rows], opened.log)
 
 
 def read_vector_arrays(opened: Opened[Any]) -> Vectors:
@@ -71,4 +61,4 @@ def read_vector_arrays(opened: Opened[Any]) -> Vectors:
     if not values.size:
         raise InputError("holds no numbers. Save it again.", opened.path)
     values = values.astype(np.float32 if values.itemsize <= 4 else np.float64, copy=False)
-    return checked_vectors(opened, Column.of(genes), values, None, Counter())
+    return checked_vectors(opened, Column.of(genes), values, None)

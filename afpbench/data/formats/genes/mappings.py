@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from dataclasses import dataclass
 
 from ....errors import InputError
@@ -33,7 +32,6 @@ class Names:
     #: None in a plain table, which does not say that its first column lists whole genes.
     kinds: Column | None
     log: ReadingLog
-    skipped: Counter[str]
 
     def gene_names(self) -> list[str]:
         return self.genes.values + self.names.values
@@ -49,7 +47,7 @@ def read_genemania(opened: Opened[TableFile]) -> Names:
         raise InputError("GeneMANIA's mappings are a gene, a name and its source. Remove the options.", opened.path)
     opened.use(table, _ROLES)
     text = table.read([0, 1, 2]).text
-    return Names(text[0], text[1], text[2], opened.log, table.skipped)
+    return Names(text[0], text[1], text[2], opened.log)
 
 
 def _is_string_11_aliases(opened: Opened[TableFile]) -> bool:
@@ -77,7 +75,7 @@ def read_string(opened: Opened[TableFile]) -> Names:
         kinds = text[0].map(lambda _: "preferred_name")
     else:
         kinds = text[2].map(lambda source: source if _OFFICIAL.search(source) else "Synonym")
-    return Names(text[0].map(without_taxon), text[1], kinds, opened.log, table.skipped)
+    return Names(text[0].map(without_taxon), text[1], kinds, opened.log)
 
 
 def is_uniprot(opened: Opened[TableFile]) -> bool:
@@ -102,7 +100,7 @@ def read_uniprot(opened: Opened[TableFile]) -> Names:
         genes = accessions.map(lambda accession: gene_of.get(accession, ""))
     opened.log.roles.update({"column 1": "accession", "column 2": "kind of name", "column 3": "name"})
     kinds = Column.joined([kinds.map(lambda kind: kind.replace("_", " ")), accessions.map(lambda _: "accession")])
-    return Names(Column.joined([genes, genes]), Column.joined([names, accessions]), kinds, opened.log, table.skipped)
+    return Names(Column.joined([genes, genes]), Column.joined([names, accessions]), kinds, opened.log)
 
 
 def read_pairs(opened: Opened[TableFile]) -> Names:
@@ -127,4 +125,4 @@ def read_pairs(opened: Opened[TableFile]) -> Names:
     are_synonyms = re.search("synonym|alias|previous", table.name(name), re.IGNORECASE)
     opened.use(table, {"gene": [gene], "synonym" if are_synonyms else "other name": [name]})
     kinds = names.map(lambda _: "Synonym") if are_synonyms else None
-    return Names(genes[repeated], names, kinds, opened.log, table.skipped)
+    return Names(genes[repeated], names, kinds, opened.log)

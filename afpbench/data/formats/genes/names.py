@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -61,21 +62,24 @@ def without_float_endings(column: Column) -> Column:
     return column.map(lambda value: value[:-2]) if all(map(_WHOLE_FLOAT.fullmatch, filled)) else column
 
 
+def line_of(row: Any, lines: np.ndarray | None) -> int | None:
+    """Arrays and documents have no lines."""
+    return None if lines is None else int(lines[row])
+
+
 def require_decoded_cells(column: Column, lines: np.ndarray | None, path: Path) -> None:
     if not is_decoded("".join(column.values)):
         row = int(column.where(is_decoded).argmin())
-        require_decoded(column.cell(row), path, None if lines is None else int(lines[row]))
+        require_decoded(column.cell(row), path, line_of(row, lines))
 
 
-def unnamed_rows(column: Column, lines: np.ndarray | None, file: TableFile, *, may_be_blank: bool) -> np.ndarray:
+def unnamed_rows(column: Column, lines: np.ndarray | None, file: TableFile, may_be_blank: bool = False) -> np.ndarray:
     """The rows to skip for want of a gene. A dash says so on purpose; a blank or a spreadsheet's error may not."""
-
     if min(column.values, default="0") >= "0" and "".join(column.values).isascii():
         return np.zeros(len(column), bool)  # Every mark of a missing name sorts before the digits.
     require_decoded_cells(column, lines, file.path)
     blank = column.where(lambda cell: not cell or SPREADSHEET_ERROR.fullmatch(cell))
-    if blank.any() and not may_be_blank and file.bad_rows != "skip":
-        row = int(blank.argmax())
-        problem, line = f"an identifier is missing ('{column.cell(row)}').", None if lines is None else int(lines[row])
-        raise OptionNeeded(problem, file.path, line, remedies=[SKIP_ROWS], otherwise="fill it in")
+    for row in np.flatnonzero(blank) if not may_be_blank and file.bad_rows != "skip" else ():
+        problem = f"an identifier is missing ('{column.cell(row)}')."
+        raise OptionNeeded(problem, file.path, line_of(row, lines), remedies=[SKIP_ROWS], otherwise="fill it in")
     return blank | column.where("-".__eq__) if "-" in column.values else blank

@@ -96,10 +96,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     pairs = np.column_stack([genes.codes[rows_of], genes.codes[len(row_names) + columns_of]])
     kept = _stated(pairs, values, len(genes.values))
     _require_no_distances(opened, pairs, values, len(genes.values))
-    lines_kept = line_of[rows_of][kept]
-    return [
-        network_of_entries(opened, genes.values, pairs[kept], values[kept], lines=lines_kept, skipped=table.skipped)
-    ]
+    return [network_of_entries(opened, genes.values, pairs[kept], values[kept], line_of[rows_of][kept])]
 
 
 def _is_triangle(rows: list[tuple[int, list[str]]]) -> bool:

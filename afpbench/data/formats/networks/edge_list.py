@@ -61,7 +61,7 @@ def read_edge_table(opened: OpenedNetwork, table: TextTable, genes: list[int], w
     if values is not None and not quantity_named(table.name(weight[0])) and look_like_p_values(values):
         require_similarity(opened, table.title(weight[0]), "p_value", asked=len(opened.file.columns) == 3)
     ends = [body.text[position] for position in genes]
-    return network_of_pairs(opened, ends, values, lines=body.lines, drop=drop, skipped=table.skipped)
+    return network_of_pairs(opened, ends, values, lines=body.lines, drop=drop)
 
 
 def _is_numeric(table: TextTable, position: int) -> bool:

@@ -49,7 +49,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     for reason, rows in (drop | other_taxa(opened, [body.text[position] for position in taxa])).items():
         row_filter.drop(reason, rows)
     body = body[row_filter.kept]
-    unnamed = unnamed_rows(body.text[gene], body.lines, file, may_be_blank=False)
+    unnamed = unnamed_rows(body.text[gene], body.lines, file)
     table.skipped["no identifier"] += int(unnamed.sum())
     body = body.without(unnamed)
     members, repeated = split_genes(without_float_endings(body.text[gene]), opened.known.is_gene, file.path)
@@ -62,4 +62,4 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     lengths = np.sqrt(np.bincount(rows, weights**2))
     weights /= np.where(lengths > 0, lengths, 1)[rows]
     vectors = sparse.csr_array((weights, (rows, which)), shape=(len(genes), len(groups.values)))
-    return [nearest_network(opened, genes.tolist(), vectors, table.skipped)]
+    return [nearest_network(opened, genes.tolist(), vectors)]

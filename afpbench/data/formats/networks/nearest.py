@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -30,7 +29,7 @@ def unit_rows(vectors: np.ndarray) -> np.ndarray:
     return unit_rows(vectors / np.abs(vectors).max(axis=1, keepdims=True))
 
 
-def nearest_network(opened: OpenedNetwork, genes: list[str], vectors: Any, skipped: Mapping[str, int]) -> Edges:
+def nearest_network(opened: OpenedNetwork, genes: list[str], vectors: Any, kind: str = "") -> Edges:
     """Each unit vector's most similar others with a positive product; ties go to the first gene."""
     size, neighbours = len(genes), opened.file.neighbours or NEIGHBOURS
     pairs, weights = [np.empty((0, 2), dtype=int)], [np.empty(0)]
@@ -47,33 +46,32 @@ def nearest_network(opened: OpenedNetwork, genes: list[str], vectors: Any, skipp
                 others = others[np.argsort(-row[others], kind="stable")[:neighbours]]
             pairs.append(np.column_stack([np.full(len(others), gene), others]))
             weights.append(row[others])
-    return network_of_entries(opened, genes, np.concatenate(pairs), np.concatenate(weights), skipped=skipped)
+    edges = network_of_entries(opened, genes, np.concatenate(pairs), np.concatenate(weights))
+    return replace(edges, type=opened.file.type or kind or edges.type)
 
 
-def _sorted_vectors(opened: OpenedNetwork) -> tuple[list[str], np.ndarray, Counter[str]]:
+def _sorted_vectors(opened: OpenedNetwork) -> tuple[list[str], np.ndarray]:
     """In the order of the genes, so that ties do not depend on the order of the rows."""
     is_table = not holds_arrays(opened)
     for option in ["genes"] if is_table else [*DIALECT, "columns", "ignore"]:
         opened.cannot_honour(option, f"the file holds {'a table' if is_table else 'arrays'}")
     vectors = vector_table.read(opened) if is_table else read_vector_arrays(opened)
     order = sorted(range(len(vectors.genes)), key=vectors.genes.__getitem__)
-    return [vectors.genes[row] for row in order], vectors.values[order].astype(np.float64), vectors.skipped
+    return [vectors.genes[row] for row in order], vectors.values[order].astype(np.float64)
 
 
 def read_features(opened: OpenedNetwork) -> list[Edges]:
     """Linked by their cosine."""
-    genes, values, skipped = _sorted_vectors(opened)
+    genes, values = _sorted_vectors(opened)
     rows = np.flatnonzero(values.any(axis=1))
-    skipped += Counter({"zero vector": len(genes) - len(rows)})
-    edges = nearest_network(opened, [genes[row] for row in rows], unit_rows(values[rows]), skipped)
-    edges.type = opened.file.type or "Features"
-    return [edges]
+    opened.log.skipped["zero vector"] += len(genes) - len(rows)
+    return [nearest_network(opened, [genes[row] for row in rows], unit_rows(values[rows]), "Features")]
 
 
 def read_expression(opened: OpenedNetwork) -> list[Edges]:
     """Linked by Pearson correlation."""
     file = opened.file
-    genes, values, skipped = _sorted_vectors(opened)
+    genes, values = _sorted_vectors(opened)
     if values.shape[1] < 3:
         raise InputError("an expression table needs a gene column and at least three samples.", file.path)
     if file.log:
@@ -81,9 +79,7 @@ def read_expression(opened: OpenedNetwork) -> list[Edges]:
             gene = genes[values.min(axis=1).argmin()]
             raise InputError(f"{gene} has a negative value, so it is no count. Remove the option log.", file.path)
         values = np.log1p(values)
-    varying = np.ptp(values, axis=1) > 0
-    skipped += Counter({"constant expression": int(np.sum(~varying))})
-    centred = values[varying] - values[varying].mean(axis=1, keepdims=True)
-    edges = nearest_network(opened, [genes[row] for row in np.flatnonzero(varying)], unit_rows(centred), skipped)
-    edges.type = file.type or "Co-expression"
-    return [edges]
+    rows = np.flatnonzero(np.ptp(values, axis=1) > 0)
+    opened.log.skipped["constant expression"] += len(genes) - len(rows)
+    centred = values[rows] - values[rows].mean(axis=1, keepdims=True)
+    return [nearest_network(opened, [genes[row] for row in rows], unit_rows(centred), "Co-expression")]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...text.columns import Column
+from ...text.columns import Body, Column
 from ...text.limits import require_gene_limit
 from ..genes.names import split_genes, unnamed_rows, without_float_endings
 from ..reading_log import RowFilter
@@ -22,19 +21,15 @@ def network_of_pairs(
     *,
     lines: np.ndarray | None = None,
     drop: Mapping[str, np.ndarray] | None = None,
-    skipped: Mapping[str, int] | None = None,
     are_final: bool = False,
 ) -> Edges:
-    """`drop` holds the rows to leave out, by reason; `skipped` counts those that are gone already.
-
-    `are_final` says that the format has applied the options on weights itself.
-    """
-    file, counts = opened.file, opened.skipped + Counter(skipped)
+    """`drop` holds the rows to leave out, by reason. `are_final` says that the format has applied its own cut-off."""
+    file, counts = opened.file, +opened.log.skipped
     row_filter = RowFilter(len(ends[0]), counts)
     for reason, rows in (drop or {}).items():
         row_filter.drop(reason, rows)
     for column in ends:
-        row_filter.drop("no identifier", unnamed_rows(column, lines, file, may_be_blank=False))
+        row_filter.drop("no identifier", unnamed_rows(column, lines, file))
     weights = values if are_final and values is not None else usable_weights(opened, values, lines, row_filter)
     if not row_filter.kept.all():
         ends, weights = [column[row_filter.kept] for column in ends], weights[row_filter.kept]
@@ -46,49 +41,31 @@ def network_of_pairs(
     if len(second) > len(ends[0]):
         opened.log.notes.append(f"lists in cells give {len(second) - len(ends[0]):,} more pairs")
     pairs = genes.codes.reshape(2, -1).T
-    return Edges(file.label, file.kind, genes.values, pairs, weights[repeated], opened.log, +counts)
+    return Edges(file.label, file.kind, genes.values, pairs, weights[repeated], opened.log, counts)
 
 
 def networks_by_kind(
-    opened: OpenedNetwork,
-    kinds: Column,
-    ends: Sequence[Column],
-    values: np.ndarray | None = None,
-    *,
-    lines: np.ndarray,
-    drop: Mapping[str, np.ndarray],
+    opened: OpenedNetwork, kinds: Column, ends: Body, drop: Mapping[str, np.ndarray], values: np.ndarray | None = None
 ) -> list[Edges]:
     """A network for each kind of interaction in a table, such as physical and genetic."""
-    networks: list[Edges] = []
+    networks = []
     for code, kind in enumerate(kinds.values):
         rows = np.flatnonzero(kinds.codes == code)
-        edges = network_of_pairs(
-            opened,
-            [column[rows] for column in ends],
-            None if values is None else values[rows],
-            lines=lines[rows],
-            drop={reason: marked[rows] for reason, marked in drop.items()},
-            skipped=None if networks else opened.table.skipped,
-        )
+        own, dropped = ends[rows], {reason: marked[rows] for reason, marked in drop.items()}
+        weights = None if values is None else values[rows]
+        edges = network_of_pairs(opened, list(own.text.values()), weights, lines=own.lines, drop=dropped)
         edges.name, edges.type = f"{edges.name}.{kind}", opened.file.type or f"{kind.capitalize()}_Interactions"
         networks.append(edges)
+        opened.log.skipped.clear()  # The rows that could not be read count for the first.
     return networks
 
 
 def network_of_entries(
-    opened: OpenedNetwork,
-    genes: list[str],
-    pairs: np.ndarray,
-    values: np.ndarray,
-    *,
-    lines: np.ndarray | None = None,
-    skipped: Mapping[str, int] | None = None,
+    opened: OpenedNetwork, genes: list[str], pairs: np.ndarray, values: np.ndarray, lines: np.ndarray | None = None
 ) -> Edges:
     """From a matrix's entries. A gene without any is still in the network."""
     require_gene_limit(len(genes), opened.path)
-    counts = Counter(skipped)
-    row_filter = RowFilter(len(values), counts)
-    weights = usable_weights(opened, values, lines, row_filter)[row_filter.kept]
-    return Edges(
-        opened.file.label, opened.file.kind, genes, pairs[row_filter.kept], weights, opened.log, +counts, is_matrix=True
-    )
+    file, counts = opened.file, +opened.log.skipped
+    rows = RowFilter(len(values), counts)
+    weights = usable_weights(opened, values, lines, rows)[rows.kept]
+    return Edges(file.label, file.kind, genes, pairs[rows.kept], weights, opened.log, counts, is_matrix=True)

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...text.characters import readable
 from ...text.errors import OptionNeeded, Remedy
+from ..genes.names import line_of
 from ..reading_log import RowFilter
 from ..scores import names_a_weight
 from .edges import OpenedNetwork
@@ -77,8 +78,7 @@ def _without_bad(
         if np.isfinite(values[bad]).any():
             remedies.append(Remedy({"bad_weights": "abs"}, "to keep the negative ones by their size"))
         problem = f"the weight {values[bad.argmax()]} is not a finite number >= 0."
-        line = None if lines is None else int(lines[bad.argmax()])
-        raise OptionNeeded(problem, opened.path, line, remedies=[*remedies, UNWEIGHTED])
+        raise OptionNeeded(problem, opened.path, line_of(bad.argmax(), lines), remedies=[*remedies, UNWEIGHTED])
     if opened.file.bad_weights == "abs":
         good = np.isfinite(values)
     row_filter.drop("bad weight", ~good)

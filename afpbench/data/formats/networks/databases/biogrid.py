@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from .....errors import InputError
 from ....text.characters import readable
 from ...taxa import other_taxa
@@ -39,4 +41,4 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     kind_of_row = body.text[kinds[0]].map(readable)
     if len(kind_of_row.values) > 20:
         raise InputError(f"{table.title(kinds[0])} should hold physical or genetic. Download it again.", file.path)
-    return networks_by_kind(opened, kind_of_row, [body.text[p] for p in genes], lines=body.lines, drop=drop)
+    return networks_by_kind(opened, kind_of_row, replace(body, text={p: body.text[p] for p in genes}), drop)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -22,7 +23,7 @@ _DATABASE = re.compile(
     r"(uniprot\w*|intact|entrez ?gene.*|chebi|refseq|ensembl\w*|biogrid|dip|mint|complex.*|matrixdb|ddbj.*):|DIP-\d",
     re.IGNORECASE,
 )
-_NO_GENE = ("chebi", "complex", "complex portal", "pubchem", "chembl", "chembl compound")
+_NO_GENE = re.compile(r"(chebi|complex( portal)?|pubchem|chembl( compound)?)(:|$)", re.IGNORECASE)
 _ISOFORM = re.compile(r"^([A-Z\d]{6}|[A-Z\d]{10})-(?:PRO_)?\d+$")
 _GENETIC = re.compile(r"genetic|synthetic|suppress|rescue|lethal|enhancement|epistasis|growth defect|MI:0208")
 _TAXA, _KIND, _CONFIDENCE, _NEGATIVE = (9, 10), 11, 14, 35
@@ -97,7 +98,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     opened.use(table, {"gene": genes, "taxon": taxa, "weight": scored, "negation": negative})
     body = table.read(sorted({0, 1, *genes, *taxa, *kinds, *scored, *negative}) if width > 1 else [0])
     drop = {NEGATED: body.text[_NEGATIVE].where(lambda cell: cell.lower() in ("true", "yes", "1"))} if negative else {}
-    drop["not a gene"] = np.logical_or(*(_is_no_gene(body.text[end]) for end in (0, 1)))
+    drop["not a gene"] = np.logical_or(*(body.text[end].where(_NO_GENE.match) for end in (0, 1)))
     drop |= other_taxa(opened, [body.text[position] for position in taxa])
     kind = file.edge_weight or "intact-miscore"
     values = body.text[_CONFIDENCE].each(partial(_score, kind=kind), float) if scored else None
@@ -107,11 +108,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     ends = [body.text[position].map(lambda cell: cell and _names(cell).get(naming, "-")) for position in genes]
     is_genetic = body.text[_KIND].where(_GENETIC.search) if kinds else np.zeros(len(body), bool)
     if is_genetic.all() or not is_genetic.any():
-        return [network_of_pairs(opened, ends, values, lines=body.lines, drop=drop, skipped=table.skipped)]
+        return [network_of_pairs(opened, ends, values, lines=body.lines, drop=drop)]
     opened.use(table, {"network": kinds})
     by_row = Column(["physical", "genetic"], is_genetic.astype(np.int32))
-    return networks_by_kind(opened, by_row, ends, values, lines=body.lines, drop=drop)
-
-
-def _is_no_gene(column: Column) -> np.ndarray:
-    return column.where(lambda cell: cell.partition(":")[0].lower() in _NO_GENE)
+    return networks_by_kind(opened, by_row, replace(body, text=dict(enumerate(ends))), drop, values)

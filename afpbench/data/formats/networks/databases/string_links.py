@@ -41,7 +41,9 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     parts: list[list[Body]] = [[] for _ in channels]
     below = [0] * len(channels)
     for block in table.blocks(sorted({first, second, *(identifiers if file.taxon else ())}), channels):
-        _require_scores(block, full_scale, table)
+        for row, column in np.argwhere(~((block.numbers >= 0) & (block.numbers <= full_scale))):
+            problem = f"'{block.numbers[row, column]:g}' is not a STRING score of 0 to {full_scale}. Correct it."
+            raise InputError(problem, file.path, block.lines[row])
         for number, scores in enumerate(block.numbers.T):
             reached = np.round(scores * (1000 / full_scale), 6) >= round(cut, 6)
             below[number] += int(np.count_nonzero(~reached & (scores > 0)))
@@ -54,10 +56,8 @@ def read(opened: OpenedNetwork) -> list[Edges]:
         if file.taxon and len(body):
             prefixes = [body.text[p].map(lambda name: name.removesuffix(without_taxon(name))[:-1]) for p in identifiers]
             drop = other_taxa(opened, prefixes)
-        skipped = table.skipped + Counter({"below min_score": below[number]})
-        edges = network_of_pairs(
-            opened, ends, body.numbers, lines=body.lines, drop=drop, skipped=skipped, are_final=True
-        )
+        edges = network_of_pairs(opened, ends, body.numbers, lines=body.lines, drop=drop, are_final=True)
+        edges.skipped += Counter({"below min_score": below[number]})
         edges.name = f"{file.label}.{table.name(position)}" if file.channels else file.label
         edges.type = file.type or table.name(position)
         networks.append(edges)
@@ -75,14 +75,3 @@ def _channels(opened: OpenedNetwork, table: TextTable, chosen: list[int]) -> lis
         if channel not in names:
             raise InputError(str(unknown_choice("channel", channel, names)), table.path)
     return [names[channel] for channel in dict.fromkeys(wanted)] or table.find("(combined)?score")[-1:]
-
-
-def _require_scores(block: Body, full_scale: int, table: TextTable) -> None:
-    wrong = ~((block.numbers >= 0) & (block.numbers <= full_scale))
-    if wrong.any():
-        row, column = np.argwhere(wrong)[0]
-        raise InputError(
-            f"'{block.numbers[row, column]:g}' is not a STRING score of 0 to {full_scale}. Correct it.",
-            table.path,
-            int(block.lines[row]),
-        )

@@ -69,7 +69,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
             targets += partners
             lines += [line] * len(partners)
         elif used_width(cells) == 1:
-            opened.skipped["gene without a partner"] += 1
+            opened.log.skipped["gene without a partner"] += 1
         elif used_width(cells) == 2:
             opened.bad_line("has a relation but no partner.", line, "complete it")
     opened.log.roles.update({"column 1": "gene", "column 2": "relation", "columns from 3": "gene"})
