@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from ....text.columns import Column
 from ....text.errors import OptionNeeded, Remedy
 from ....text.headers import mostly, names_a_gene, plain_name
 from ....text.numbers import NumberReader, looks_numeric
+from ...genes.names import line_of
 from ...negations import Extra, negative_rows
 from ...scores import EXACT_WEIGHT, quantity_named
 from ..edges import Edges, OpenedNetwork
@@ -23,54 +24,44 @@ from ..weights import UNWEIGHTED, require_similarity
 
 _NAME_ATTRIBUTES = ("name", "shared name", "label", "symbol")
 _MOST_EDGE_ATTRIBUTES = 1000
+Attributes = Mapping[str, Any]
 
 
-@dataclass
-class Graph:
-    """Attributes are held by name, then by a node's identifier or an edge's position."""
-
-    nodes: list[str] = field(default_factory=list)
-    sources: list[str] = field(default_factory=list)
-    targets: list[str] = field(default_factory=list)
-    node_attributes: dict[str, dict[str, str]] = field(default_factory=dict)
-    edge_attributes: dict[str, dict[int, str]] = field(default_factory=dict)
-    edge_defaults: dict[str, str] = field(default_factory=dict)
-
-    def add_node(self, node: Any, attributes: Mapping[str, Any]) -> None:
-        self.nodes.append(str(node))
-        for name, value in attributes.items():
-            self.node_attributes.setdefault(name, {})[str(node)] = _as_text(value)
-
-    def add_edge(self, source: Any, target: Any, attributes: Mapping[str, Any]) -> None:
-        for name, value in attributes.items():
-            self.edge_attributes.setdefault(name, {})[len(self.sources)] = _as_text(value)
-        self.sources.append(str(source))
-        self.targets.append(str(target))
-
-    def edge_column(self, name: str) -> Column:
-        values, default = self.edge_attributes.get(name, {}), self.edge_defaults.get(name, "")
-        return Column.of(values.get(edge, default) for edge in range(len(self.sources)))
-
-
-def _as_text(value: Any) -> str:
-    return "" if value is None else str(value).strip()
-
-
-def network_of_graph(opened: OpenedNetwork, graph: Graph, lines: np.ndarray | None = None) -> Edges:
-    names = list({**graph.edge_defaults, **graph.edge_attributes})
-    if not graph.sources:
+def network_of_graph(
+    opened: OpenedNetwork,
+    nodes: Iterable[tuple[Any, Attributes]],
+    edges: Sequence[tuple[Any, Any, Attributes]],
+    defaults: Attributes,
+    lines: np.ndarray | None = None,
+) -> list[Edges]:
+    """From each node's identifier and each edge's two, with their attributes. `defaults` are for the edges."""
+    names = list(dict.fromkeys(itertools.chain(defaults, (name for _, _, own in edges for name in own))))
+    if not edges:
         raise InputError("holds no edge. Export the network again.", opened.path)
     if len(names) > _MOST_EDGE_ATTRIBUTES:
         raise InputError(f"its edges have over {_MOST_EDGE_ATTRIBUTES:,} attributes. Export fewer.", opened.path)
     for ignored in opened.file.ignore:
         _require_attribute(opened, str(ignored), names)
-    columns = {name: graph.edge_column(name) for name in names if name not in opened.file.ignore}
-    ends = _gene_names(opened, graph)
+    columns = {
+        name: Column.of(_as_text(own.get(name, defaults.get(name))) for _, _, own in edges)
+        for name in names
+        if name not in opened.file.ignore
+    }
+    ends = _gene_names(opened, nodes, [Column.of(str(edge[end]) for edge in edges) for end in (0, 1)])
     weight = _weight_attribute(opened, columns)
     others = [Extra(f"edge attribute {name}", (name,), column) for name, column in columns.items() if name != weight]
     drop = negative_rows(opened, others, strict=False, are_edges=True)
     values = None if weight is None else _numbers(opened, weight, columns[weight], lines)
-    return network_of_pairs(opened, ends, values, lines=lines, drop=drop)
+    return [network_of_pairs(opened, ends, values, lines=lines, drop=drop)]
+
+
+def default_weight(edges: Iterable[tuple[Any, Any, Attributes]]) -> Attributes:
+    """For networkx and Pajek, an edge that lacks the weight that others have counts 1."""
+    return {"weight": 1} if any("weight" in own for _, _, own in edges) else {}
+
+
+def _as_text(value: Any) -> str:
+    return "" if value is None else str(value).strip()
 
 
 def _require_attribute(opened: OpenedNetwork, name: str, names: Sequence[str]) -> None:
@@ -78,33 +69,34 @@ def _require_attribute(opened: OpenedNetwork, name: str, names: Sequence[str]) -
         raise InputError(readable(str(unknown_choice("attribute", name, names))), opened.path)
 
 
-def _name_attribute(opened: OpenedNetwork, graph: Graph) -> str | None:
+def _name_attribute(opened: OpenedNetwork, nodes: list[str], attributes: Mapping[str, dict[str, str]]) -> str | None:
     """That of numbered nodes, unless the other files clearly know the genes by another."""
-    usual = None
-    if all(re.fullmatch(r"n?\d+", node) for node in graph.nodes):
-        usual = next((name for name in _NAME_ATTRIBUTES if name in graph.node_attributes), None)
-    columns: dict[str | None, Collection[str]] = {name: cells.values() for name, cells in graph.node_attributes.items()}
+    are_numbered = all(re.fullmatch(r"n?\d+", node) for node in nodes)
+    usual = next((name for name in _NAME_ATTRIBUTES if name in attributes and are_numbered), None)
     # A node's number, degree or position may be an Entrez identifier by chance.
-    columns = {
-        name: cells
-        for name, cells in columns.items()
-        if name == usual or names_a_gene(name or "") or not mostly(list(cells), looks_numeric)
-    } | ({} if usual else {None: graph.nodes})
-    return opened.known.clearly_best(columns, usual)
+    columns: dict[str | None, Iterable[str]] = {
+        name: cells.values()
+        for name, cells in attributes.items()
+        if name == usual or names_a_gene(name) or not mostly(list(cells.values()), looks_numeric)
+    }
+    return opened.known.clearly_best(columns if usual else columns | {None: nodes}, usual)
 
 
-def _gene_names(opened: OpenedNetwork, graph: Graph) -> list[Column]:
-    ends = [Column.of(graph.sources), Column.of(graph.targets)]
-    attribute = opened.file.node_name or _name_attribute(opened, graph)
-    if attribute is None or (attribute == "id" and attribute not in graph.node_attributes):
+def _gene_names(opened: OpenedNetwork, nodes: Iterable[tuple[Any, Attributes]], ends: list[Column]) -> list[Column]:
+    identifiers, attributes = [], dict[str, dict[str, str]]()
+    for node, own in nodes:
+        identifiers.append(str(node))
+        for name, value in own.items():
+            attributes.setdefault(name, {})[str(node)] = _as_text(value)
+    attribute = opened.file.node_name or _name_attribute(opened, identifiers, attributes)
+    if attribute is None or (attribute == "id" and attribute not in attributes):
         opened.log.roles["node id"] = "gene"
         return ends
-    _require_attribute(opened, attribute, ["id", *graph.node_attributes])
+    _require_attribute(opened, attribute, ["id", *attributes])
     opened.log.roles[f"node attribute {attribute}"] = "gene"
-    names = graph.node_attributes[attribute]
-    if strays := sorted({*ends[0].values, *ends[1].values} - set(graph.nodes)):
+    if strays := sorted({*ends[0].values, *ends[1].values} - set(identifiers)):
         raise InputError(f"its edges name nodes that it lacks ({examples(strays)}). Export it again.", opened.path)
-    return [column.map(lambda node: names.get(node) or "-") for column in ends]
+    return [column.map(lambda node: attributes[attribute].get(node) or "-") for column in ends]
 
 
 def _weight_attribute(opened: OpenedNetwork, columns: Mapping[str, Column]) -> str | None:
@@ -145,7 +137,7 @@ def _numbers(opened: OpenedNetwork, name: str, column: Column, lines: np.ndarray
     opened.log.roles[f"edge attribute {name}"] = "weight"
     for value in column.values:
         if value and not looks_numeric(value) and value.lower() not in ("na", "none", "null"):
-            line = None if lines is None else int(lines[column.where(value.__eq__).argmax()])
+            line = line_of(column.where(value.__eq__).argmax(), lines)
             problem = f"the {name} '{readable(value[:60])}' is not a number."
             raise OptionNeeded(problem, opened.path, line, remedies=[UNWEIGHTED], otherwise="correct it")
     reader = NumberReader(opened.path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from typing import Any
 
 from .....errors import InputError
@@ -11,7 +12,7 @@ from ....text.lines import read_document
 from ....text.sheets import library_errors
 from ...unsupported import GML_START, PAJEK_START
 from ..edges import Edges, OpenedNetwork
-from .attributes import Graph, network_of_graph
+from .attributes import default_weight, network_of_graph
 
 _PAJEK_SECTIONS = ("*network", "*vertices", "*edges", "*arcs", "*matrix")
 _PAJEK_EDGE = re.compile(r"\d+\s+\d+(\s+-?[\d.]+([eE][-+]?\d+)?(\s.*)?|\s+[A-Za-z]{1,2}\s.*)?")
@@ -40,18 +41,9 @@ def _text(opened: OpenedNetwork) -> str:
     return text
 
 
-def _network(opened: OpenedNetwork, parsed: Any, default_weight: bool = False) -> list[Edges]:
-    def plain(attributes: dict[str, Any]) -> dict[str, Any]:
-        return {name: value for name, value in attributes.items() if not isinstance(value, dict | list)}
-
-    graph = Graph()
-    for node, attributes in parsed.nodes(data=True):
-        graph.add_node(node, plain(attributes))
-    for source, target, attributes in parsed.edges(data=True):
-        graph.add_edge(source, target, plain(attributes))
-    if default_weight and "weight" in graph.edge_attributes:
-        graph.edge_defaults["weight"] = "1"
-    return [network_of_graph(opened, graph)]
+def _plain(elements: Iterable[tuple[Any, ...]]) -> list[Any]:
+    """Nodes or edges, without their nested attributes."""
+    return [(*ends, {k: v for k, v in own.items() if not isinstance(v, dict | list)}) for *ends, own in elements]
 
 
 def read_gml(opened: OpenedNetwork) -> list[Edges]:
@@ -62,7 +54,7 @@ def read_gml(opened: OpenedNetwork) -> list[Edges]:
     networkx = _networkx(opened)
     with library_errors(opened.path, "GML file"):
         parsed = networkx.parse_gml(text, label=None)
-    return _network(opened, parsed)
+    return network_of_graph(opened, _plain(parsed.nodes(data=True)), _plain(parsed.edges(data=True)), {})
 
 
 def read_pajek(opened: OpenedNetwork) -> list[Edges]:
@@ -85,6 +77,5 @@ def read_pajek(opened: OpenedNetwork) -> list[Edges]:
         parsed = networkx.parse_pajek(lines)
     if len(parsed) != size:
         raise InputError(f"declares {size:,} vertices, but names {len(parsed):,}. Give each one name.", opened.path)
-    for _, attributes in parsed.nodes(data=True):
-        attributes.clear()
-    return _network(opened, parsed, default_weight=True)
+    edges = _plain(parsed.edges(data=True))
+    return network_of_graph(opened, [(node, {}) for node in parsed], edges, default_weight(edges))

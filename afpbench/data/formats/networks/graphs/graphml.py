@@ -9,7 +9,7 @@ from ....text.characters import readable
 from ....text.errors import DamagedFile
 from ....text.lines import read_document, xml_root
 from ..edges import Edges, OpenedNetwork
-from .attributes import Graph, network_of_graph
+from .attributes import network_of_graph
 
 
 def recognises(opened: OpenedNetwork) -> bool:
@@ -27,20 +27,19 @@ def read(opened: OpenedNetwork) -> list[Edges]:
         raise InputError("declares XML entities, which are not read. Export it without them.", opened.path) from None
     if root.find(".//{*}hyperedge") is not None:
         raise InputError("holds hyperedges. Export plain edges.", opened.path)
-    graph, names = Graph(), {}
+    names, defaults, nodes = {}, {}, []
     for key in root.iterfind(".//{*}key"):
         names[key.get("id", "")] = name = key.get("attr.name") or key.get("id", "")
         if key.get("for", "all") in ("edge", "all") and (default := key.findtext("{*}default")) is not None:
-            graph.edge_defaults[name] = default.strip()
+            defaults[name] = default
 
     def attributes(element: Any) -> dict[str, str]:
         return {names.get(data.get("key"), data.get("key", "")): data.text for data in element.iterfind("{*}data")}
 
     for node in root.iterfind(".//{*}node"):
         label = node.findtext("{*}data/*/{*}NodeLabel", "").strip()  # As yEd writes it.
-        graph.add_node(node.get("id", ""), ({"label": label} if label else {}) | attributes(node))
-    for edge in root.iterfind(".//{*}edge"):
-        graph.add_edge(edge.get("source", ""), edge.get("target", ""), attributes(edge))
-    if any("\ufffd" in node for node in graph.nodes):
+        nodes.append((node.get("id", ""), ({"label": label} if label else {}) | attributes(node)))
+    edges = [(e.get("source", ""), e.get("target", ""), attributes(e)) for e in root.iterfind(".//{*}edge")]
+    if any("\ufffd" in node for node, _ in nodes):
         raise InputError("its nodes are not UTF-8. Save it as UTF-8, or set its option encoding.", opened.path)
-    return [network_of_graph(opened, graph)]
+    return network_of_graph(opened, nodes, edges, defaults)

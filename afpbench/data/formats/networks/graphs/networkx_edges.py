@@ -8,7 +8,7 @@ import numpy as np
 
 from ....text.dialect import is_comment
 from ..edges import Edges, OpenedNetwork
-from .attributes import Graph, network_of_graph
+from .attributes import default_weight, network_of_graph
 
 _TEXT = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 # Read by pattern, as Python's own parser refuses nan and np.float64(0.5), which networkx writes.
@@ -40,19 +40,17 @@ def _genes(text: str) -> list[str]:
 
 
 def read(opened: OpenedNetwork) -> list[Edges]:
-    file, graph, lines = opened.file, Graph(), []
-    if list(map(str, file.columns)) not in ([], ["1", "2"]):
+    edges, lines = [], []
+    if list(map(str, opened.file.columns)) not in ([], ["1", "2"]):
         opened.cannot_honour("columns", "the genes are in columns 1 and 2, and edge_weight chooses the weight")
     for line, text in opened.lines():
         names, brace, rest = text.rstrip().partition("{")
         genes, attributes = _genes(names), _attributes(rest[:-1].strip())
         if len(genes) == 2 and attributes is not None and (rest.endswith("}") or not brace):
-            graph.add_edge(genes[0], genes[1], attributes)
+            edges.append((genes[0], genes[1], attributes))
             lines.append(line)
         else:
             opened.bad_line(
                 "is not two genes and a dictionary.", line, "write names that hold spaces with delimiter='\\t'"
             )
-    if "weight" in graph.edge_attributes:
-        graph.edge_defaults["weight"] = "1"  # As networkx has it.
-    return [network_of_graph(opened, graph, np.array(lines))]
+    return network_of_graph(opened, [], edges, default_weight(edges), np.array(lines))
