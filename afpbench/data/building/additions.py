@@ -42,7 +42,7 @@ def _is_file(given: Any) -> bool:
 
 
 def read_added(entries: list[Any], lookup: Lookup) -> Iterator[Edges]:
-    known = KnownNames(lookup.names, lookup.spelling.respell)
+    known = KnownNames(lookup)
     for entry in entries:
         if isinstance(entry, tuple):
             name, given = entry
@@ -56,8 +56,7 @@ def read_added(entries: list[Any], lookup: Lookup) -> Iterator[Edges]:
 
 def aligned_network(edges: Edges, lookup: Lookup) -> tuple[sparse.csr_array, dict[str, Any], list[str]]:
     """The weights among the dataset's genes, the row of its report, and warnings."""
-    index = {gene: position for position, gene in enumerate(lookup.genes)}
-    positions = lookup(edges.genes).positions
+    index, positions = lookup.identifiers, lookup(edges.genes).positions
     edges.genes = list(map(lookup.spelling.respell, edges.genes))
     # Where most names are the dataset's identifiers, the rest are other genes, even if they are known as synonyms.
     if np.sum(positions >= 0) > 2 * sum(map(index.__contains__, edges.genes)):

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from ...errors import InputError, examples
 from ..matrices import UNDATED, first_known_taxa, frozen, read_only
-from ..names.matching import LOWEST_MATCH_RATE
+from ..names.lookup import are_too_few
 from ..ontology import build_ontology
 from ..proteins.fasta import residues, spells_nucleotides
 from .frames import NamedMatrix, Names, column_of, features_of, labels_of, network_of, require_distinct, require_weights
@@ -141,7 +141,7 @@ def _require_match(given: NamedMatrix, genes: Names, origin: str) -> None:
     shared = len(own & wanted)
     # Row numbers would match some Entrez identifiers by chance.
     row_numbers = "0" not in wanted and not wanted <= own and own == set(map(str, range(len(own))))
-    if not shared or row_numbers or shared < LOWEST_MATCH_RATE * min(len(own), len(wanted)):
+    if row_numbers or are_too_few(shared, len(own), len(wanted)):
         raise InputError(
             f"{given.what} names its genes like [{examples(given.genes or ())}], but {origin} like "
             f"[{examples(genes)}]: "

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
@@ -26,17 +27,9 @@ from ..formats.networks.edges import Edges
 from ..formats.ontologies.obo import read_obo
 from ..formats.reading_log import ReadingLog, loss_warnings
 from ..matrices import read_only
-from ..names.identifiers import (
-    Mappings,
-    accession_of,
-    bare,
-    near_misses,
-    plain_identifier,
-    respelling,
-    spreadsheet_dates,
-)
+from ..names.identifiers import Spelling, accession_of, bare, near_misses, plain_identifier, spreadsheet_dates
 from ..names.lookup import Lookup
-from ..names.matching import Matcher, matcher_of
+from ..names.mappings import Mappings
 from ..spec import DataSpec, matches
 from ..text.columns import Column
 from .features import aligned_features, neighbour_network
@@ -50,36 +43,40 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
     progress("reading the ontology and the annotations")
     obo, logs = read_obo(spec.ontology) if spec.ontology else None, list[ReadingLog]()
     prefixes = obo.prefixes if obo else () if spec.flat else ("GO",)
-    networks, rows, matcher, known = _read_together(spec, prefixes, logs, progress)
+    networks, rows, known = _read_together(spec, prefixes, logs, progress)
+    linked = known.lookup
     assert spec.annotations
     vocabulary = choose_vocabulary(rows, spec, obo, spec.annotations.name)
     if spec.annotations.name and not vocabulary.ontology.is_flat:
         raise InputError("the option name cannot be used: the ontology names the branches. Remove it.", rows.path)
-    labels = labels_of(rows, spec.evidence, vocabulary, matcher)
+    labels = labels_of(rows, spec.evidence, vocabulary, linked)
     _require_distinct([file.label for file in spec.features], "feature files")
     if spec.features or spec.sequences or spec.homology:
         progress("reading what is known of the proteins")
-    everyone = _lookup(matcher.genes, labels, matcher)
+    names = _other_names(labels, linked.mappings)
+    everyone = linked.among(linked.genes, names)
     proteins = ProteinFiles(spec, everyone)
-    vectors = [read_vectors(file, KnownNames(everyone.names, known.respell)) for file in spec.features]
+    vectors = [read_vectors(file, KnownNames(everyone)) for file in spec.features]
     logs += [*(each.log for each in vectors), *proteins.logs]
     if spec.keep_unannotated:
-        names = proteins.gene_names([name for each in vectors for name in each.genes if not networks])
-        further = (known.respell(plain_identifier(name)) for name in everyone(names).missed)
-        matcher = replace(matcher, genes={*matcher.genes, *(matcher.mappings.gene(name) or name for name in further)})
-        if labels.unmatched and len(matcher.genes) > len(everyone.genes):
-            labels = labels_of(rows, spec.evidence, vocabulary, matcher)
+        listed = proteins.gene_names([name for each in vectors for name in each.genes if not networks])
+        further = (linked.spelling.respell(plain_identifier(name)) for name in everyone(listed).missed)
+        mapped = linked.mappings.names()
+        linked = linked.among({*linked.genes, *(mapped.get(name, name) for name in further)}, mapped)
+        if labels.unmatched and len(linked.genes) > len(everyone.genes):
+            labels = labels_of(rows, spec.evidence, vocabulary, linked)
+            names = _other_names(labels, linked.mappings)
     annotated = set(labels.genes.values)
-    lookup = proteins.with_identifiers(_lookup(matcher.genes if spec.keep_unannotated else annotated, labels, matcher))
-    index = {gene: position for position, gene in enumerate(lookup.genes)}
+    lookup = proteins.with_identifiers(linked.among(linked.genes if spec.keep_unannotated else annotated, names))
+    index = lookup.identifiers
     weights = {network.name: read_only(network.matrix(index)) for network in networks}
     network_rows = [network_row(network, annotated, weights[network.name].nnz // 2) for network in networks]
-    warnings = vocabulary.warnings + network_warnings(networks, network_rows, annotated, matcher.spelling)
+    warnings = vocabulary.warnings + network_warnings(networks, network_rows, annotated, linked.spelling)
     warnings += labels.warnings
     terms, earlier = len(vocabulary.ontology.terms), None
     if spec.earlier:
         older = _checked_rows(read_annotations(spec.earlier, known), logs)
-        before = labels_of(older, spec.evidence, vocabulary, matcher)
+        before = labels_of(older, spec.evidence, vocabulary, linked)
         earlier = before.matrix(index, terms)
         warnings += loss_warnings(spec.earlier.path.name, before.report["dropped"])
     features = [aligned_features(file, each, lookup) for file, each in zip(spec.features, vectors, strict=True)]
@@ -88,8 +85,8 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         for log in logs:  # organism.taxon has served, even if no file had rows of other taxa to drop.
             log.shared.pop("taxon", None)
     warnings += [warning for log in logs for warning in log.warnings] + shared_option_warnings(logs)
-    warnings += _date_warnings({*matcher.genes, *labels.unmatched})
-    warnings += _slip_warnings(set(labels.unmatched), set(matcher.genes) - annotated, annotated)
+    warnings += _date_warnings({*linked.genes, *labels.unmatched})
+    warnings += _slip_warnings(set(labels.unmatched), set(linked.genes) - annotated, annotated)
     information = read_information(spec.information, vocabulary.ontology, warnings.append) if spec.information else None
     dates = labels.matrix(index, terms)
     studies = np.array([labels.studies.get(gene, 0) for gene in index])
@@ -100,7 +97,7 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
         weights=weights,
         dates=dates,
         studies=studies if studies.any() else np.diff(dates.indptr),
-        symbols=tuple(matcher.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in index),
+        symbols=tuple(linked.mappings.symbols.get(gene) or labels.symbols.get(gene, gene) for gene in index),
         earlier=earlier,
         features={row["name"]: matrix for matrix, row in features},
         disregard=spec.disregard,
@@ -121,24 +118,35 @@ def assemble(spec: DataSpec, progress: Callable[[str], None]) -> Dataset:
 
 def _read_together(
     spec: DataSpec, prefixes: Collection[str], logs: list[ReadingLog], progress: Callable[[str], None]
-) -> tuple[list[Edges], Annotations, Matcher, KnownNames]:
-    """The networks, labels and mappings, each read with what the others say about names."""
+) -> tuple[list[Edges], Annotations, KnownNames]:
+    """The networks, labels and mappings, each read with what the others say about names.
+
+    The genes that come to be known are the networks', or without any, the labels'.
+    """
     assert spec.annotations
-    respell, eco = respelling(spec.disregard), read_eco(spec.eco) if spec.eco else {}
+    spelling, eco = Spelling(spec.disregard), read_eco(spec.eco) if spec.eco else {}
+
+    def knowing(names: Iterable[str]) -> KnownNames:
+        return KnownNames(Lookup(list(map(spelling.respell, names)), {}, spelling), prefixes, eco)
+
     label_file = FirstLook(read_annotations, spec.annotations, NamesNotYetKnown(term_prefixes=prefixes, eco=eco))
     mapping_files = [FirstLook(read_names, file, NamesNotYetKnown()) for file in spec.mappings]
-    named = [content for content in (label_file.content, *(file.content for file in mapping_files)) if content]
-    known = KnownNames(lambda: {name: name for file in named for name in map(respell, file.gene_names())}, respell)
-    networks = _read_networks(spec, known, logs, progress)
+    named = (file.content.gene_names() for file in (label_file, *mapping_files) if file.content)
+    networks = _read_networks(spec, knowing(itertools.chain(*named)), logs, progress)
     genes = {gene for network in networks for gene in network.genes}
     if not networks:
-        rows = label_file.content or label_file.read_with(KnownNames(dict, respell, prefixes, eco))
-        genes = {respell(accession_of(name)) for name in rows.names[0].values if name}
-    known = KnownNames(lambda: {name: name for name in genes}, respell)
-    mappings = [file.read_with(known) for file in mapping_files]
-    matcher = _matcher(spec, networks, genes, mappings, label_file.content, logs)
-    known = KnownNames(matcher.names, respell, prefixes, eco, matcher.spelling.links)
-    return networks, _checked_rows(label_file.read_with(known) if networks else rows, logs), matcher, known
+        rows = label_file.content or label_file.read_with(knowing([]))
+        genes = {spelling.respell(accession_of(name)) for name in rows.names[0].values if name}
+    files = [file.read_with(KnownNames(Lookup(list(genes), {}, spelling))) for file in mapping_files]
+    lookup = _with_mappings(files, genes, spelling)
+    logs += [file.log for file in files]
+    for network in networks:
+        network.genes = lookup.mappings.translate(network.genes)
+    if networks and label_file.content and len(label_file.content.names) > 1:
+        _translate_by_labels(networks, [column.map(spelling.respell) for column in label_file.content.names[:2]])
+    translated = [network.genes for network in networks] or [lookup.mappings.translate(list(genes))]
+    known = KnownNames(lookup.among(set().union(*translated), lookup.mappings.names()), prefixes, eco)
+    return networks, _checked_rows(label_file.read_with(known) if networks else rows, logs), known
 
 
 def _read_networks(
@@ -151,33 +159,28 @@ def _read_networks(
         logs.append(networks[-1].log)
     networks = _selected(networks, spec)
     for network in networks if spec.disregard else ():
-        typed, network.genes = network.genes, list(map(respelling(spec.disregard), network.genes))
+        typed, network.genes = network.genes, list(map(known.lookup.spelling.respell, network.genes))
         if merged := [name for name, count in Counter(network.genes).items() if count > 1]:
             apart = examples(name for name, gene in zip(typed, network.genes, strict=True) if gene == merged[0])
             network.log.warn(f"organism.disregard merges names such as {apart}, in {len(merged):,} genes.")
     return networks
 
 
-def _matcher(
-    spec: DataSpec,
-    networks: Sequence[Edges],
-    genes: set[str],
-    files: Sequence[Names],
-    rows: Annotations | None,
-    logs: list[ReadingLog],
-) -> Matcher:
-    """Translate the networks that are in another naming scheme. Without any, the labels' `genes` are translated."""
+def _with_mappings(files: Iterable[Names], in_networks: set[str], spelling: Spelling) -> Lookup:
+    """A lookup that has no genes yet."""
+    mappings, links = Mappings(), []
     for file in files:
         file.log.warnings += loss_warnings(file.log.file, file.log.skipped)
-        logs.append(file.log)
-    matcher = matcher_of(files, genes, spec.disregard)
-    if not networks:
-        return replace(matcher, genes=set(matcher.mappings.translate(list(genes))))
-    for network in networks:
-        network.genes = matcher.mappings.translate(network.genes)
-    if rows is not None and len(rows.names) > 1:
-        _translate_by_labels(networks, [column.map(matcher.spelling.respell) for column in rows.names[:2]])
-    return replace(matcher, genes={gene for network in networks for gene in network.genes})
+        genes, names = file.genes.map(spelling.respell).cells(), file.names.map(spelling.respell).cells()
+        links.append((genes, names))
+        if file.kinds:
+            mappings.add(zip(genes, names, file.kinds.cells(), strict=True))
+            continue
+        # A plain table lists isoforms and transcripts too. Those in no network must not void a name.
+        rows = list(zip(genes, names, strict=True))
+        placed = {name for gene, name in rows if gene in in_networks}
+        mappings.add((gene, name, "") for gene, name in rows if gene in in_networks or name not in placed)
+    return Lookup(spelling=replace(spelling, links=links), mappings=mappings)
 
 
 def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -> None:
@@ -189,8 +192,7 @@ def _translate_by_labels(networks: Sequence[Edges], columns: Sequence[Column]) -
     if others and 10 * shared[0][main] > len(networks[0].genes):
         pairs = zip(columns[main].cells(), columns[1 - main].cells(), strict=True)
         mappings = Mappings()
-        for gene, name in filter(all, set(pairs)):
-            mappings.add(gene, name, "")
+        mappings.add((gene, name, "") for gene, name in set(pairs))
         for network in others:
             network.genes = mappings.translate(network.genes)
             network.log.notes.append("names translated through the labels")
@@ -204,14 +206,10 @@ def _checked_rows(rows: Annotations, logs: list[ReadingLog]) -> Annotations:
     return rows
 
 
-def _lookup(genes: Iterable[str], labels: Labels, matcher: Matcher) -> Lookup:
-    """The mappings outrank the annotations, and a network's identifier is no other gene's name."""
-    mappings, index = matcher.mappings, {gene: position for position, gene in enumerate(sorted(genes))}
-    own = {n: gene for n, gene in labels.aliases.items() if not mappings.sharing(n) and n not in mappings.preferred}
-    aliases = {
-        n: index[gene] for n, gene in (own | mappings.names()).items() if gene in index and n not in matcher.genes
-    }
-    return Lookup(tuple(index), aliases, matcher.spelling)
+def _other_names(labels: Labels, mappings: Mappings) -> dict[str, str]:
+    """Each with its gene. The mappings outrank the annotations."""
+    own = {n: gene for n, gene in labels.aliases.items() if n not in mappings.shared and n not in mappings.preferred}
+    return own | mappings.names()
 
 
 def _date_warnings(names: Iterable[str]) -> list[str]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import re
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,14 @@ from ..formats.annotations.evidence import UNKNOWN
 from ..formats.annotations.rows import Annotations
 from ..formats.reading_log import ReadingLog, RowFilter, loss_warnings
 from ..matrices import UNDATED
-from ..names.matching import ABSENT, AMBIGUOUS, LOW_MATCH_RATE, LOWEST_MATCH_RATE, Entry, Matcher, Matches
+from ..names.lookup import ABSENT, AMBIGUOUS, Entry, Lookup, are_too_few
 from ..spec import EVIDENCE_CODES, EXPERIMENTAL
 from ..text.characters import readable
 from ..text.columns import Column
 from .terms import OBSOLETE, OTHER_VOCABULARY, UNKNOWN_TERM, Vocabulary
 
+_UNCLEAR, _ELSEWHERE = "ambiguous name", "gene not in the networks"
+_LOW_MATCH_RATE = 0.5
 _DATE = re.compile(r"(\d{4})-?(\d\d)-?(\d\d)(\.0|[ T]00:00:00)?")
 
 
@@ -53,8 +56,8 @@ class Labels:
         return sparse.csr_array((self.dates[order][firsts], ends), shape=(len(index), terms))
 
 
-def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabulary, matcher: Matcher) -> Labels:
-    dropped, respell = +rows.log.skipped, matcher.spelling.respell
+def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabulary, lookup: Lookup) -> Labels:
+    dropped, respell = +rows.log.skipped, lookup.spelling.respell
     row_filter = RowFilter(len(rows.terms), dropped)
     for reason, marked in rows.negative.items():
         row_filter.drop(reason, marked)
@@ -67,35 +70,35 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
     remapped = int(np.sum(row_filter.kept & outcomes.where("remapped".__eq__)))
 
     entries, entry_of_row = _entries([column.map(respell) for column in rows.names])
-    wanted = [entries[number] for number in np.flatnonzero(np.bincount(entry_of_row[row_filter.kept]))]
     synonyms = _synonyms(rows, entries, entry_of_row, row_filter.kept, respell)
-    matches = matcher.match(wanted, entries, synonyms)
-    unmatched = [entry for entry in wanted if entry not in matches.genes]
-    advice = _require_matches(rows, matches, unmatched, synonyms, matcher)
-    for reason in (AMBIGUOUS, ABSENT):
-        lost = [entry not in matches.genes and matches.reason(entry) == reason for entry in entries]
-        row_filter.drop(reason, np.array(lost)[entry_of_row])
+    positions, by_synonym = lookup.of_rows(synonyms, entries)
+    matched = {entry: lookup.genes[at] for entry, at in positions.items() if at >= 0}
+    unmatched, match_rate = (
+        sorted(entry[0] for entry in positions if entry not in matched),
+        len(matched) / len(positions),
+    )
+    if match_rate < _LOW_MATCH_RATE:
+        warnings.insert(0, _few_matches(rows.path, positions, unmatched, synonyms, lookup))
+    gene_of_row = np.array([positions.get(entry, ABSENT) for entry in entries], np.int32)[entry_of_row]
+    row_filter.drop(_UNCLEAR, gene_of_row == AMBIGUOUS)
+    row_filter.drop(_ELSEWHERE, gene_of_row == ABSENT)
 
     kept = np.flatnonzero(row_filter.kept)
-    genes = Column.of(matches.genes.get(entry, "") for entry in entries)[entry_of_row[kept]]
-    names, match_rate = sorted(entry[0] for entry in unmatched), len(matches.genes) / len(wanted)
-    if match_rate < LOW_MATCH_RATE:
-        low = f"only {match_rate:.0%} of the annotated genes are in the networks (not {examples(names)}). {advice}"
-        warnings.insert(0, low.rstrip())
-    many = [reason for reason in (AMBIGUOUS, OBSOLETE) if 10 * dropped[reason] > len(kept)]
+    genes = Column(list(lookup.genes), gene_of_row)[kept]
+    many = [reason for reason in (_UNCLEAR, OBSOLETE) if 10 * dropped[reason] > len(kept)]
     warnings += [f"{rows.path.name}: skipped {dropped[reason]:,} rows ({reason})." for reason in many]
-    if matches.by_synonym:
-        rows.log.note(f"{matches.by_synonym:,} genes are matched by a synonym")
+    if by_synonym:
+        rows.log.note(f"{by_synonym:,} genes are matched by a synonym")
     counts = {"evidence": dict(_evidence_counts(rows, kept).most_common()), "dropped": dict((+dropped).most_common())}
     return Labels(
         genes=genes,
         terms=rows.terms.each(lambda term: found[term][0], np.int64)[kept],
         dates=np.full(len(kept), UNDATED, np.int32) if rows.dates is None else rows.dates[kept].each(_day, np.int32),
         studies={} if rows.references is None else _studies(genes, rows.references[kept], rows.path),
-        symbols=_symbols(matches),
+        symbols=_symbols(matched),
         taxa={} if rows.taxa is None else _taxa(genes, rows.taxa[kept], rows.log),
-        aliases=_aliases(entries, matches, synonyms),
-        unmatched=names,
+        aliases=_aliases(entries, matched, synonyms),
+        unmatched=unmatched,
         report={**counts, "remapped": remapped, "match_rate": match_rate},
         warnings=loss_warnings(rows.path.name, dropped) + warnings,
     )
@@ -157,37 +160,37 @@ def _entries(names: list[Column]) -> tuple[list[Entry], np.ndarray]:
 def _synonyms(
     rows: Annotations, entries: list[Entry], entry_of_row: np.ndarray, kept: np.ndarray, respell: Callable[[str], str]
 ) -> dict[Entry, set[str]]:
-    synonyms: defaultdict[Entry, set[str]] = defaultdict(set)
+    """Of each entry that is in a kept row."""
+    synonyms = {entries[number]: set[str]() for number in np.flatnonzero(np.bincount(entry_of_row[kept])).tolist()}
     if rows.synonyms is not None:
         cells, count = rows.synonyms.values, len(rows.synonyms.values)
         for pair in set((entry_of_row[kept] * count + rows.synonyms.codes[kept]).tolist()):
             listed = readable(cells[pair % count]).split("|")
             synonyms[entries[pair // count]].update(map(respell, filter(None, listed)))
-    return dict(synonyms)
+    return synonyms
 
 
-def _require_matches(
-    rows: Annotations, matches: Matches, unmatched: list[Entry], synonyms: Mapping[Entry, set[str]], matcher: Matcher
+def _few_matches(
+    path: Path, positions: Mapping[Entry, int], unmatched: list[str], synonyms: Mapping[Entry, set[str]], lookup: Lookup
 ) -> str:
-    """Refuse a file that matches next to nothing; return what would help one that matches poorly."""
-    matched = len(matches.genes)
-    if matched >= LOW_MATCH_RATE * (matched + len(unmatched)):
-        return ""
-    names = {name for entry in unmatched for name in (*entry, *synonyms.get(entry, ()))}
-    unannotated = set(matcher.genes) - set(matches.genes.values())
-    unclear = "Most of its names belong to several genes. Give identifiers that are unique."
-    unclear *= 2 * len(matches.ambiguous) > len(unmatched)
-    if matched and matched >= LOWEST_MATCH_RATE * min(matched + len(unmatched), len(matcher.genes)):
-        # Other names can help only the networks' genes that are still without labels.
-        if len(unannotated) < 0.1 * len(matcher.genes):
-            return "Nearly all the networks' genes are annotated, so the networks lack the others."
-        return unclear or matcher.spelling.disregard_advice(names, unannotated)
-    raise InputError(
-        f"only {matched / (matched + len(unmatched)):.1%} of its genes are in the networks. It names genes like "
-        f"{examples(sorted(entry[0] for entry in unmatched))}; the networks, like {examples(sorted(matcher.genes))}. "
-        f"{unclear or matcher.spelling.advice(names, unannotated)}",
-        rows.path,
-    )
+    """The warning, with what would help. A file that matches next to nothing is refused."""
+    names = {name for entry, at in positions.items() if at < 0 for name in (*entry, *synonyms[entry])}
+    unannotated = set(lookup.genes) - {lookup.genes[at] for at in positions.values() if at >= 0}
+    advice, matched = "", len(positions) - len(unmatched)
+    if 2 * list(positions.values()).count(AMBIGUOUS) > len(unmatched):
+        advice = "Most of its names belong to several genes. Give identifiers that are unique."
+    if are_too_few(matched, len(positions), len(lookup.genes)):
+        raise InputError(
+            f"only {matched / len(positions):.1%} of its genes are in the networks. It names genes like "
+            f"{examples(unmatched)}; the networks, like {examples(lookup.genes)}. "
+            f"{advice or lookup.spelling.advice(names, unannotated)}",
+            path,
+        )
+    # Other names can help only the networks' genes that are still without labels.
+    if len(unannotated) < 0.1 * len(lookup.genes):
+        advice = "Nearly all the networks' genes are annotated, so the networks lack the others."
+    low = f"only {matched / len(positions):.0%} of the annotated genes are in the networks (not {examples(unmatched)})."
+    return f"{low} {advice or lookup.spelling.disregard_advice(names, unannotated)}".rstrip()
 
 
 def _day(cell: str) -> int:
@@ -218,25 +221,23 @@ def _taxa(genes: Column, taxa: Column, log: ReadingLog) -> dict[str, int]:
     return dict(zip(genes.values, numbers.tolist(), strict=True))
 
 
-def _symbols(matches: Matches) -> dict[str, str]:
-    symbols: dict[str, str] = {}
-    for entry, gene in matches.genes.items():
-        if len(entry) > 1 and entry[1]:
-            symbols[gene] = min(readable(entry[1]), symbols.get(gene, readable(entry[1])))
-    return symbols
+def _symbols(matched: Mapping[Entry, str]) -> dict[str, str]:
+    """Of several, the first in the alphabet."""
+    pairs = ((gene, readable(entry[1])) for entry, gene in matched.items() if len(entry) > 1 and entry[1])
+    return dict(sorted(pairs, reverse=True))
 
 
-def _aliases(entries: list[Entry], matches: Matches, synonyms: Mapping[Entry, set[str]]) -> dict[str, str]:
-    def unique(names: Mapping[Entry, Collection[str]]) -> dict[str, str | None]:
+def _aliases(entries: list[Entry], matched: Mapping[Entry, str], synonyms: Mapping[Entry, set[str]]) -> dict[str, str]:
+    def unique(names: Iterable[tuple[Entry, Iterable[str]]]) -> dict[str, str | None]:
         owners: dict[str, str | None] = {}
-        for entry, listed in names.items():
-            gene = matches.genes.get(entry)
+        for entry, listed in names:
+            gene = matched.get(entry)
             for name in listed:
                 if owners.setdefault(name, gene) != gene:
                     owners[name] = None
         return owners
 
     # A name that the file gives properly, even to a gene that is not kept, is no other gene's synonym.
-    reserved = dict.fromkeys(name for entry in entries for name in entry)
-    owners = unique(synonyms) | reserved | unique({entry: entry for entry in matches.genes})
+    reserved = dict.fromkeys(itertools.chain.from_iterable(entries))
+    owners = unique(synonyms.items()) | reserved | unique((entry, entry) for entry in matched)
     return {readable(name): gene for name, gene in owners.items() if name and gene}

@@ -10,7 +10,7 @@ from ...errors import InputError, examples
 from ..formats.networks.edges import Edges
 from ..formats.reading_log import loss_warnings
 from ..names.identifiers import Spelling
-from ..names.matching import LOWEST_MATCH_RATE
+from ..names.lookup import are_too_few
 
 
 def network_row(network: Edges, annotated: Collection[str], kept_edges: int) -> dict[str, Any]:
@@ -38,7 +38,7 @@ def network_warnings(
         if not row["edges"]:
             reasons = ", ".join(f"{count:,} {reason}" for reason, count in Counter(row["skipped"]).most_common())
             empty.append(f"the network {network.name} has no edges ({reasons or 'no row has a weight above 0'}).")
-        elif len(shared) < LOWEST_MATCH_RATE * min(len(genes), len(annotated)):
+        elif are_too_few(len(shared), len(genes), len(annotated)):
             raise InputError(
                 f"only {len(shared)} of the {len(genes):,} genes of the network {network.name} are annotated. "
                 f"{_both_kinds(others, annotated)} {spelling.advice(others, annotated)}"

@@ -1,16 +1,14 @@
-"""Names of genes: the mappings between them, and the small ways in which two spellings differ."""
+"""The small ways in which two spellings of a gene's name differ."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache, reduce
+from functools import cache, cached_property, partial
 
 from ...errors import examples
 
-#: Of each file of mappings, the genes and their other names, row by row.
-Links = Sequence[tuple[Sequence[str], Sequence[str]]]
 _TAXON_PREFIX = re.compile(r"^\d+\.(?=.)")
 _FASTA_NAME = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl)\|([^|]+)(?:\|[^|]*)?")
 _STRING_TAXON = re.compile(r"^\d+\.(?=\D)")
@@ -23,7 +21,6 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _DRESSING = re.compile(r"\s|</?\w+>|&nbsp;?|\x1b\[[\d;]*m")
-_SYMBOL_KINDS = ("Gene Name", "preferred_name")
 #: What `organism.disregard` can take from every name, in this order.
 DIFFERENCES: dict[str, Callable[[str], str]] = {
     "prefix": lambda name: re.sub(r"^(sp|tr)\|([^|]+)\|.*|^(?:[A-Za-z][\w/ ]*:)+(?=.)|^\d+\.(?=\D)", r"\2", name),
@@ -53,9 +50,10 @@ def spreadsheet_dates(names: Iterable[str]) -> list[str]:
     return sorted(name for name in names if _DATE.fullmatch(name))
 
 
-def respelling(disregarded: Collection[str]) -> Callable[[str], str]:
-    steps = [change for difference, change in DIFFERENCES.items() if difference in disregarded]
-    return (lambda name: reduce(lambda spelled, change: change(spelled), steps, name)) if steps else str
+def respelled(disregarded: Collection[str], name: str) -> str:
+    for difference, change in DIFFERENCES.items():
+        name = change(name) if difference in disregarded else name
+    return name
 
 
 def bare(name: str) -> str:
@@ -75,11 +73,12 @@ class Spelling:
     """The differences that a dataset takes from all names, and the advice for names that still do not match."""
 
     disregard: Collection[str] = ()
-    links: Links = ()
+    #: Of each file of mappings, the genes and their other names, row by row.
+    links: Sequence[tuple[Sequence[str], Sequence[str]]] = ()
 
-    @property
+    @cached_property
     def respell(self) -> Callable[[str], str]:
-        return respelling(self.disregard)
+        return partial(respelled, self.disregard) if self.disregard else str
 
     def advice(self, unmatched: Collection[str], known: Collection[str]) -> str:
         """What would lead from these names to those genes, which next to none of them match."""
@@ -97,7 +96,7 @@ class Spelling:
     def disregard_advice(self, unmatched: Collection[str], known: Collection[str]) -> str:
         """If many names would match but for their case, a prefix or a version: the sentence that says so."""
         for differences in (*([difference] for difference in DIFFERENCES), list(DIFFERENCES)):
-            pairs = self._spelled_apart(unmatched, known, lru_cache(None)(respelling(differences)))
+            pairs = self._spelled_apart(unmatched, known, cache(partial(respelled, differences)))
             if pairs and 10 * len(pairs) >= min(len(unmatched), len(known)):
                 name, other = min(pairs)
                 option = ",".join(key for key in DIFFERENCES if key in differences or key in self.disregard)
@@ -127,54 +126,3 @@ class Spelling:
                 other, gene = linked[respell(name)]
                 pairs.append((name, other) if name != other else (direct[respell(gene)], gene))
         return [(name, other) for name, other in pairs if name != other]
-
-
-class Mappings:
-    """Names to preferred identifiers. A synonym counts only where no other kind of name is known."""
-
-    def __init__(self) -> None:
-        self.preferred: set[str] = set()
-        self.symbols: dict[str, str] = {}
-        self._names: dict[str, str | None] = {}
-        self._synonyms: dict[str, str | None] = {}
-        self._shared: dict[str, set[str]] = {}
-
-    def add(self, gene: str, name: str, kind: str) -> None:
-        self.preferred.add(gene)
-        if kind in _SYMBOL_KINDS:
-            self.symbols.setdefault(gene, name)
-        names = self._synonyms if "synonym" in kind.lower() else self._names
-        owner = names.setdefault(name, gene)
-        if owner != gene:
-            self._shared.setdefault(name, set()).update([gene, owner or gene])
-            names[name] = None
-
-    def gene(self, name: str) -> str | None:
-        """The one gene with this name; None if there are none or several."""
-        return self.gene_by_synonym(name) or self.gene_by_proper_name(name)
-
-    def gene_by_proper_name(self, name: str) -> str | None:
-        return name if name in self.preferred else self._names.get(name)
-
-    def gene_by_synonym(self, name: str) -> str | None:
-        return None if name in self.preferred or name in self._names else self._synonyms.get(name)
-
-    def sharing(self, name: str) -> set[str]:
-        """The genes of a name that belongs to several."""
-        return self._shared.get(name, set())
-
-    def names(self) -> dict[str, str]:
-        """Every other name that belongs to one gene, with that gene."""
-        listed = self._synonyms | self._names
-        return {name: gene for name, gene in listed.items() if gene and name not in self.preferred}
-
-    def translate(self, names: Sequence[str]) -> list[str]:
-        """A file's identifiers, changed only if it is in another naming scheme."""
-        own = sum(map(self.preferred.__contains__, names))
-        genes = [self.gene(name) for name in names] if 2 * own < len(names) else []
-        if sum(gene is not None for gene in genes) <= 2 * own:
-            return list(names)
-        # A synonym must not merge a gene that the mappings lack with one that the file names properly.
-        proper = {self.gene_by_proper_name(name) for name in names}
-        merging = [gene in proper and self.gene_by_synonym(name) for gene, name in zip(genes, names, strict=True)]
-        return [name if merges else gene or name for gene, name, merges in zip(genes, names, merging, strict=True)]

@@ -175,7 +175,7 @@ def best_gene_column(opened: OpenedLabels, body: Body, genes: list[int], term: i
 
 def _disagree(opened: OpenedLabels, first: int, second: int) -> bool:
     genes = (map(opened.known.gene, opened.table.sampled(position)) for position in (first, second))
-    same = [one == other for one, other in zip(*genes, strict=False) if one and other]
+    same = [one == other for one, other in zip(*genes, strict=False) if None not in (one, other)]
     return 2 * sum(same) < len(same)
 
 

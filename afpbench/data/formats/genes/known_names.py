@@ -2,39 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+import itertools
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeVar
 
-from ...names.identifiers import DIFFERENCES, Links, accession_of, respelling
+from ...names.identifiers import DIFFERENCES, accession_of, respelled
+from ...names.lookup import Lookup
 from .names import listed_genes
 
 Choice = TypeVar("Choice")
-_loosely = respelling(DIFFERENCES)
+_loosely = partial(respelled, DIFFERENCES)
 
 
 @dataclass
 class KnownNames:
-    #: Gives each name of a gene, with that gene. Most formats never need it.
-    find_genes: Callable[[], Mapping[str, str]] = dict
-    respell: Callable[[str], str] = str
+    lookup: Lookup = field(default_factory=Lookup)
     #: Those of the ontology that will be used, such as GO; none for flat sets.
     term_prefixes: Collection[str] = ("GO",)
     #: The evidence codes of ECO's terms, from a file that the user gave.
     eco: Mapping[int, str] = field(default_factory=dict)
-    #: The names in the mappings, even of genes that no network is known to have.
-    links: Links = ()
 
-    @cached_property
-    def genes(self) -> Mapping[str, str]:
-        return self.find_genes()
-
-    def gene(self, name: str) -> str | None:
-        return self.genes.get(self.respell(name))
+    def gene(self, name: str) -> int | None:
+        return self.lookup.index.get(self.lookup.spelling.respell(name))
 
     def is_gene(self, name: str) -> bool:
-        return self.respell(name) in self.genes
+        return self.gene(name) is not None
 
     def counts(self, columns: Sequence[Iterable[str]]) -> list[int]:
         """How many known genes each column lists. If none lists any, case, prefixes and versions do not matter."""
@@ -50,7 +44,8 @@ class KnownNames:
 
     @cached_property
     def _loose_names(self) -> set[str]:
-        return set(map(_loosely, {*self.genes}.union(*(column for columns in self.links for column in columns))))
+        """With those in the mappings, even of genes that no network is known to have."""
+        return set(map(_loosely, set(self.lookup.index).union(*itertools.chain(*self.lookup.spelling.links))))
 
 
 @dataclass
