@@ -47,3 +47,22 @@ def first_known_taxa(*candidates: np.ndarray | None) -> np.ndarray | None:
     for each in candidates:
         taxa = taxa if each is None else np.where(taxa, taxa, each)
     return frozen(taxa) if taxa.any() else None
+
+
+def one_per_pair(
+    rows: np.ndarray, columns: np.ndarray, values: np.ndarray, shape: tuple[int, int], pick: np.ufunc
+) -> sparse.csr_array:
+    """The value which `pick`, such as np.maximum, takes among those of each pair."""
+    keys = rows.astype(np.int64) * shape[1] + columns
+    order = np.argsort(keys)
+    keys = keys[order]
+    starts = np.flatnonzero(np.diff(keys, prepend=-1))
+    row_starts = np.searchsorted(keys[starts], np.arange(shape[0] + 1) * shape[1]).astype(np.int32)
+    picked = pick.reduceat(values[order], starts), columns[order[starts]].astype(np.int32), row_starts
+    return sparse.csr_array(picked, shape)
+
+
+def symmetric(first: np.ndarray, second: np.ndarray, weights: np.ndarray, size: int) -> sparse.csr_array:
+    """Each pair's largest weight in either direction."""
+    upper = one_per_pair(np.minimum(first, second), np.maximum(first, second), weights, (size, size), np.maximum)
+    return upper + upper.T

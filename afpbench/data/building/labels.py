@@ -17,7 +17,7 @@ from ...errors import InputError, examples
 from ..formats.annotations.evidence import UNKNOWN
 from ..formats.annotations.rows import Annotations
 from ..formats.reading_log import ReadingLog, RowFilter, loss_warnings
-from ..matrices import UNDATED
+from ..matrices import UNDATED, one_per_pair
 from ..names.lookup import ABSENT, AMBIGUOUS, Entry, Lookup, are_too_few
 from ..spec import EVIDENCE_CODES, EXPERIMENTAL
 from ..text.characters import readable
@@ -48,12 +48,9 @@ class Labels:
 
     def matrix(self, index: Mapping[str, int], terms: int) -> sparse.csr_array:
         """Genes x terms; an entry is the date of the pair's first annotation."""
-        rows = self.genes.each(lambda gene: index.get(gene, -1), np.int64)
-        order = np.flatnonzero(rows >= 0)
-        order = order[np.argsort(self.dates[order])]
-        keys, firsts = np.unique(rows[order] * terms + self.terms[order], return_index=True)
-        ends = tuple(end.astype(np.int32) for end in np.divmod(keys, terms))
-        return sparse.csr_array((self.dates[order][firsts], ends), shape=(len(index), terms))
+        rows = self.genes.each(lambda gene: index.get(gene, -1), np.int32)
+        kept = rows >= 0
+        return one_per_pair(rows[kept], self.terms[kept], self.dates[kept], (len(index), terms), np.minimum)
 
 
 def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabulary, lookup: Lookup) -> Labels:
@@ -92,7 +89,7 @@ def labels_of(rows: Annotations, evidence: Collection[str], vocabulary: Vocabula
     counts = {"evidence": dict(_evidence_counts(rows, kept).most_common()), "dropped": dict((+dropped).most_common())}
     return Labels(
         genes=genes,
-        terms=rows.terms.each(lambda term: found[term][0], np.int64)[kept],
+        terms=rows.terms.each(lambda term: found[term][0], np.int32)[kept],
         dates=np.full(len(kept), UNDATED, np.int32) if rows.dates is None else rows.dates[kept].each(_day, np.int32),
         studies={} if rows.references is None else _studies(genes, rows.references[kept], rows.path),
         symbols=_symbols(matched),

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...files import NetworkFile
+from ...matrices import symmetric
 from ..format import Opened
 from ..reading_log import ReadingLog
 
@@ -36,27 +37,19 @@ class Edges:
 
     def matrix(self, index: Mapping[str, int]) -> sparse.csr_array:
         """Symmetric weights among the genes in `index`; no self-loops, the largest weight of a pair."""
-        size = len(index)
-        low, high = self._ends(index)
-        kept = (low >= 0) & (low != high) & (self.weights > 0)
-        keys = (low * size + high)[kept]
-        order = np.argsort(keys)
-        keys = keys[order]
-        starts = np.flatnonzero(np.diff(keys, prepend=-1))
-        largest = np.maximum.reduceat(self.weights[kept][order], starts)
-        upper = sparse.csr_array((largest, np.divmod(keys[starts], max(size, 1))), shape=(size, size))
-        return upper + upper.T
+        first, second = self._ends(index)
+        kept = (first >= 0) & (second >= 0) & (first != second) & (self.weights > 0)
+        return symmetric(first[kept], second[kept], self.weights[kept], len(index))
 
     def tally(self) -> tuple[int, Counter[str]]:
         """The number of edges, and the rows that add none, by reason."""
-        low, high = self._ends(dict(zip(self.genes, itertools.count())))
-        loops, weightless = low == high, (low != high) & (self.weights == 0)
-        keys = np.sort((low * len(self.genes) + high)[~(loops | weightless)])
+        first, second = self._ends(dict(zip(self.genes, itertools.count())))
+        loops, weightless = first == second, (first != second) & (self.weights == 0)
+        keys = np.minimum(first, second).astype(np.int64) * len(self.genes) + np.maximum(first, second)
+        keys = np.sort(keys[~(loops | weightless)])
         edges = int(np.count_nonzero(np.diff(keys, prepend=-1)))
         idle = {"self-loop": int(loops.sum()), "weight 0": int(weightless.sum()), "repeated pair": len(keys) - edges}
         return edges, self.skipped + Counter({} if self.is_matrix else idle)
 
-    def _ends(self, index: Mapping[str, int]) -> tuple[np.ndarray, np.ndarray]:
-        positions = np.fromiter(map(index.get, self.genes, itertools.repeat(-1)), np.int64, len(self.genes))
-        first, second = positions[self.pairs[:, 0]], positions[self.pairs[:, 1]]
-        return np.minimum(first, second), np.maximum(first, second)
+    def _ends(self, index: Mapping[str, int]) -> np.ndarray:
+        return np.fromiter(map(index.get, self.genes, itertools.repeat(-1)), np.int32, len(self.genes))[self.pairs.T]
