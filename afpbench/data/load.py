@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import logging
 from collections.abc import Callable, Sequence
@@ -72,7 +73,14 @@ def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> tuple[Dataset, s
 
     from .building.assemble import assemble
 
-    dataset = assemble(spec, progress)
+    # The readers make millions of objects and no cycles, so looking for those would be a tenth of the work.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        dataset = assemble(spec, progress)
+    finally:
+        if was_collecting:
+            gc.enable()
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
     pyarrow.default_memory_pool().release_unused()
     return dataset, read_only(dataset.ontology.ancestors)

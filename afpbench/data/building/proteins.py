@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import re
-from collections import ChainMap, defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -23,11 +22,11 @@ from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
 from ..spec import DataSpec
 from ..text.columns import Column
-from ..text.records import read_table
 from ..text.text_table import TableStart, TextTable
 
 # The share of genes that may lack a sequence without a warning: a dataset has some that code for no protein.
 _MOST_LACKING = 0.2
+_NO_PROTEIN = Protein("", "")
 
 
 class ProteinFiles:
@@ -35,12 +34,10 @@ class ProteinFiles:
 
     def __init__(self, spec: DataSpec, known: Lookup):
         self._spec = spec
-        self._own = _SequenceFile(spec.sequences, known, spec.sequence_names) if spec.sequences else None
-        self._targets = (
-            _SequenceFile.of_targets(spec.targets, known) if spec.targets and spec.keep_unannotated else None
-        )
-        self._fastas = [file for file in (self._own, self._targets) if file]
-        self._hits = _HitsFile(spec.homology) if spec.homology else None
+        own = spec.sequences and _SequenceFile(spec.sequences, known, spec.sequence_names)
+        self._targets = spec.targets and spec.keep_unannotated and _SequenceFile(spec.targets, known, of_targets=True)
+        self._fastas = [file for file in (own, self._targets) if file]
+        self._hits = spec.homology and _HitsFile(spec.homology)
         self.logs = [file.log for file in (*self._fastas, self._hits) if file]
 
     def gene_names(self, others: list[str]) -> list[str]:
@@ -48,14 +45,11 @@ class ProteinFiles:
         identifiers = {accession_of(name) for file in self._fastas for name in file.identifiers}
         queries = self._hits.queries() if self._hits else []
         names = [name for name in (*queries, *others) if accession_of(name) not in identifiers]
-        taxa = (
-            [taxon for taxon in self._spec.annotations.taxon if isinstance(taxon, int)]
-            if self._spec.annotations
-            else []
-        )
+        chosen = self._spec.annotations.taxon if self._spec.annotations else ()
+        taxa = {taxon for taxon in chosen if isinstance(taxon, int)}
         for file in self._fastas:
             pairs = zip(file.names, file.proteins, strict=True)
-            names += [name for name, protein in pairs if not taxa or protein.taxon in (0, *taxa)]
+            names += [name for name, protein in pairs if not taxa or not protein.taxon or protein.taxon in taxa]
         return names
 
     def with_identifiers(self, lookup: Lookup) -> Lookup:
@@ -68,18 +62,19 @@ class ProteinFiles:
     def aligned(self, lookup: Lookup, taxa: np.ndarray | None, sequences: Sequence[str] = ()) -> dict[str, Any]:
         """The fields of the Dataset, given the `taxa` and `sequences` that are known already."""
         spec, size = self._spec, len(lookup.genes)
-        proteins = ChainMap(*(file.by_gene(lookup) for file in self._fastas))
-        if proteins:
-            sequences = tuple(proteins[gene].sequence if gene in proteins else "" for gene in range(size))
+        by_file = [file.by_gene(lookup) for file in self._fastas]
+        if by_file:
+            sequences = tuple(
+                own.sequence or other.sequence for own, other in zip(by_file[0], by_file[-1], strict=True)
+            )
             _warn_of_lacking(np.array([*map(bool, sequences)]), lookup, self.logs[0], "have no sequence")
-        in_headers = [[each[gene].taxon if gene in each else 0 for gene in range(size)] for each in proteins.maps]
+        in_headers = [np.array([protein.taxon for protein in proteins]) for proteins in by_file]
         in_table = read_taxa(spec.taxa, lookup) if spec.taxa else None
-        fields = {
-            "aliases": lookup.aliases,
-            "sequences": sequences,
-            "taxa": first_known_taxa(in_table, taxa, *np.array(in_headers), np.full(size, spec.taxon or 0)),
-            "homology": self._hits and self._hits.homology(lookup, sequences),
-        }
+        taxa = first_known_taxa(in_table, taxa, *in_headers, np.full(size, spec.taxon or 0))
+        fields: dict[str, Any] = {"aliases": lookup.aliases, "sequences": sequences, "taxa": taxa, "homology": None}
+        if self._hits:
+            with naming_lack_of_memory(self._hits.path):
+                fields["homology"] = self._hits.homology(lookup, sequences)
         if self._targets:
             fields["targets"] = frozen(np.setdiff1d(lookup(self._targets.names).positions, [-1]))
         return fields
@@ -91,24 +86,17 @@ class _SequenceFile:
     `chosen` is a table of genes and their records, for a file that several datasets share.
     """
 
-    def __init__(self, path: Path, lookup: Lookup, chosen: Path | None = None):
+    def __init__(self, path: Path, lookup: Lookup, chosen: Path | None = None, *, of_targets: bool = False):
         self.path, self.log = path, ReadingLog(path.name, "FASTA")
-        self.proteins = read_fasta(path, self.log)
         if chosen:
-            by_name = {protein.name: protein for protein in self.proteins}
-            rows = [row for _, row in read_table(chosen, text=["gene", "record"]) if row["record"] in by_name]
-            self.proteins = [by_name[row["record"]]._replace(name=row["gene"]) for row in rows]
-        self.identifiers = [p.name if chosen else p.header.split(maxsplit=1)[0] for p in self.proteins]
-        self.names = self.identifiers if chosen else self._gene_names(lookup)
-
-    @classmethod
-    def of_targets(cls, path: Path, lookup: Lookup) -> _SequenceFile:
-        """CAFA's headers are a name and a taxon. In another file, that number might be a length."""
-        file = cls(path, lookup)
-        for row, protein in enumerate(file.proteins):
-            if found := re.fullmatch(r"\S+\s+(\d{1,9})", protein.header):
-                file.proteins[row] = protein._replace(taxon=int(found[1]))
-        return file
+            genes, records = TextTable(TableFile(path=chosen, header=True)).read([0, 1]).text.values()
+            by_name = {protein.name: protein for protein in read_fasta(path, self.log, only=set(records.values))}
+            self.names = self.identifiers = genes.cells()
+            self.proteins = [by_name.get(record, _NO_PROTEIN) for record in records.cells()]
+        else:
+            self.proteins = read_fasta(path, self.log, bare_taxa=of_targets)
+            self.identifiers = [protein.header.split(maxsplit=1)[0] for protein in self.proteins]
+            self.names = self._gene_names(lookup)
 
     def _gene_names(self, lookup: Lookup) -> list[str]:
         """The identifier if it is known, else a known tag, else the one other part that fits far more genes."""
@@ -137,16 +125,20 @@ class _SequenceFile:
                     self.log.notes.append(note) if are_gene_names else self.log.warn(f"{note}.")
         return names
 
-    def by_gene(self, lookup: Lookup) -> dict[int, Protein]:
+    def by_gene(self, lookup: Lookup) -> list[Protein]:
         """Each gene's longest protein. One that is known by its identifier outranks one that only bears a symbol."""
         genes = _genes_of(self.names, lookup, self.path, self.log).tolist()
-        rows = [row for row, gene in enumerate(genes) if gene >= 0]
-        sequences = [protein.sequence for protein in self.proteins]
-        rows.sort(key=lambda row: (self.names[row] == self.identifiers[row], len(sequences[row]), sequences[row]))
-        if len({(self.identifiers[row], sequences[row]) for row in rows}) > len({self.identifiers[r] for r in rows}):
-            repeated = [name for name, count in Column.of(self.identifiers).counts().items() if count > 1]
+        best, ranks = [_NO_PROTEIN] * len(lookup.genes), [(False, 0, "")] * len(lookup.genes)
+        sequences, are_distinct = dict[str, str](), True
+        for gene, name, identifier, protein in zip(genes, self.names, self.identifiers, self.proteins, strict=True):
+            if gene >= 0:
+                are_distinct &= sequences.setdefault(identifier, protein.sequence) == protein.sequence
+                if (rank := (name == identifier, len(protein.sequence), protein.sequence)) >= ranks[gene]:
+                    best[gene], ranks[gene] = protein, rank
+        if not are_distinct:
+            repeated = [name for name, count in Counter(self.identifiers).items() if count > 1]
             self.log.warn(f"names stand for several sequences, of which the longest is used: {examples(repeated)}.")
-        return {genes[row]: self.proteins[row] for row in rows}
+        return best
 
 
 class _HitsFile:
@@ -157,10 +149,6 @@ class _HitsFile:
         return [self.hits.names[query] for query in np.unique(self.hits.proteins[0])]
 
     def homology(self, lookup: Lookup, sequences: Sequence[str]) -> Homology:
-        with naming_lack_of_memory(self.path):
-            return self._between_genes(lookup, sequences)
-
-    def _between_genes(self, lookup: Lookup, sequences: Sequence[str]) -> Homology:
         # With -parse_seqids, BLAST writes one protein as sp|P04637|P53_HUMAN and as P04637.
         accessions = Column.of(map(accession_of, self.hits.names))
         gene_of = np.full(len(accessions.values), -1, np.int32)

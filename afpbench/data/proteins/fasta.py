@@ -13,6 +13,7 @@ from ...errors import InputError, examples
 from ..formats.reading_log import ReadingLog
 from ..names.identifiers import accession_of
 from ..text.characters import readable, require_decoded
+from ..text.containers import Container
 from ..text.limits import require_gene_limit
 from ..text.lines import read_lines
 from .headers import gene_in, taxon_in
@@ -56,11 +57,16 @@ def read_proteins(path: str | os.PathLike[str], *, by_gene: bool = False) -> lis
     return list(longest.values())
 
 
-def read_fasta(path: Path, notes: ReadingLog) -> list[Protein]:
-    """Every record that holds a protein. Names may repeat."""
+def read_fasta(path: Path, notes: ReadingLog, only: Container[str] = (), *, bare_taxa: bool = False) -> list[Protein]:
+    """Every record that holds a protein, or `only` those of some names. Names may repeat.
+
+    With `bare_taxa`, a header may be a name and a taxon, as CAFA's are. Elsewhere that number might be a length.
+    """
     proteins, empty, nucleotides, letters, nucleotide_letters = [], [], [], 0, 0
     for start, header, lines in _records(path):
         name = accession_of(header.split(maxsplit=1)[0])
+        if only and name not in only:
+            continue
         require_decoded(name, path, start)
         sequence = residues("".join(lines.values()), name, path, start, lines)
         letters += len(sequence)
@@ -70,7 +76,7 @@ def read_fasta(path: Path, notes: ReadingLog) -> list[Protein]:
         elif is_like_dna and len(sequence) >= _SURELY_NUCLEOTIDES and {*"ACG"} <= {*sequence}:
             nucleotides.append(name)
         else:
-            proteins.append(Protein(name, sequence, taxon_in(header), header, start))
+            proteins.append(Protein(name, sequence, taxon_in(header, bare_taxa), header, start))
             require_gene_limit(len(proteins), path)
     if not letters or 2 * nucleotide_letters > letters:
         raise InputError(_NUCLEOTIDES if letters else "holds no sequence. Export it again.", path)

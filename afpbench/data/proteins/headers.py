@@ -15,13 +15,14 @@ _ISOFORM = re.compile(
     r"(?<=\d)((_i\d+)?\.p\d+|_i\d+|\.t\d+|-[RP][A-Z]|-mRNA-\d+|-T\d+|(?<=\d{5})_[PT]\d{3}|(?<=AT.G\d{5})\.\d+)$"
 )
 _NUMBERED = re.compile(r"[._]\d+(\.p)?$")
-_TAXON = re.compile(r"\b(?:OX|TaxID)=(\d{1,9})\b")
+_TAXON, _BARE_TAXON = re.compile(r"=(?:(?<=\bOX=)|(?<=\bTaxID=))(\d{1,9})\b"), re.compile(r"\S+\s+(\d{1,9})")
 # The gene, where no tag gives it: the symbol in NCBI Datasets, and the locus tag of PGAP and Prokka.
 _UNTAGGED = re.compile(r"\S+ (\S+) \[organism=.*\[GeneID=|gnl\|[^|\s]+\|(\S+)")
 
 
-def taxon_in(header: str) -> int:
-    found = _TAXON.search(header.partition("Similar to ")[0])  # MAKER goes on to describe another species' protein.
+def taxon_in(header: str, may_be_bare: bool = False) -> int:
+    own = header.partition("Similar to ")[0]  # MAKER goes on to describe another species' protein.
+    found = (may_be_bare and _BARE_TAXON.fullmatch(own)) or _TAXON.search(own)
     return int(found[1]) if found else 0
 
 

@@ -150,7 +150,8 @@ def _among(homology: Homology, genes: np.ndarray, progress: Callable[[str], None
 def between_genes(hits: Hits, gene_of: np.ndarray, lengths: np.ndarray) -> np.ndarray:
     """`gene_of` and `lengths` follow `hits.names`; -1 is no gene. A hit between a gene's isoforms is a self hit."""
     records = np.empty(len(hits.identity), HIT)
-    records["first"], records["second"] = np.sort(gene_of[hits.proteins], axis=0)
+    query, subject = gene_of[hits.proteins]
+    records["first"], records["second"] = np.minimum(query, subject), np.maximum(query, subject)
     records["identity"], records["bitscore"] = hits.identity, hits.bitscore
     records["coverage"] = np.divide(hits.ends - hits.starts + 1, lengths[hits.proteins], dtype=np.float32).min(axis=0)
     records = records[(records["first"] >= 0) & (records["first"] != records["second"])]
