@@ -77,7 +77,8 @@ def gains_of(full: Result, networks: Sequence[NetworkRuns], margin: float) -> li
             alone = float(np.nanmean(_auprc(each.alone, names))) if each.alone else math.nan
             figures = test, alone, each.covered_genes, on_covered
             gains.append(Gain(each.name, each.short_name, part, *figures, each.caution))
-    return gains
+    losses = {gain.network: -gain.test.mean_difference for gain in overall_gains(gains)}
+    return sorted(gains, key=lambda gain: (list(parts).index(gain.branch), losses[gain.network]))
 
 
 def by_branch(gains: Sequence[Gain]) -> dict[str, list[Gain]]:
@@ -99,10 +100,8 @@ def top_terms(full: Result, network: NetworkRuns) -> list[TermGain]:
     for name, branch in full.branches.items():
         with_all, without = branch.per_term["auprc"], network.without.branches[name].per_term["auprc"]
         for i in np.flatnonzero(with_all > without):
-            term = branch.terms[i], branch.names[i], int(branch.positives[i])
-            gain = TermGain(network.name, name, *term, float(with_all[i]), float(without[i]))
-            candidates.append(((name, i if branch.twins is None else branch.twins[i]), gain))
-    best: dict[object, TermGain] = {}
-    for twins, gain in sorted(candidates, key=lambda each: each[1].auprc_without - each[1].auprc_with):
-        best.setdefault(twins, gain)
-    return list(best.values())[:_TOP_TERMS]
+            term = branch.terms[i], branch.names[i], int(branch.positives[i]), float(with_all[i]), float(without[i])
+            twins = name, i if branch.twins is None else branch.twins[i]
+            candidates.append((twins, TermGain(network.name, name, *term)))
+    candidates.sort(key=lambda each: each[1].auprc_without - each[1].auprc_with)
+    return [best for best, *_ in grouped(candidates).values()][:_TOP_TERMS]

@@ -8,7 +8,6 @@ from typing import Any
 from ...evaluation.tasks import group_key
 from ...stats.paired_tests import RobustTest
 from ...stats.rankings import Pair, Ranking
-from ..ranking.merged_runs import stored_trait
 from ..ranking.paired_runs import RunSet
 from ..ranking.parts import PARALOG_SUBSETS, split_by_paralogs
 from ..ranking.rankings import Ranked, RankedBranch, RankedRuns
@@ -75,17 +74,12 @@ def terms_by_runs(run_sets: Sequence[RunSet]) -> Table:
     facts = ["organism", "branch", "term", "name", "positives", "family"]
     labels = list(dict.fromkeys(label for run_set in run_sets for label in run_set.runs))
     rows: list[Sequence[Any]] = []
-    for run_set in run_sets:
-        metric = "auprc" if run_set.is_cafa else run_set.metric
-        for branch in run_set.branches:
-            runs = run_set.on(branch)
-            if not (first := next(iter(runs.values()))).terms:
-                continue
-            blank = [None] * len(first.terms)
-            families = blank if (stored := stored_trait(runs.values(), "families")) is None else stored.tolist()
-            values = [runs[label].per_term[metric].tolist() if label in runs else blank for label in labels]
-            terms = zip(first.terms, first.names, first.positives.tolist(), families, *values, strict=True)
-            rows += [(run_set.key, branch, *term) for term in terms]
+    for branch in (RankedBranch(run_set, name) for run_set in run_sets for name in run_set.branches):
+        shared, blank = branch.shared, [None] * len(branch.shared.terms)
+        families = blank if branch.families is None else branch.families.tolist()
+        values = [branch.values(label).tolist() if label in branch.labels else blank for label in labels]
+        terms = zip(shared.terms, shared.names, shared.positives.tolist(), families, *values, strict=True)
+        rows += [(branch.run_set.key, branch.name, *term) for term in terms]
     return Table([*facts, *(f"{label} (run)" if label in facts else label for label in labels)], rows)
 
 

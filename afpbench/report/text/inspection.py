@@ -11,6 +11,7 @@ import numpy as np
 from ...data.dataset import Dataset
 from ...errors import examples
 from ..tabular.tables import Table
+from .words import grouped
 
 _CIRCULAR_EVIDENCE = ("IPI", "IGI", "HGI")
 
@@ -35,10 +36,8 @@ def _as_given(dataset: Dataset) -> Iterator[Table | str]:
         for name, weights in dataset.weights.items()
     ]
     yield Table(["name", "type", "genes", "edges"], rows, "Networks") if rows else "No networks."
-    if dataset.features:
-        yield Table(
-            ["name", "dimensions"], [[name, each.shape[1]] for name, each in dataset.features.items()], "Features"
-        )
+    if rows := [[name, each.shape[1]] for name, each in dataset.features.items()]:
+        yield Table(["name", "dimensions"], rows, "Features")
 
 
 def _as_read(dataset: Dataset) -> Iterator[Table | str]:
@@ -94,9 +93,7 @@ def _listed(counts: Mapping[str, int]) -> str:
 
 
 def _file_row(file: Mapping[str, Any]) -> list[str]:
-    by_role: dict[str, list[str]] = {}
-    for column, role in file["roles"].items():
-        by_role.setdefault(role, []).append(column.removeprefix("column "))
+    by_role = grouped((role, column.removeprefix("column ")) for column, role in file["roles"].items())
     roles = [f"{role}: {', '.join(columns)}" for role, columns in by_role.items()]
     return [file["file"], file["format"], "; ".join([*roles, *file["notes"]])]
 

@@ -70,10 +70,6 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
     full = by_networks.get(everything)
     if full is None or not assessed:
         raise InputError("no network can be assessed: the run on all networks, or every run without one, failed.")
-    gains = gains_of(full, assessed, run.margin)
-    branches = list(dict.fromkeys(gain.branch for gain in gains))
-    overall = {gain.network: gain.test.mean_difference for gain in gains if gain.branch == branches[0]}
-    gains.sort(key=lambda gain: (branches.index(gain.branch), -overall[gain.network]))
     report, sources = dataset.report, {short[name]: title for name, title in titles.items()}
     entries = as_list(dataset.origin.options.add)
     clean = clean_comparisons(
@@ -91,7 +87,7 @@ def assess_networks(dataset: Dataset, run: Run, results: Sequence[Result]) -> Ne
         warnings=report.get("warnings", ()),
         full=full,
         kept_edges={short[row["name"]]: (row["kept_edges"], row["edges"]) for row in cut},
-        gains=gains,
+        gains=gains_of(full, assessed, run.margin),
         top_terms=[term for each in assessed for term in top_terms(full, each)],
         asked=[name for name, networks in groups.items() if run.networks.only or networks.issubset(dataset.added)],
     )
