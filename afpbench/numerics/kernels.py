@@ -15,12 +15,15 @@ from numba.extending import intrinsic
 
 from .compiled import jit
 
-#: The width of every block: its columns are summed in registers at once.
-LANES = 32
+#: The width of a block, whose columns are summed in registers at once. A solver holds five blocks in the cache. A
+#: product holds two, which may be wider.
+LANES, WIDE_LANES = 32, 64
 
 
-def _define_add_rows(typing: Any, out: Any, row: Any, block: Any, indices: Any, data: Any, start: Any, end: Any) -> Any:
-    """out[row] += data[start:end] @ block[indices[start:end]].
+def _define_add_rows(
+    typing: Any, out: Any, row: Any, block: Any, indices: Any, data: Any, start: Any, end: Any, width: Any
+) -> Any:
+    """out[row] += data[start:end] @ block[indices[start:end]], for blocks of a constant width.
 
     Written as one LLVM vector, the sum stays in registers. numba's loops keep it in memory, at half the speed.
     """
@@ -29,7 +32,7 @@ def _define_add_rows(typing: Any, out: Any, row: Any, block: Any, indices: Any, 
         out, block, indices, data = (
             context.make_array(signature.args[at])(context, builder, arguments[at]) for at in (0, 2, 3, 4)
         )
-        vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), LANES)
+        vector = ir.VectorType(context.get_data_type(signature.args[0].dtype), width.literal_value)
 
         def lanes(array: Any, row: Any) -> Any:
             return builder.gep(builder.bitcast(array.data, vector.as_pointer()), [row])
@@ -39,26 +42,29 @@ def _define_add_rows(typing: Any, out: Any, row: Any, block: Any, indices: Any, 
             source, weight = (builder.load(builder.gep(array.data, [loop.index])) for array in (indices, data))
             source = context.cast(builder, source, signature.args[3].dtype, types.intp)
             weights = builder.insert_element(vector(None), weight, ir.IntType(32)(0))
-            weights = builder.shuffle_vector(weights, weights, ir.VectorType(ir.IntType(32), LANES)(None))
+            weights = builder.shuffle_vector(weights, weights, ir.VectorType(ir.IntType(32), vector.count)(None))
             term = builder.fmul(weights, builder.load(lanes(block, source), align=4), flags=["contract"])
             builder.store(builder.fadd(builder.load(total), term, flags=["contract"]), total)
         builder.store(builder.load(total), lanes(out, arguments[1]), align=4)
 
     if out.dtype == block.dtype == data.dtype and all(array.layout == "C" for array in (out, block, indices, data)):
-        return types.void(out, types.intp, block, indices, data, types.intp, types.intp), generate
+        return types.void(out, types.intp, block, indices, data, types.intp, types.intp, width), generate
     return None
 
 
-_add_rows: Any = intrinsic(_define_add_rows)
+_add_rows: Any = intrinsic(prefer_literal=True)(_define_add_rows)
 
 
 @jit
 def multiply_block(matrix: tuple[np.ndarray, ...], block: np.ndarray, out: np.ndarray) -> None:
-    """out = matrix @ block. All three have one type."""
+    """out = matrix @ block. All three have one type, and the blocks either of the two widths."""
     indptr, indices, data = matrix
     out.fill(0)
     for row in range(len(out)):
-        _add_rows(out, row, block, indices, data, indptr[row], indptr[row + 1])
+        if out.shape[1] == WIDE_LANES:
+            _add_rows(out, row, block, indices, data, indptr[row], indptr[row + 1], WIDE_LANES)
+        else:
+            _add_rows(out, row, block, indices, data, indptr[row], indptr[row + 1], LANES)
 
 
 @jit
@@ -70,7 +76,7 @@ def substitute(matrix: tuple[np.ndarray, ...], block: np.ndarray, upper: bool) -
     indptr, indices, data = matrix
     for step in range(len(block)):
         row = len(block) - 1 - step if upper else step
-        _add_rows(block, row, block, indices, data, indptr[step], indptr[step + 1])
+        _add_rows(block, row, block, indices, data, indptr[step], indptr[step + 1], LANES)
 
 
 @jit

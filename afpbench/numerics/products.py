@@ -32,13 +32,16 @@ def csr_parts(matrix: Any, dtype: Any) -> CsrParts:
     return matrix.indptr.astype(np.int64), matrix.indices.astype(np.uint32), matrix.data.astype(dtype)
 
 
-def multiply(matrices: Sequence[Any], dense: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
+def multiply(
+    matrices: Sequence[Any], dense: np.ndarray, out: np.ndarray | None = None, *, compiled: bool = False
+) -> np.ndarray:
     """Multiply a chain of sparse matrices with a wide dense one, on all threads, without forming what lies between.
 
     Args:
         matrices: The sparse factors, from left to right.
         dense: The last factor. The product has its precision.
         out: Where to write the product; it may be `dense`.
+        compiled: Load the compiled loop even for a small product, as many others follow.
 
     Returns:
         `matrices[0] @ matrices[1] @ ... @ dense`.
@@ -52,7 +55,7 @@ def multiply(matrices: Sequence[Any], dense: np.ndarray, out: np.ndarray | None 
         result[:] = columns
 
     is_small = sum(factor.nnz for factor in factors) * dense.shape[1] < _SMALL_PRODUCT
-    apply = with_scipy if is_small else _compiled_chain(factors, dense.dtype)
+    apply = with_scipy if is_small and not compiled else _compiled_chain(factors, dense.dtype)
     over_blocks(lambda block: apply(dense[:, block], product[:, block]), dense.shape[1], _BLOCK)
     return product
 
@@ -71,13 +74,14 @@ def product_with(matrix: Any, dtype: Any = np.float32) -> Callable[[np.ndarray],
 
 def _compiled_chain(factors: Sequence[Any], dtype: Any) -> Callable[[np.ndarray, np.ndarray], np.ndarray]:
     """A function that multiplies its first argument by each factor in turn, into its second, which it returns."""
-    from .kernels import LANES, multiply_block
+    from .kernels import LANES, WIDE_LANES, multiply_block
 
     parts = [csr_parts(factor, dtype) for factor in factors]
 
     def apply(dense: np.ndarray, out: np.ndarray) -> np.ndarray:
-        stages = [aligned_zeros(rows, LANES, dtype) for rows in (len(dense), *(len(each[0]) - 1 for each in parts))]
-        for columns in slices(slice(0, dense.shape[1]), LANES):
+        lanes = WIDE_LANES if dense.shape[1] > LANES and dense.itemsize == 4 else LANES
+        stages = [aligned_zeros(rows, lanes, dtype) for rows in (len(dense), *(len(each[0]) - 1 for each in parts))]
+        for columns in slices(slice(0, dense.shape[1]), lanes):
             width = columns.stop - columns.start
             stages[0][:, :width] = dense[:, columns]
             for step, factor in enumerate(parts):
