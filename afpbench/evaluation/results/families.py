@@ -52,8 +52,10 @@ def _nearest(means: sparse.csr_array, clusters: np.ndarray) -> tuple[np.ndarray,
     for start in range(0, len(clusters), step):
         part = slice(start, start + step)
         block = means[clusters[part]] @ by_gene
-        block.data = block.data.round(12)
-        cosines = block.toarray()
-        cosines[np.arange(len(cosines)), clusters[part]] = 0
-        nearest[part], closeness[part] = cosines.argmax(axis=1), cosines.max(axis=1)
+        sizes = np.diff(block.indptr)
+        cosines = block.data.round(12) * (block.indices != np.repeat(clusters[part], sizes))
+        linked, starts = start + np.flatnonzero(sizes), block.indptr[:-1][sizes > 0]
+        closeness[linked] = np.maximum.reduceat(cosines, starts)
+        is_best = cosines == np.repeat(closeness[part], sizes)
+        nearest[linked] = np.minimum.reduceat(np.where(is_best, block.indices, means.shape[0]), starts)
     return nearest, closeness
