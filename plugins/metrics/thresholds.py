@@ -50,7 +50,7 @@ class Curve:
 
     def resampled(self, counts: np.ndarray) -> Points:
         """The grid under each row of `counts`, which has a column for every gene; NaN where none is evaluated."""
-        counts = counts.take(self.genes, axis=1).astype(np.float32, copy=False)
+        counts = counts.T[self.genes].T.astype(np.float32, copy=False)
         totals = counts.sum(axis=1, keepdims=True, dtype=np.float64)
         totals[totals == 0] = np.nan
         return Points(*np.tensordot(counts, self.per_gene, 1).swapaxes(0, 1) / totals)

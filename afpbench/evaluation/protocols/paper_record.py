@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...memo import Memo
+from ...numerics import over_blocks
 from ...plugin_api.calls import curve_of, resamples_of, value_of
 from ...storage import fingerprint
 from ..job import Job
@@ -22,7 +23,7 @@ from ..tasks import BranchTasks, tasks_by_branch
 from .branch_record import BranchRecord
 from .scoring import Scored, bootstrap_counts, defined_mean
 
-_CURVE_POINTS = 101
+_CURVE_POINTS, _TERM_BLOCK = 101, 128
 _ByMetric = dict[str, list[np.ndarray]]
 
 
@@ -128,9 +129,17 @@ def _subset_auprc(
 ) -> np.ndarray:
     if not (rows := members[_tested(folds)]).any():
         return np.full(len(tasks.indices), np.nan)
-    chosen = scores.T.compress(rows, axis=1).T if scores.flags.f_contiguous else scores[rows]
     parts = [replace(fold, test=fold.test[members[fold.test]]) for fold in folds]
-    return value_of(job.metrics[0], scored_folds(job, tasks, parts, chosen).view(job.metrics[0]))
+    whole = scored_folds(job, tasks, parts, scores[:0]).view(job.metrics[0])
+    truth = whole.truth.tocsc()
+
+    def measure(block: slice) -> np.ndarray:
+        """A copy of all these genes' scores would take longer than measuring them."""
+        own = {"terms": whole.terms[block], "term_indices": whole.term_indices[block], "truth": truth[:, block].tocsr()}
+        chosen = scores[:, block].T.compress(rows, axis=1).T
+        return value_of(job.metrics[0], replace(whole, **own, scores=chosen, _memo=Memo()))
+
+    return np.concatenate(over_blocks(measure, len(tasks.indices), _TERM_BLOCK))
 
 
 def _mean_curve(curves: Sequence[np.ndarray]) -> np.ndarray:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from math import factorial
 
 import numpy as np
@@ -31,11 +31,15 @@ class Scored:
     folds: Sequence[tuple[np.ndarray, sparse.csr_array]]
     memo: Memo = field(default_factory=Memo)
 
+    @cached_property
+    def _truth(self) -> sparse.csr_array:
+        return labels_for(self.annotations, self.tasks.indices)
+
     def view(self, metric: Metric) -> Evaluation:
         return Evaluation(
             **terms_of(self.ontology, self.tasks.branch, self.tasks.indices, metric),
             scores=protected(self.scores, metric),
-            truth=labels_for(self.annotations, self.tasks.indices),
+            truth=protected(self._truth, metric),
             folds=tuple((protected(rows, metric), protected(training, metric)) for rows, training in self.folds),
             _memo=self.memo,
         )
