@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import atexit
+import gc
 import inspect
 import os
 import sys
 from collections.abc import Callable, Sequence
-from importlib import import_module, metadata
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
+from .. import __version__
 from ..errors import AfpbenchError, unknown_choice
 from . import terminal
 from .parsing.flags import parse_flags
@@ -21,9 +26,21 @@ COMMANDS = {
 _INTERRUPTED = 130
 
 
+@cache
+def _command_module(name: str) -> ModuleType:
+    """A thousand imports make objects that live to the end. Searching them for garbage would take half a second."""
+    gc.disable()
+    try:
+        return import_module(f".commands.{name}", __package__)
+    finally:
+        gc.freeze()
+        gc.enable()
+        atexit.register(gc.freeze)
+
+
 def _dispatch(words: Sequence[str]) -> int:
     if "--version" in words:
-        terminal.say(f"afpbench {metadata.version('afpbench')}")
+        terminal.say(f"afpbench {__version__}")
         return 0
     if not words or "=" in words[0] or words[0].startswith("-"):
         flags = parse_flags(words)
@@ -35,12 +52,10 @@ def _dispatch(words: Sequence[str]) -> int:
 
         is_logged = not flags.cfg and "tracking.enabled=false" not in flags.overrides
         with logging_process(is_logged):
-            from .commands.benchmark import benchmark
-
-            return benchmark(flags)
+            return _command_module("benchmark").benchmark(flags)
     if words[0] not in COMMANDS:
         raise unknown_choice("command", words[0], COMMANDS)
-    module = import_module(f".commands.{COMMANDS[words[0]]}", __package__)
+    module = _command_module(COMMANDS[words[0]])
     command: Callable[[Sequence[str]], int] = getattr(module, words[0].replace("-", "_") + "_command")
     if {"-h", "--help"} & set(words):
         terminal.say(inspect.getdoc(command) or "")
@@ -49,6 +64,8 @@ def _dispatch(words: Sequence[str]) -> int:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    # OpenBLAS reads this as NumPy loads. By default its idle threads spin for a tenth of a second after each product.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "18")
     terminal.show_warnings()
     words = sys.argv[1:] if words is None else words
     try:

@@ -92,6 +92,7 @@ class Executor:
             result = self._engine.result(run, progress, planned.folder)
         if planned.folder:
             write_run(planned.folder, result)
+        if planned.folder and planned.tracking.enabled:
             record.log(result_entries(result, planned.folder))
         return result
 
