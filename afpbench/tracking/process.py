@@ -32,8 +32,10 @@ def logging_process(wanted: bool) -> Iterator[None]:
         yield
         return
     command = [sys.executable, "-c", _PROGRAM, *sys.path]
-    # In a session of its own, it outlives Ctrl-C and can mark the run. It ends when its input does.
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True) as process:
+    # MLflow imports NumPy and SciPy, whose threads would spin for nothing.
+    variables, pipe = os.environ | {"OPENBLAS_NUM_THREADS": "1"}, subprocess.PIPE
+    # In a group of its own, it outlives Ctrl-C and can mark the run. It ends when its input does.
+    with subprocess.Popen(command, stdin=pipe, stdout=pipe, env=variables, process_group=0) as process:
         _started[os.getpid()] = process
         try:
             yield
@@ -61,6 +63,8 @@ def call(function: Callable[..., Any], store: Store, *arguments: Any) -> Any:
 
 
 def main() -> None:
+    if hasattr(os, "nice"):
+        os.nice(10)  # It has the whole run's time, and a solver's threads all wait for one that has lost its core.
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What MLflow's plugins print must not get into the replies.
     logging.getLogger("afpbench").addHandler(handler := logging.StreamHandler())
