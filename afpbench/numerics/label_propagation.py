@@ -11,7 +11,7 @@ from scipy import sparse
 from ..errors import AfpbenchError
 from ..plugin_api.views import TrainingView
 from .arguments import SHARED, checked_labels, checked_network
-from .linalg import precision_for, scaled, sparse_inverse
+from .linalg import dense_inverse, precision_for, scaled
 from .linear_systems import SparseSystem
 from .mixing import prepared_mixing
 from .products import multiply
@@ -46,7 +46,8 @@ def propagate_labels(
             fastest and the most accurate. The result is linear in them, so for labels of -1 and 1 take
             `2 * result - 1`.
         mixing: M, a dense or sparse square matrix that mixes the columns, such as the A of multitask label
-            propagation. This is quicker than multiplying afterwards if most of its entries are equal.
+            propagation. This is quicker than multiplying afterwards if most of its entries are equal. Such a
+            matrix may be given as a pair: a constant, and a sparse matrix to add to it.
         network: W, symmetric weights between all genes; by default `view.network`.
         solver: "dense" inverts the system, "sparse" iterates, and "auto" inverts for up to 8,000 test genes.
         double: Mix and return the scores in double precision, also for more than 2,500 test genes.
@@ -82,7 +83,8 @@ def propagate_labels(
         outflow, inverse, firsts = view.cached(key, lambda: _factors(system, inflow, unreached))
         labelled = np.flatnonzero(np.diff(labels.indptr))
         transposed = np.empty((labels.shape[1], len(view.test)), np.float64 if double else inverse.dtype)
-        scores = multiply([labels[labelled].T, outflow[labelled]], inverse, out=transposed).T
+        factors = [labels[labelled].T, outflow[labelled]]
+        scores = multiply(factors, inverse, out=transposed, compiled=inverse.dtype == np.float32).T
         bits = SOUND_BITS[inverse.itemsize]
     else:
         iterative, rows, dtype = SparseSystem(system), np.arange(len(view.test)), precision_for(len(view.test))
@@ -138,7 +140,7 @@ def _factors(system: Any, inflow: Any, unreached: np.ndarray) -> tuple[Any, np.n
     outflow = scaled(inflow, scale, np.ones(inflow.shape[1])).T.tocsr()
     for dtype in dict.fromkeys((precision_for(len(scale)), np.float64)):
         try:
-            inverse = sparse_inverse(scaled(system, scale, scale), dtype)
+            inverse = dense_inverse(scaled(system, scale, scale).astype(dtype).toarray())
         except np.linalg.LinAlgError:
             continue
         inverse *= scale.astype(dtype)

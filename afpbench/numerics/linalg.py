@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .products import multiply
-
 _SMALL_SYSTEM = 2500
 
 
@@ -46,24 +44,4 @@ def dense_inverse(matrix: np.ndarray) -> np.ndarray:
         block = slice(start, start + 256)
         inverse[block, block] = np.triu(inverse[block, block]) + np.triu(inverse[block, block], 1).T
         inverse[block.stop :, block] = inverse[block, block.stop :].T
-    return inverse
-
-
-def sparse_inverse(matrix: sparse.csr_array, dtype: Any) -> np.ndarray:
-    """The dense inverse of a sparse, symmetric positive definite matrix whose diagonal is 1.
-
-    Rows that share no entry are eliminated first, at little cost. A fifth of the rows spares half of the work.
-    """
-    size = matrix.shape[0]
-    alone, linked = np.zeros((2, size), bool)
-    for row in np.argsort(np.diff(matrix.indptr), kind="stable")[:-1]:
-        if not linked[row]:
-            alone[row] = linked[matrix.indices[matrix.indptr[row] : matrix.indptr[row + 1]]] = True
-    # The inverse is lift @ S^-1 @ lift.T, plus 1 on the eliminated diagonal, where S is the Schur complement.
-    lift = (sparse.eye_array(size) - sparse.diags_array(1.0 * alone) @ matrix).tocsr()[:, ~alone]
-    reduced = dense_inverse((matrix[~alone] @ lift).astype(dtype).toarray(order="C"))
-    inverse = np.empty((size, size), dtype)
-    half = multiply([lift], reduced, out=inverse[: len(reduced)].T).T
-    multiply([lift], half, out=inverse)
-    inverse[alone, alone] += 1
     return inverse

@@ -13,7 +13,7 @@ def matrix(rows, columns, seed=0):
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
-@pytest.mark.parametrize("width", [1, 31, 32, 33, 64, 100])
+@pytest.mark.parametrize("width", [1, 31, 32, 33, 64, 65, 100])
 def test_the_kernel_multiplies_a_block_of_any_width(width, dtype, monkeypatch):
     monkeypatch.setattr(products, "_SMALL_MATRIX", 0)
     left, block = matrix(70, 50), np.random.default_rng(1).random((50, width)).astype(dtype)
@@ -47,11 +47,8 @@ def test_solves_agree_with_numpy_however_weak_the_diagonal(leak, dtype, toleranc
     assert 0 < float(convergence.split()[-1]) <= 1e-4
 
 
-@pytest.mark.parametrize("small_product", [0, 10**9], ids=["kernel", "scipy"])
-@pytest.mark.parametrize(("size", "weight"), [(1, 0), (5, 0), (40, 0.05), (300, 0.02)])
-def test_the_inverse_by_elimination_agrees_with_numpy(size, weight, small_product, monkeypatch):
-    monkeypatch.setattr(products, "_SMALL_PRODUCT", small_product)
-    upper = weight * np.triu(matrix(size, size).toarray(), 1)
+@pytest.mark.parametrize("size", [1, 5, 300, 600])
+def test_the_inverse_agrees_with_numpy(size):
+    upper = np.triu(matrix(size, size).toarray(), 1) / size
     system = np.eye(size) - upper - upper.T
-    found = linalg.sparse_inverse(sparse.csr_array(system), np.float64)
-    np.testing.assert_allclose(found, np.linalg.inv(system), atol=1e-12)
+    np.testing.assert_allclose(linalg.dense_inverse(system.copy()), np.linalg.inv(system), atol=1e-12)
