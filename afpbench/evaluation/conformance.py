@@ -16,7 +16,7 @@ from ..data.proteins.homology import HIT, Homology
 from ..embeddings.compute import vectors_of
 from ..errors import AfpbenchError, InputError, PluginError
 from ..memo import Memo
-from ..plugin_api.calls import fresh_copy, matrix_of, scores_of, value_of
+from ..plugin_api.calls import fresh_copy, matrix_of, scores_of, sparse_form_of, value_of
 from ..plugin_api.contracts import Plugin, Predictor
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import KINDS, Registry, validate
@@ -217,6 +217,12 @@ def check_symmetric(checked: _Checked) -> None:
     _require(_alike(matrix.round(6), matrix.T.round(6)), "the matrix is not symmetric")
 
 
+def check_sparse_form(checked: _Checked) -> None:
+    if form := sparse_form_of(fresh_copy(checked.plugin), checked.input()):
+        is_alike = np.allclose(form[0] + form[1].toarray(), checked.raw_output(checked.input()), atol=1e-6)
+        _require(is_alike, "sparse_form gives another matrix than compute")
+
+
 def check_range(checked: _Checked) -> None:
     low, high = checked.plugin.bounds if checked.kind == "metric" else (0, 1)
     for quality in (-2, 0.3, 2):
@@ -237,7 +243,7 @@ def check_direction(checked: _Checked) -> None:
 _COMMON = (check_shape, check_finite, check_same_seed_same_result, check_inputs_unchanged, check_empty_terms)
 CHECKS: dict[str, tuple[Callable[[_Checked], None], ...]] = {
     "method": (*_COMMON, check_unusual_sequences, check_blocks, check_isolated_genes, check_no_leak),
-    "measure": (*_COMMON, check_symmetric, check_range),
+    "measure": (*_COMMON, check_symmetric, check_sparse_form, check_range),
     "metric": (*_COMMON, check_range, check_direction),
     "encoder": (check_shape, check_finite, check_alone_as_in_a_batch, check_unusual_sequences),
 }

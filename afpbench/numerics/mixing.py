@@ -20,10 +20,13 @@ _SPARSE_SHARE = 0.15
 
 def prepared_mixing(matrix: Any, terms: int) -> Callable[[np.ndarray], None]:
     """Most terms share no gene, so such a matrix is often a constant plus a sparse matrix."""
-    if np.shape(matrix) != (terms, terms):
-        raise InputError(f"mixing must have the shape {terms, terms}, not {np.shape(matrix)}.")
-    if sparse.issparse(matrix):
-        return partial(_constant_plus_sparse, 0, matrix)
+    constant, rest = matrix if isinstance(matrix, tuple) and sparse.issparse(matrix[-1]) else (0, matrix)
+    if np.shape(rest) != (terms, terms):
+        raise InputError(f"mixing must have the shape {terms, terms}, not {np.shape(rest)}.")
+    if sparse.issparse(rest):
+        if constant and rest.nnz > _SPARSE_SHARE * terms**2:
+            return partial(_dense, constant + rest.toarray())
+        return partial(_constant_plus_sparse, constant, rest)
     matrix = np.asarray(matrix)
     usual = np.quantile(matrix[:: 1 + terms // 16], 0.5, method="lower")
     differs = matrix != usual
@@ -43,5 +46,5 @@ def _dense(matrix: np.ndarray, scores: np.ndarray) -> None:
 
 def _constant_plus_sparse(constant: float, rest: Any, scores: np.ndarray) -> None:
     shared = (constant * scores.sum(axis=1, dtype=np.float64)).astype(scores.dtype)
-    multiply([rest.T], scores.T, out=scores.T)
+    multiply([rest.T], scores.T, out=scores.T, compiled=scores.dtype == np.float32)
     scores += shared[:, None]

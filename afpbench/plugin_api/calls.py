@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -48,13 +48,17 @@ def scores_of(method: Predictor, view: TrainingView) -> np.ndarray:
     return _finite(who, _array(who, value, (len(view.test), len(view.terms)), _SCORES), view)
 
 
+def _stands_in(plugin: object, optional: str, main: str) -> bool:
+    """A subclass that changes only the main method must not be answered for by its parent's optional one."""
+    return optional in next(vars(kind) for kind in type(plugin).__mro__ if {optional, main} & vars(kind).keys())
+
+
 def blocks_of(method: Predictor, view: TrainingView) -> Iterator[np.ndarray | sparse.csr_array]:
     """The scores of consecutive test genes. Sparse ones stay sparse."""
     who, done = f"method '{method.name}'", 0
-    # A subclass that changes only `predict` must not be answered for by its parent's blocks.
-    nearest = next(vars(kind) for kind in type(method).__mro__ if {"predict", "predict_blocks"} & vars(kind).keys())
     with as_plugin_error(who):
-        blocks = iter(method.predict_blocks(view) if "predict_blocks" in nearest else [method.predict(view)])
+        has_blocks = _stands_in(method, "predict_blocks", "predict")
+        blocks = iter(method.predict_blocks(view) if has_blocks else [method.predict(view)])
     while True:
         with as_plugin_error(who):
             if (value := next(blocks, _END)) is _END:
@@ -83,15 +87,31 @@ def matrix_of(measure: TaskMatrix, view: TaskView) -> np.ndarray:
     with as_plugin_error(who):
         value = measure.compute(view)
     matrix = _array(who, value, (len(view.terms),) * 2, "terms x terms")
-    low, high = matrix.min(), matrix.max()
+    strips = (matrix[at : at + 128, at:] - matrix[at:, at : at + 128].T for at in range(0, len(matrix), 128))
+    _require_measured(who, matrix.min(), matrix.max(), strips)
+    return matrix
+
+
+def sparse_form_of(measure: TaskMatrix, view: TaskView) -> tuple[float, sparse.csr_array] | None:
+    who = f"measure '{measure.name}'"
+    with as_plugin_error(who):
+        if not (form := _stands_in(measure, "sparse_form", "compute") and measure.sparse_form(view)):
+            return None
+        # A copy, whose entries this sorts more quickly than `sort_indices`.
+        constant, rest = float(form[0]), sparse.csr_array(form[1].tocsc().tocsr())
+    if rest.shape != (shape := (len(view.terms),) * 2):
+        raise PluginError(f"{who} returned the shape {rest.shape}; expected {shape} (terms x terms).")
+    _require_measured(who, constant + rest.min(), constant + rest.max(), [rest - rest.T])
+    return constant, rest
+
+
+def _require_measured(who: str, low: float, high: float, asymmetries: Iterable[Any]) -> None:
     if not np.isfinite([low, high]).all():
         raise PluginError(f"{who} returned NaN or infinite entries. Look for terms with no training positive.")
     if low < -_TOLERANCE or high > 1 + _TOLERANCE:
         raise PluginError(f"{who} returned entries from {low:g} to {high:g}, outside the range 0 to 1.")
-    for start in range(0, len(matrix), 128):
-        if np.abs(matrix[start : start + 128, start:] - matrix[start:, start : start + 128].T).max() > _TOLERANCE:
-            raise PluginError(f"{who} returned a matrix that is not symmetric.")
-    return matrix
+    if any(abs(part).max() > _TOLERANCE for part in asymmetries):
+        raise PluginError(f"{who} returned a matrix that is not symmetric.")
 
 
 def value_of(metric: Metric, evaluation: Evaluation) -> np.ndarray:

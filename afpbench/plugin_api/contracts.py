@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
+from scipy import sparse
 
 from ..data.dataset import Dataset
 from .views import Evaluation, TaskView, TrainingView
@@ -122,6 +123,10 @@ class TaskMatrix(Plugin, ABC):
     @abstractmethod
     def compute(self, view: TaskView) -> np.ndarray:
         """A symmetric array of shape (len(view.terms), len(view.terms)) with entries from 0 to 1."""
+
+    def sparse_form(self, view: TaskView) -> tuple[float, sparse.csr_array] | None:
+        """Optionally the same matrix as a constant and a sparse matrix to add to it, which spares time and memory."""
+        return None
 
     def memory(self, genes: int, terms: int) -> int:
         """The bytes of its matrix and of the work on it; by default, four matrices of double precision."""

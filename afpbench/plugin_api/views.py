@@ -131,6 +131,7 @@ class TrainingView(TaskView):
     _weights: Callable[[], Mapping[str, sparse.csr_array]]
     _knowledge: sparse.csr_array | None
     _task_matrix: Callable[[], np.ndarray]
+    _sparse_task_matrix: Callable[[], tuple[float, sparse.csr_array] | None]
     _inner_folds: Callable[[int], list[InnerFold]]
     _cache: ViewCache
     _notes: list[str]
@@ -167,6 +168,10 @@ class TrainingView(TaskView):
     def task_matrix(self) -> np.ndarray:
         """The chosen measure's terms x terms matrix, which the method may change. Needs `measure_kind`."""
         return self._task_matrix()
+
+    def sparse_task_matrix(self) -> tuple[float, sparse.csr_array] | None:
+        """The same as a constant and a sparse matrix to add to it. None if the measure has no `sparse_form`."""
+        return self._sparse_task_matrix()
 
     def inner_folds(self, folds: int = 3) -> list[InnerFold]:
         """A seeded cross-validation within the training genes, for early stopping, stacking or tuning."""

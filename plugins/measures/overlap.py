@@ -19,8 +19,11 @@ def jaccard(first: Any, second: Any) -> sparse.csr_array:
     return shared
 
 
-def _dense_jaccard(view: TaskView) -> np.ndarray:
-    return jaccard(view.labels, view.labels).astype(numerics.precision_for(len(view.terms)), copy=False).toarray()
+def _between_terms(view: TaskView) -> sparse.csr_array:
+    similarity = jaccard(view.labels, view.labels)
+    # The matrix's own `astype` would first sort its entries.
+    similarity.data = similarity.data.astype(numerics.precision_for(len(view.terms)))
+    return similarity
 
 
 class _Overlap(TaskMatrix):
@@ -39,7 +42,7 @@ class Sim3(_Overlap):
     kind = "similarity"
 
     def compute(self, view: TaskView) -> np.ndarray:
-        return _dense_jaccard(view)
+        return _between_terms(view).toarray()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,5 +53,10 @@ class Diss3(_Overlap):
     kind = "dissimilarity"
 
     def compute(self, view: TaskView) -> np.ndarray:
-        similarity = _dense_jaccard(view)
+        similarity = _between_terms(view).toarray()
         return np.subtract(1, similarity, out=similarity)
+
+    def sparse_form(self, view: TaskView) -> tuple[float, sparse.csr_array]:
+        rest = _between_terms(view)
+        rest.data = (1 - rest.data) - 1  # Rounded as in `compute`.
+        return 1.0, rest

@@ -28,9 +28,9 @@ def method(function):
     return type("Method", (Predictor,), {"name": "m", "predict": lambda self, view: function(view)})
 
 
-def measure(function):
+def measure(function, **others):
     members = {"name": "m", "kind": "similarity", "compute": lambda self, view: function(view)}
-    return type("Measure", (TaskMatrix,), members)
+    return type("Measure", (TaskMatrix,), members | others)
 
 
 def metric(function, bounds=(0, 1), higher_is_better=True, per_term=False):
@@ -90,6 +90,11 @@ FAILING = [
     ("measure", "check_inputs_unchanged", measure(doubling(lambda view: view.labels.data, overlap))),
     ("measure", "check_empty_terms", measure(lambda view: np.diag(1 / view.labels.sum(axis=0)))),
     ("measure", "check_symmetric", measure(lambda view: np.triu(overlap(view)))),
+    (
+        "measure",
+        "check_sparse_form",
+        measure(overlap, sparse_form=lambda self, view: (0, view.labels.T @ view.labels * 0)),
+    ),
     ("measure", "check_range", measure(lambda view: overlap(view) + 1)),
     ("metric", "check_shape", metric(margin, per_term=True)),
     ("metric", "check_finite", metric(lambda evaluation: np.nan)),

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import synthetic
 from helpers import views
+from scipy import sparse
 
-from afpbench import Predictor, get_measure, get_method, propagate_labels
+from afpbench import PluginError, Predictor, get_measure, get_method, propagate_labels
 
 
 def mtlp_as_in_the_paper(W, S, U, positive, gamma, inverse=False):
@@ -48,3 +49,34 @@ def test_the_built_in_is_the_papers_formula(method, measure, solver):
 def test_a_plugin_can_write_it_in_a_few_lines():
     view = views(synthetic.dataset(), get_measure("diss3"))[0]
     np.testing.assert_allclose(Mine().predict(view), expected(view, 1), atol=1e-8)
+
+
+@pytest.mark.parametrize("density", [0.02, 0.6])
+def test_mixing_may_be_a_constant_and_a_sparse_matrix(density):
+    view, rng = views(synthetic.dataset())[0], np.random.default_rng(0)
+    rest = rng.random((len(view.terms),) * 2) * (rng.random((len(view.terms),) * 2) < density)
+    mixed = propagate_labels(view, mixing=(-0.5, sparse.csr_array(rest)))
+    np.testing.assert_allclose(mixed, propagate_labels(view) @ (rest - 0.5), atol=1e-8)
+
+
+def test_a_measure_that_changes_only_compute_is_not_answered_for_by_its_parents_sparse_form():
+    class Squared(type(get_measure("diss3"))):
+        def compute(self, view):
+            return super().compute(view) ** 2
+
+    view = views(synthetic.dataset(), Squared())[0]
+    assert view.sparse_task_matrix() is None
+    np.testing.assert_allclose(get_method("mtlp").predict(view), Mine().predict(view), atol=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [(sparse.triu, "not symmetric"), (lambda rest: rest * 2, "outside the range"), (lambda rest: rest[1:], "shape")],
+)
+def test_a_sparse_form_is_held_to_a_measures_contract(spoil, cause):
+    class Spoilt(type(get_measure("diss3"))):
+        def sparse_form(self, view):
+            return 1, spoil(super().sparse_form(view)[1])
+
+    with pytest.raises(PluginError, match=cause):
+        views(synthetic.dataset(), Spoilt())[0].sparse_task_matrix()

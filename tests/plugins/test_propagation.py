@@ -121,13 +121,19 @@ def test_mapping_before_or_after_propagation_is_the_same(measure, power):
     np.testing.assert_allclose(method.predict(view), harmonic(view, signs(view) @ mapping), atol=1e-8)
 
 
+def with_tasks(view, tasks, is_sparse):
+    form = (1, sparse.csr_array(tasks - 1)) if is_sparse else None
+    return replace(view, _task_matrix=tasks.copy, _sparse_task_matrix=lambda: form)
+
+
+@pytest.mark.parametrize("is_sparse", [False, True])
 @pytest.mark.parametrize("solver", ["dense", "sparse"])
-def test_the_genome_scale_path_matches_the_closed_form(solver, monkeypatch):
+def test_the_genome_scale_path_matches_the_closed_form(solver, is_sparse, monkeypatch):
     monkeypatch.setattr(numerics, "_SMALL_SYSTEM", 0)
     monkeypatch.setattr(products, "_SMALL_PRODUCT", 0)
     view = views(synthetic.dataset(genes=900, terms=150, modules=30), get_measure("diss3"))[0]
     tasks = np.where(view.task_matrix() > 0.9, 1, view.task_matrix())
-    scores = get_method("mtlp", solver=solver).predict(replace(view, _task_matrix=tasks.copy))
+    scores = get_method("mtlp", solver=solver).predict(with_tasks(view, tasks, is_sparse))
     assert scores.dtype == np.float32
     np.testing.assert_allclose(scores, harmonic(view, signs(view) @ interaction(tasks, 1)), rtol=5e-5, atol=1e-3)
     assert any("relative residual" in note for note in view._notes) == (solver == "sparse")
@@ -190,11 +196,12 @@ def test_balanced_and_unbalanced_lp_rank_exactly_alike(small_system, monkeypatch
     assert len(np.unique(plain[:, 0])) > 0.9 * len(plain)
 
 
-def test_a_large_gamma_merges_no_scores_in_single_precision(monkeypatch):
+@pytest.mark.parametrize("is_sparse", [False, True])
+def test_a_large_gamma_merges_no_scores_in_single_precision(is_sparse, monkeypatch):
     monkeypatch.setattr(numerics, "_SMALL_SYSTEM", 0)
     view = view_with_weights_of_all_sizes()
     tasks = np.zeros((len(view.terms),) * 2)
-    scores = get_method("mtlp", gamma=64).predict(replace(view, _task_matrix=tasks.copy))
+    scores = get_method("mtlp", gamma=64).predict(with_tasks(view, tasks, is_sparse))
     propagated = propagate_labels(view).astype(np.float64)
     np.testing.assert_allclose(scores, 64 * (2 * propagated - 1), rtol=0, atol=1e-11)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from ...data.matrices import read_only
 from ...data.ontology import BRANCHES, Ontology
 from ...errors import InputError, PluginError
 from ...memo import Memo
-from ...plugin_api.calls import fresh_copy, matrix_of, scores_of
+from ...plugin_api.calls import fresh_copy, matrix_of, scores_of, sparse_form_of
 from ...plugin_api.contracts import Plugin, Predictor, TaskMatrix
 from ...plugin_api.dependencies import Dependencies, is_built_in, package_of
 from ...plugin_api.grouped_folds import assign_folds
@@ -36,7 +36,7 @@ _HELD_OUT_ONE_IN = 6
 
 
 def labels_for(annotations: sparse.csr_array, term_indices: np.ndarray) -> sparse.csr_array:
-    return read_only(annotations[:, term_indices].astype(np.float64))
+    return read_only(annotations[:, term_indices] * 1.0)
 
 
 def protected(value: Any, plugin: Plugin) -> Any:
@@ -170,7 +170,8 @@ class FoldProblem:
             _embeddings=partial(self._embeddings, method, embeds),
             _weights=partial(protected, dict(sorted(data.weights.items())), method),
             _knowledge=protected(self.knowledge, method),
-            _task_matrix=partial(self._task_matrix, method.name, term_indices),
+            _task_matrix=partial(self._measured, matrix_of, method.name, term_indices),
+            _sparse_task_matrix=partial(self._measured, sparse_form_of, method.name, term_indices),
             _inner_folds=partial(self._inner_folds, method, term_indices, knowledge_flag),
             _held_out=partial(self._inner_folds, method, term_indices, knowledge_flag, None),
             _blocks_of=partial(self._blocks_of, term_indices, knowledge_flag),
@@ -287,8 +288,8 @@ class FoldProblem:
             for problem, rows, annotations in (self.held_out() if folds is None else self.inner(folds))
         ]
 
-    def _task_matrix(self, method: str, term_indices: np.ndarray) -> np.ndarray:
+    def _measured(self, form_of: Callable[[TaskMatrix, TaskView], Any], method: str, term_indices: np.ndarray) -> Any:
         if self.measure is None:
             raise PluginError(f"method '{method}' asked for a task matrix, but declares no measure_kind.")
-        matrix = matrix_of(fresh_copy(self.measure), self.task_view(self.measure, term_indices))
-        return matrix if is_built_in(self.measure) else matrix.copy()
+        matrix = form_of(fresh_copy(self.measure), self.task_view(self.measure, term_indices))
+        return matrix if is_built_in(self.measure) else copy.deepcopy(matrix)

@@ -14,8 +14,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from afpbench import InputError, TrainingView, numerics, propagate_labels
 
@@ -29,6 +31,12 @@ def interaction(tasks: np.ndarray, gamma: float) -> np.ndarray:
     np.negative(tasks, out=tasks)
     tasks[np.diag_indices_from(tasks)] += diagonal
     return tasks
+
+
+def sparse_interaction(constant: float, rest: sparse.csr_array, gamma: float) -> tuple[float, sparse.csr_array]:
+    """The same for C = constant + rest, and in that form."""
+    diagonal = gamma + constant * rest.shape[0] + rest @ np.ones(rest.shape[0])
+    return -constant, sparse.diags_array(diagonal.astype(np.result_type(rest.dtype, np.float32)), format="csr") - rest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +83,15 @@ class Mtlp(_Multitask):
             raise InputError(f"power must be at least 0.5, not {self.power}.")
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        mixing = self._raised_interaction(view.task_matrix())
+        mixing: Any
+        if self.power == 1 and (tasks := view.sparse_task_matrix()):
+            mixing = sparse_interaction(*tasks, self.gamma)
+            diagonal = mixing[0] + mixing[1].diagonal()
+        else:
+            mixing = self._raised_interaction(view.task_matrix())
+            diagonal = mixing.diagonal()
         # In single precision, subtracting gamma from scores much smaller than it would merge them.
-        double = self.power != 1 or self.gamma > (mixing.diagonal().mean() - self.gamma) * view.labels.mean()
+        double = self.power != 1 or self.gamma > (diagonal.mean() - self.gamma) * view.labels.mean()
         scores = propagate_labels(view, mixing=mixing, solver=self.solver, double=double)
         return self._signed(view, scores, self.power)
 
