@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -14,13 +14,11 @@ from scipy import sparse
 from ..data.dataset import Dataset
 from ..data.matrices import read_only
 from ..data.proteins.homology import Homology
-from ..errors import InputError
 from ..memo import Memo
 from ..plugin_api.calls import fresh_copy, scores_of
 from ..plugin_api.contracts import Encoder, Metric, Plugin, Predictor, TaskMatrix
 from ..plugin_api.dependencies import Dependencies, code_fingerprint, own_versions
-from ..plugin_api.options import changed_values, plain, storable, values_of
-from ..plugin_api.registry import Registry
+from ..plugin_api.options import storable, values_of
 from ..plugin_api.view_cache import Usage
 from ..storage import fingerprint
 from . import tuning
@@ -32,61 +30,18 @@ from .method_inputs.run_encoder import RunEncoder
 from .method_inputs.unlabelled import UnlabelledData, side_by_side, unlabelled_data
 from .results.description import (
     CAFA_METRICS,
-    LEAK_TAG,
     DataDescription,
     MetricChoice,
     PluginChoice,
     RunDescription,
-    inputs_text,
 )
 from .results.identity import inputs_fingerprint, result_fingerprint, seen_fingerprint
+from .results.label import label_of
 from .results.result import TunedChoice, finite_or_none
-from .setup import DEFAULT_ENCODER, Setup
+from .setup import Setup
 from .splitting.fold_files import ALWAYS_TRAINING
 from .splitting.splits import Fold, Partition, Split, split_notes
 from .tasks import BranchTasks, Tasks
-
-
-def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registry) -> TaskMatrix | None:
-    """The measure that the method will use: none, the given one, or its default."""
-    if method.measure_kind is None:
-        return None
-    if measure is None and method.default_measure:
-        measure = registry.create("measure", method.default_measure, implied=True)
-    if measure is None or measure.kind != method.measure_kind:
-        valid = sorted(n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind)
-        given = f", and {measure.name} is a {measure.kind}" if measure else ""
-        raise InputError(f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}.")
-    return measure
-
-
-def label_of(
-    method: Predictor,
-    measure: TaskMatrix | None,
-    tasks: Tasks,
-    tune: Mapping[str, Any],
-    inputs: Inputs | None = None,
-    label: str | None = None,
-    added: Sequence[str] = (),
-    encoder: Encoder | None = None,
-) -> str:
-    changed = changed_values(method) | (changed_values(measure) if measure else {})
-    changed |= {f"tune.{name}": f"[{','.join(map(_shown, plain(values)))}]" for name, values in tune.items()}
-    if encoder:
-        changed |= {"encoder": encoder.name} if encoder.name != DEFAULT_ENCODER else {}
-        changed |= {f"encoder.{name}": value for name, value in changed_values(encoder).items()}
-    if tasks.group_by != "branch":
-        changed["group_by"] = tasks.group_by
-    words = [f"{method.name}-{measure.name}" if measure else method.name]
-    words += [f"{name}={_shown(value)}" for name, value in changed.items()]
-    words = [label] if label else [*words, *filter(None, [inputs_text(inputs or Inputs(), added)])]
-    return " ".join([*words, LEAK_TAG] if measure and tasks.matrix_labels == "all" else words)
-
-
-def _shown(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 class FoldScores(NamedTuple):

@@ -8,11 +8,11 @@ from typing import Any
 
 from ..data.dataset import Dataset
 from ..errors import InputError, require_choice
-from ..plugin_api.contracts import Metric, Predictor
+from ..plugin_api.contracts import Metric, Predictor, TaskMatrix
 from ..plugin_api.options import changed_values
 from ..plugin_api.plugin_errors import as_plugin_error
 from ..plugin_api.registry import Registry
-from .job import Job, measure_for
+from .job import Job
 from .method_inputs.fold_views import Member
 from .method_inputs.inputs import Inputs, select_inputs
 from .method_inputs.needs import require_needs
@@ -67,6 +67,19 @@ def make_job(dataset: Dataset, setup: Setup | str | Predictor, registry: Registr
         inputs=inputs,
         label=label,
     )
+
+
+def measure_for(method: Predictor, measure: TaskMatrix | None, registry: Registry) -> TaskMatrix | None:
+    """The measure that the method will use: none, the given one, or its default."""
+    if method.measure_kind is None:
+        return None
+    if measure is None and method.default_measure:
+        measure = registry.create("measure", method.default_measure, implied=True)
+    if measure is None or measure.kind != method.measure_kind:
+        valid = sorted(n for n, e in registry.entries["measure"].items() if e.plugin.kind == method.measure_kind)
+        given = f", and {measure.name} is a {measure.kind}" if measure else ""
+        raise InputError(f"{method.name} needs a {method.measure_kind}{given}. Valid choices: {', '.join(valid)}.")
+    return measure
 
 
 def members_of(method: Predictor, registry: Registry, users: tuple[Predictor, ...] = ()) -> Iterator[Member]:

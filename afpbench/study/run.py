@@ -15,10 +15,10 @@ from ..data.options import DataOptions
 from ..data.sources.mirrors import without_login
 from ..data.spec import as_list
 from ..errors import InputError, require_choice, unknown_choice
-from ..evaluation.job import label_of, measure_for
-from ..evaluation.make_job import members_of
+from ..evaluation.make_job import measure_for, members_of
 from ..evaluation.method_inputs.inputs import Inputs
 from ..evaluation.method_inputs.needs import may_read
+from ..evaluation.results.label import label_of
 from ..evaluation.setup import PROTOCOLS, Setup
 from ..evaluation.splitting.splits import Split, split_named
 from ..evaluation.tasks import Tasks

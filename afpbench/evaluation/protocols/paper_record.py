@@ -14,7 +14,7 @@ from ...numerics import over_blocks
 from ...plugin_api.calls import curve_of, resamples_of, value_of
 from ...storage import fingerprint
 from ..job import Job
-from ..method_inputs.fold_views import labels_for
+from ..method_inputs.copies import labels_for
 from ..results.families import FAMILY_COSINE, NEAR_IDENTICAL_COSINE, term_families
 from ..results.result import BranchResult, Subset
 from ..splitting.fold_files import ALWAYS_TRAINING

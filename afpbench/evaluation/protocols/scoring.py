@@ -14,7 +14,7 @@ from ...data.ontology import Ontology
 from ...memo import Memo
 from ...plugin_api.contracts import Metric
 from ...plugin_api.views import Evaluation
-from ..method_inputs.fold_views import labels_for, protected, terms_of
+from ..method_inputs.copies import labels_for, protected, terms_of
 from ..tasks import BranchTasks
 
 RESAMPLES = 500

@@ -10,8 +10,8 @@ from dataclasses import replace
 from ...data.dataset import Dataset
 from ...data.spec import as_list, matches
 from ...errors import InputError
-from ...evaluation.job import label_of
 from ...evaluation.method_inputs.inputs import Inputs, covered_genes, select_inputs
+from ...evaluation.results.label import label_of
 from ...evaluation.results.result import Result
 from ...report.network_study.assessment import NetworkAssessment
 from ...report.network_study.gains import NetworkRuns, gains_of, top_terms
