@@ -24,7 +24,10 @@ PARTS = {
         ["study/reuse.py", "plugin_api/dependencies.py"],
         ["plugin_api/test_kept_results.py", "evaluation/test_identity.py::test_so_is_an_edit_of_a_class_in_a_notebook"],
     ),
-    "tuning": (["evaluation/tuning.py", "evaluation/method_inputs/fold_views.py"], ["evaluation/test_fold_views.py"]),
+    "tuning": (
+        ["evaluation/tuning.py", "evaluation/method_inputs/fold_views.py", "evaluation/method_inputs/copies.py"],
+        ["evaluation/test_fold_views.py"],
+    ),
     "caches": (["plugin_api/view_cache.py"], ["plugin_api/test_view_cache.py"]),
     "stats": (["stats/*"], ["stats"]),
 }

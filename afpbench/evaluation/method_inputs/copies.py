@@ -50,16 +50,3 @@ def terms_of(ontology: Ontology, branch: str, term_indices: np.ndarray, plugin: 
         "ontology": protected(ontology, plugin),
         "term_indices": protected(term_indices, plugin),
     }
-
-
-def _regrouped(blocks: Iterator[sparse.csr_array], size: int) -> Iterator[sparse.csr_array]:
-    """The same rows, `size` at a time."""
-    waiting, rows = [], 0
-    for block in blocks:
-        waiting.append(block)
-        if (rows := rows + block.shape[0]) >= size:
-            joined, full = sparse.vstack(waiting, format="csr"), rows - rows % size
-            yield from (joined[start : start + size] for start in range(0, full, size))
-            waiting, rows = [joined[full:]], rows - full
-    if rows:
-        yield sparse.vstack(waiting, format="csr")

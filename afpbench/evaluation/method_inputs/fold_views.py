@@ -36,6 +36,19 @@ INNER_FOLDS = 3
 _HELD_OUT_ONE_IN = 6
 
 
+def _regrouped(blocks: Iterator[sparse.csr_array], size: int) -> Iterator[sparse.csr_array]:
+    """The same rows, `size` at a time."""
+    waiting, rows = [], 0
+    for block in blocks:
+        waiting.append(block)
+        if (rows := rows + block.shape[0]) >= size:
+            joined, full = sparse.vstack(waiting, format="csr"), rows - rows % size
+            yield from (joined[start : start + size] for start in range(0, full, size))
+            waiting, rows = [joined[full:]], rows - full
+    if rows:
+        yield sparse.vstack(waiting, format="csr")
+
+
 class Member(NamedTuple):
     """A method that another one uses."""
 
