@@ -12,7 +12,7 @@ from synthetic import go
 from written_formats import parsed
 
 from afpbench import InputError, load_dataset
-from afpbench.data.text import body
+from afpbench.data.text import text_table
 
 NETWORKS = written.WEIGHTED | written.UNWEIGHTED
 FUZZ_ROUNDS = int(os.environ.get("AFPBENCH_FUZZ_ROUNDS", "4"))
@@ -42,7 +42,7 @@ def assert_holds(dataset, content, weighted=True):
 def contents(monkeypatch):
     """Each style of names. Python reads the first two, and Arrow the others."""
     for seed in range(4):
-        monkeypatch.setattr(body, "ARROW_FROM", 0 if seed > 1 else 10**6)
+        monkeypatch.setattr(text_table, "ARROW_FROM", 0 if seed > 1 else 10**6)
         yield written.content(seed)
 
 
@@ -122,7 +122,7 @@ def test_an_input_error_is_the_only_way_to_fail(write, name, key, monkeypatch):
     whole = path.read_bytes()
     assert len(parsed(**options).genes) == 14
     for number in range(FUZZ_ROUNDS):
-        monkeypatch.setattr(body, "ARROW_FROM", number % 2 * 10**6)
+        monkeypatch.setattr(text_table, "ARROW_FROM", number % 2 * 10**6)
         path.write_bytes(damaged(whole, rng))
         with contextlib.suppress(InputError):
             assert np.isfinite(parsed(**options).network.data).all()

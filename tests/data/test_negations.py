@@ -13,7 +13,7 @@ from written_formats import edges_of as edges
 from afpbench import InputError, load_dataset
 from afpbench.data.files import NetworkFile
 from afpbench.data.formats.catalogue import NETWORKS, read_networks
-from afpbench.data.text import body
+from afpbench.data.text import text_table
 from afpbench.data.text.errors import DamagedFile
 
 T = go(2)
@@ -304,11 +304,11 @@ def test_arrow_and_python_read_alike(odd, delimiter, monkeypatch):
     rows = ["from\tto\tw", *rows[:250], *([] if odd is None else [odd]), *rows[250:]]
     path = Path(text("net", "\n".join(rows).replace("\t", delimiter)))
     monkeypatch.setattr("afpbench.data.text.containers.CHUNK", 1000)
-    monkeypatch.setattr(body, "BATCH", 2500)
-    quick, results, with_arrow = [], [], body.TableBody._with_arrow
-    monkeypatch.setattr(body.TableBody, "_with_arrow", lambda *a: quick.append(with_arrow(*a)) or quick[-1])
+    monkeypatch.setattr(text_table, "BATCH", 2500)
+    quick, results, with_arrow = [], [], text_table.TextTable._with_arrow
+    monkeypatch.setattr(text_table.TextTable, "_with_arrow", lambda *a: quick.append(with_arrow(*a)) or quick[-1])
     for threshold in (10**9, 0):
-        monkeypatch.setattr(body, "ARROW_FROM", threshold)
+        monkeypatch.setattr(text_table, "ARROW_FROM", threshold)
         try:
             (found,) = read_networks(NetworkFile(path=path))
             results.append((np.array(found.genes)[found.pairs].tolist(), found.weights.tolist(), found.skipped))

@@ -22,7 +22,8 @@ from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
 from ..spec import DataSpec
 from ..text.columns import Column
-from ..text.text_table import TableStart, TextTable
+from ..text.table_start import TableStart
+from ..text.text_table import TextTable
 
 # The share of genes that may lack a sequence without a warning: a dataset has some that code for no protein.
 _MOST_LACKING = 0.2

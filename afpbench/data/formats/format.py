@@ -14,7 +14,8 @@ from ..text.containers import Container, container_of
 from ..text.dialect import is_comment
 from ..text.errors import SKIP_ROWS, OptionNeeded
 from ..text.lines import read_chunks, read_lines
-from ..text.text_table import TableStart, TextTable
+from ..text.table_start import TableStart
+from ..text.text_table import TextTable
 from .genes.known_names import KnownNames
 from .reading_log import ReadingLog
 

@@ -39,12 +39,8 @@ class NumberReader:
         self._path = path
         self._decimal = decimal
         self._first_comma: tuple[int, str] | None = None
-        self._first_point: tuple[int, str] | None = None
+        self.first_point: tuple[int, str] | None = None
         self._comma_is_decimal = False
-
-    @property
-    def has_seen_a_point(self) -> bool:
-        return self._first_point is not None
 
     def read(self, cell: str, line: int) -> float:
         """The cell's value; NaN where it is marked missing."""
@@ -57,8 +53,8 @@ class NumberReader:
                 text = cell.replace(",", ".")
             elif re.fullmatch(r"[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", cell):
                 text = cell.replace(",", "")
-        elif self._first_point is None and "." in cell:
-            self._first_point = (line, cell)
+        elif self.first_point is None and "." in cell:
+            self.first_point = (line, cell)
         try:
             return float(text if text.isascii() else text.replace("\u2212", "-"))
         except ValueError:
@@ -68,8 +64,8 @@ class NumberReader:
             raise OptionNeeded(problem, self._path, line, remedies=remedies, otherwise="write it plainly") from None
 
     def finish(self, delimiter: str) -> None:
-        if self._first_point and self._decimal != "point" and (self._first_comma or self._decimal == "comma"):
-            line, cell = self._first_point
+        if self.first_point and self._decimal != "point" and (self._first_comma or self._decimal == "comma"):
+            line, cell = self.first_point
             other = f" ('{self._first_comma[1]}', line {self._first_comma[0]})" if self._first_comma else ""
             problem = f"'{cell}' has a point, but the decimal mark seems to be a comma{other}."
             raise OptionNeeded(problem, self._path, line, remedies=[_THOUSANDS], otherwise="use one mark")

@@ -1,276 +1,181 @@
-"""Delimited tables as people save them: titles, comments, optional headers and R's row names."""
+"""The data rows of a table whose dialect is known. Arrow reads the plain stretches, and Python the others."""
 
 from __future__ import annotations
 
 import re
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from pathlib import Path
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
 
 from ...errors import InputError, examples
-from ..files import DELIMITERS, TableFile
-from .body import Row, TableBody
-from .characters import readable, require_decoded
-from .containers import container_of
-from .dialect import SPREADSHEET_ERROR, guess_delimiter, is_comment, split_row, used_width
-from .errors import OptionNeeded, Remedy
-from .headers import TERM_ID, column_of, counts_rows, header_by_genes, looks_like_header, plain_name
-from .lines import read_lines
-from .numbers import NumberReader, is_missing, looks_numeric
+from . import limits
+from .characters import readable
+from .columns import Body, Column
+from .dialect import is_comment, split_row, used_width
+from .errors import SKIP_ROWS, CutRow, OptionNeeded
+from .lines import Block, lines_of, read_blocks
+from .numbers import NumberReader
+from .table_start import Row, TableLayout
 
-_SAMPLE_ROWS = 200
-_SAMPLE_CHARACTERS = 2_000_000
-_PREAMBLE_ROWS = 10
-UNKNOWN_HEADER, ABOVE_HEADER = "taken for a header", "above the header"
-_ROW_NAME_HEADERS = ("", "unnamed: 0", "...1", "index")
+#: Characters. Below the first, Python is done before Arrow is imported; the second bounds the memory.
+ARROW_FROM = 100_000
+BATCH = 12_000_000
+_BYTES_PER_THREAD = 1 << 21
+_QUOTED_CELL = re.compile(r'[\t\n] *"')
+_LOOSE_SPACING = ("  ", " \n", "\n ", *"\t\v\f\x1c\x1d\x1e\x1f")
 
 
-@dataclass(frozen=True)
-class TableStart:
-    """The comments at the top of a table, its first rows, and the delimiter that splits them."""
-
-    comments: list[str]
-    rows: list[Row]
-    delimiter: str
-    quoted_lines: frozenset[int]
-    has_header: bool | None
-
-    @classmethod
-    def read(cls, file: TableFile) -> TableStart:
-        comments: list[str] = []
-        lines: list[tuple[int, str]] = []
-        size = 0
-        for line, text in read_lines(file.path, file.encoding, file.sheet):
-            if is_comment(text):
-                if not lines:
-                    comments = [*comments[-_SAMPLE_ROWS:], text.replace('"', "").lstrip("#! ")]
-            elif text.strip(' \t,;"'):
-                lines.append((line, text))
-                size += len(text)
-                if len(lines) == _SAMPLE_ROWS or (size > _SAMPLE_CHARACTERS and len(lines) > 3):
-                    break
-        container = container_of(file.path)
-        delimiter = DELIMITERS.get(file.delimiter or "") or guess_delimiter([text for _, text in lines])
-        delimiter = delimiter if container == "text" else "\t"
-        rows = [(line, cells) for line, text in lines if any(cells := split_row(text, delimiter, file.path, line))]
-        if not rows:
-            raise InputError("the table has no rows. Export it again.", file.path)
-        quoted = frozenset(line for line, text in lines if text.lstrip().startswith('"'))
-        return cls(comments, rows, delimiter, quoted, True if container == "parquet" else file.header)
+class TextTable(TableLayout):
+    """An open table. Iterate for its data rows, or `read` whole columns."""
 
     @property
-    def cells(self) -> list[list[str]]:
-        return [cells for _, cells in self.rows]
+    def shortest(self) -> int:
+        """Some programs leave out empty cells at the end of a row."""
+        return self.fewest or (self.width if self.width <= 3 else self.width - 1)
 
+    def read(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Body:
+        return Body.joined(list(self.blocks(text, numbers)))
 
-def columns_remedy(positions: Iterable[int], effect: str, **others: str) -> Remedy:
-    return Remedy({"columns": tuple(position + 1 for position in positions), **others}, effect)
+    def __iter__(self) -> Iterator[Row]:
+        """Rows of at least `width` cells. A row that is too short or too long is an error."""
+        for block in self._blocks():
+            yield from self._python_rows(block)
+        self.numbers.finish(self.delimiter)
 
-
-class TextTable(TableBody):
-    """An open table. Iterate for its data rows, or `read` whole columns.
-
-    `is_header` knows a row of column names by its cells; without it, any row that looks like one is taken.
-    `is_gene` knows the genes of the dataset's other files. `skipped` counts the rows that are left out, by reason.
-    """
-
-    def __init__(
-        self,
-        file: TableFile,
-        is_header: Callable[[list[str]], bool] | None = None,
-        *,
-        keep_row_names: bool = False,
-        start: TableStart | None = None,
-        is_gene: Callable[[str], bool] = lambda name: False,
-        skipped: Counter[str] | None = None,
-    ):
-        self.file, self.path = file, file.path
-        self.start = start = start or TableStart.read(file)
-        self.delimiter = start.delimiter
-        self.numbers = NumberReader(file.path, file.decimal)
-        self.header: list[str] | None = None
-        self.skipped = Counter() if skipped is None else skipped
-        self._is_header, self._keep_row_names, self._is_gene = is_header, keep_row_names, is_gene
-        self._span = Counter(len(cells) for cells in reversed(start.cells)).most_common(1)[0][0]
-        self.width = self._usual_width()
-        self.sample = self._drop_preamble(start.rows)
-        if not self.sample:
-            raise InputError("the table has a header but no rows. Export it again.", self.path)
-        self.header_row = self.header
-        self.offset = int(self._has_row_names() and not keep_row_names)
-        if self.offset:
-            self.header = self.header and self.header[1:]
-            self.width -= 1
-            self.sample = [(line, cells[1:]) for line, cells in self.sample]
-        self.width = used_width(self.header) if self.header else self.width
-
-    def set_columns(self, names: Sequence[str], shortest: int, rows: list[Row]) -> None:
-        """For a format with fixed columns: their names, how many a row must have, and the first data rows."""
-        self.header, self.width, self.sample = list(names), len(names), rows
-        self.fewest, self.is_open_ended, self.offset = shortest, True, 0
-        if len(rows) == len(self.start.rows):
-            self.skipped.clear()
-
-    def include_blank_columns(self) -> None:
-        """Count the last columns in, though the first rows leave them empty."""
-        if not self.header:
-            self.width = max(self.width, self._span - self.offset)
-
-    def allow_short_rows(self, fewest: int) -> None:
-        """Count in the last columns of the longest rows, though other rows end before them."""
-        self.width, self.fewest = max(self.width, *(used_width(cells) for _, cells in self.sample)), fewest
-
-    def find(self, pattern: str) -> list[int]:
-        """The columns whose plain name matches."""
-        return self.named(lambda name: re.fullmatch(pattern, plain_name(name)))
-
-    def named(self, test: Callable[[str], object]) -> list[int]:
-        return [i for i, name in enumerate((self.header or [])[: self.width]) if test(name)]
-
-    def name(self, position: int) -> str:
-        return self.header[position] if self.header and position < len(self.header) else ""
-
-    def title(self, position: int) -> str:
-        """A column as messages call it."""
-        name = readable(self.name(position))
-        return f"column {position + 1} ({name})" if name else f"column {position + 1}"
-
-    def sampled(self, position: int) -> list[str]:
-        return column_of([cells for _, cells in self.sample], position)
-
-    def chosen_columns(self, counts: Sequence[int], roles: str) -> list[int]:
-        """The columns named by the option `columns`, as positions from 0; empty if it is not set."""
-        chosen = [self.position(column) for column in self.file.columns]
-        if chosen and (len(chosen) not in counts or len(set(chosen)) < len(chosen)):
-            raise InputError(f"the option columns must be {roles}, each a column of its own.", self.path)
-        return chosen
-
-    def position(self, column: str | int) -> int:
-        if self.header and column in self.header[: self.width]:
-            return self.header.index(str(column))
-        if str(column).isdecimal() and 1 <= int(column) <= self.width:
-            return int(column) - 1
-        known = readable(examples(self.header, 20)) if self.header else f"1 to {self.width}"
-        raise InputError(f"has no column '{column}'. Its columns are {known}.", self.path)
-
-    def ask_for_columns(self, roles: str, remedies: Iterable[Remedy] = (), problem: str = "") -> OptionNeeded:
-        shown = self.header or self.sample[0][1]
-        listing = examples((f"{i}: {readable(cell[:40])}" for i, cell in enumerate(shown[: self.width], 1)), 12)
-        problem = f"{problem or 'cannot tell which columns to read'} ({listing})."
-        otherwise = f"give {roles} as the option columns, by name or number"
-        return OptionNeeded(problem, self.path, remedies=remedies, otherwise=otherwise)
-
-    def identifier(self, cell: str, line: int) -> str:
-        if not cell or SPREADSHEET_ERROR.fullmatch(cell):
-            raise InputError(f"an identifier is missing ('{cell}'). Fill it in or remove the row.", self.path, line)
-        require_decoded(cell, self.path, line)
-        return cell
-
-    def _usual_width(self) -> int:
-        """That of most rows, or more where some of them fill a cell that the others leave empty."""
-        commonest = Counter(map(used_width, reversed(self.start.cells))).most_common(1)[0][0]
-        return max(commonest, *(used_width(cells) for cells in self.start.cells if len(cells) == self._span))
-
-    def _drop_preamble(self, rows: list[Row]) -> list[Row]:
-        titles = 0
-        while titles < min(_PREAMBLE_ROWS, len(rows) - 1) and used_width(rows[titles][1]) == 1 < self.width:
-            titles += 1
-        if self.start.has_header is False:
-            return rows[titles:]
-        named = {column for column in self.file.columns if not str(column).isdecimal()}
-        is_first = True
-        for position, (_, cells) in enumerate(rows[:_PREAMBLE_ROWS]):
-            if used_width(cells) < min(2, self.width):
+    def blocks(self, text: Sequence[int] = (), numbers: Sequence[int] = ()) -> Iterator[Body]:
+        for batch in self._batches():
+            whole = batch[0][0], "".join(content for _, content in batch)
+            if (body := self._with_arrow(whole, text, numbers)) is not None:
+                yield body
                 continue
-            below = [row for _, row in rows[position + 1 :]]
-            is_full = used_width(cells) == self.width
-            heads = bool(named and named <= set(cells)) or self._heads(cells, below, is_first)
-            if is_full and not named and not self.start.has_header:
-                guess, heads = heads, is_header_row(self.path, rows[position], below, self._is_gene, guess=heads)
-                if heads and not guess and is_first:
-                    self.skipped[UNKNOWN_HEADER] += 1
-                    return rows[position + 1 :]
-                heads = heads and guess
-            if heads:
-                self.header = cells
-                self.skipped[ABOVE_HEADER] += sum(used_width(row) == self.width > 1 for _, row in rows[:position])
-                return rows[position + 1 :]
-            if any(map(TERM_ID.fullmatch, cells)) or (is_full and self._is_data(cells, below)):
-                break
-            is_first = is_first and len(cells) < self.width
-        if self.start.has_header:
-            self.header = rows[titles][1]
-            return rows[titles + 1 :]
-        for comment in self.start.comments[-1:]:
-            comment = comment.removeprefix("Format: ").replace("<tab>", "\t") if "<tab>" in comment else comment
-            cells = split_row(comment, self.delimiter, self.path, None)
-            fits = used_width(cells) == self.width or (used_width(cells) == self._span and self._span > 3)
-            if fits and (self.width > 3 or named or self._heads_as_comment(cells)):
-                self.header = cells
-        return rows[titles:]
+            for block in batch:
+                body = self._with_arrow(block, text, numbers) if len(batch) > 1 else None
+                yield self._with_python(block, text, numbers) if body is None else body
+        self.numbers.finish(self.delimiter)
 
-    def _is_data(self, cells: list[str], below: list[list[str]]) -> bool:
-        """A title may have as many cells as the rows, but shares none with them, and names no gene."""
-        is_shared = not {*cells}.isdisjoint(cell for row in below for cell in row if cell)
-        return looks_numeric(cells[-1]) or is_shared or any(map(self._is_gene, cells))
+    def _blocks(self) -> Iterator[Block]:
+        file, start = self.file, self.sample[0][0]
+        for first, content in read_blocks(self.path, file.encoding, file.sheet):
+            if first >= start:
+                yield first, content
+            elif rest := "".join(content.split("\n", start - first)[start - first :]):
+                yield start, rest
 
-    def _heads(self, cells: list[str], below: list[list[str]], is_first: bool) -> bool:
-        if self._is_header is None and self._could_name_all(cells, below):
-            shifted = below if len(cells) >= self.width else [row[1:] for row in below]
-            if looks_like_header(cells, shifted, is_first=is_first):
-                return True
-        in_data = {cell for row in below if row != cells for cell in row if cell}
-        is_known = self._is_header is not None and self._is_header(cells)
-        return in_data.isdisjoint(cells) and (is_known or self._tops_numbers(cells, below))
+    def _batches(self) -> Iterator[list[Block]]:
+        batch, size = [], 0
+        for block in self._blocks():
+            batch.append(block)
+            size += len(block[1])
+            if size >= BATCH:
+                yield batch
+                batch, size = [], 0
+        if batch:
+            yield batch
 
-    def _could_name_all(self, cells: list[str], below: list[list[str]]) -> bool:
-        """A title above the header is shorter than the rows, or longer."""
-        return self.width - 1 <= len(cells) <= max(map(len, below), default=len(cells)) + 1
+    def _with_arrow(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body | None:
+        """The cells that Python would give, or None where only Python can tell."""
+        (first_line, content), offset = block, self.offset
+        width = content.count(self.delimiter, 0, content.index("\n")) + 1 - offset
+        longest = limits.COLUMNS if self.is_open_ended else self.width
+        fits = self.shortest <= width <= longest and max((*text, *numbers), default=0) < width
+        if len(content) < ARROW_FROM or not fits or not _is_plain(content, self.delimiter):
+            return None
+        import pyarrow
+        from pyarrow import csv
 
-    def _heads_as_comment(self, cells: list[str]) -> bool:
-        if self._is_header is not None:
-            return self._is_header(cells)
-        # Any comment of the right length stands above numbers, so among spaces only its words can tell.
-        return looks_like_header(cells, [] if self.delimiter == " " else self.start.cells, is_first=False) or (
-            self.delimiter == "\t" and self.width > 1
+        names = [str(position) for position in range(-offset, width)]
+        coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
+        types = {str(p): coded for p in (-offset, *text)} | {str(p): pyarrow.string() for p in numbers}
+        try:
+            table = csv.read_csv(
+                pyarrow.BufferReader(content.encode()),
+                csv.ReadOptions(column_names=names, block_size=_BYTES_PER_THREAD),
+                csv.ParseOptions(delimiter=self.delimiter, quote_char=False, ignore_empty_lines=False),
+                csv.ConvertOptions(include_columns=list(types), column_types=types, check_utf8=False),
+            )
+            chunks = [chunk for position in numbers for chunk in table[str(position)].chunks]
+            cells = pyarrow.concat_arrays(chunks) if chunks else None
+            values = np.empty(0) if cells is None else _as_numpy(cells.cast(pyarrow.float64()), np.float64)
+        except (pyarrow.ArrowInvalid, UnicodeEncodeError):
+            return None
+        columns = {position: _column(table[str(position)]) for position in {-offset, *text}}
+        if not self._start_data(columns[-offset].values) or np.isnan(values).any():
+            return None
+        lines = np.arange(first_line, first_line + len(table))
+        if cells is not None and not self.numbers.first_point and "." in content:
+            _show_first_point(cells, lines, self.numbers)
+        return Body(lines, {position: columns[position] for position in text}, values.reshape(-1, len(table)).T)
+
+    def _start_data(self, firsts: list[str]) -> bool:
+        """Whether none of these first cells is blank, a comment or the header's. Comment marks sort before digits."""
+        are_filled = min(firsts) >= "0" or (all(firsts) and not any(map(is_comment, firsts)))
+        return are_filled and not (self.header_row and self.header_row[0] in firsts)
+
+    def _with_python(self, block: Block, text: Sequence[int], numbers: Sequence[int]) -> Body:
+        rows = list(self._python_rows(block))
+        values = [self.numbers.read(cells[position], line) for line, cells in rows for position in numbers]
+        return Body(
+            np.array([line for line, _ in rows], np.int64),
+            {position: Column.of(cells[position] for _, cells in rows) for position in text},
+            np.array(values, np.float64).reshape(len(rows), len(numbers)),
         )
 
-    def _tops_numbers(self, cells: list[str], below: list[list[str]]) -> bool:
-        """Whether this row has a word above a last column of numbers."""
-        if not below or used_width(cells) not in (self.width, self.width - 1):
-            return False
-        last = cells[used_width(cells) - 1]
-        if looks_numeric(last) or is_missing(last) or SPREADSHEET_ERROR.fullmatch(last):
-            return False
-        values = column_of(below, self.width - 1)
-        if not values or not looks_numeric(values[0]) or sum(map(looks_numeric, values)) < 0.9 * len(values):
-            return False
-        if used_width(cells) < self.width and not (self._keep_row_names or _are_row_names(column_of(below, 0))):
-            return False
-        return not any(looks_numeric(cell) for cell in cells)
+    def _python_rows(self, block: Block) -> Iterator[Row]:
+        width, shortest = self.width, self.shortest
+        for line, content in lines_of(block):
+            if not content or is_comment(content):
+                continue
+            cells = split_row(content, self.delimiter, self.path, line)
+            if cells == self.header_row:
+                self.skipped["repeated header"] += 1
+                continue
+            if not any(cells):
+                continue
+            cells = cells[self.offset :]
+            if len(cells) == width:
+                yield line, cells
+            elif len(cells) >= shortest and (self.is_open_ended or used_width(cells) <= width):
+                yield line, cells + [""] * (width - len(cells))
+            elif self.file.bad_rows == "skip":
+                self.skipped["wrong number of columns"] += 1
+            else:
+                raise self._bad_row(line, cells)
 
-    def _has_row_names(self) -> bool:
-        first_cells = self.sampled(0)
-        quoted = self.sample[0][0] in self.start.quoted_lines
-        if self.header is None:
-            return quoted and first_cells[0] == "1" and counts_rows(first_cells) and self.width > 2
-        if used_width(self.header) == self.width - 1 and (
-            self._keep_row_names or quoted or _are_row_names(first_cells)
-        ):
-            self.header = ["", *self.header]
-        return self.width > 2 and self.header[0].lower() in _ROW_NAME_HEADERS
-
-
-def is_header_row(path: Path, row: Row, below: list[list[str]], is_gene: Callable[[str], bool], *, guess: bool) -> bool:
-    line, cells = row
-    found = header_by_genes(cells, below, is_gene, guess=guess)
-    if found is None:
-        remedies = [Remedy({"header": False}, "if it is data"), Remedy({"header": True}, "if it names the columns")]
-        problem = f"'{next(filter(is_gene, cells))}' is a gene, but the row may be a header too."
-        raise OptionNeeded(problem, path, line, remedies=remedies)
-    return found
+    def _bad_row(self, line: int, cells: list[str]) -> InputError:
+        shown = readable(examples(cell[:40] for cell in cells))
+        problem = f"has {used_width(cells)} columns where the table has {self.width} ({shown})."
+        later = (text for block in self._blocks() for number, text in lines_of(block) if number > line)
+        if len(cells) < self.width and not any(map(str.strip, later)):
+            problem, otherwise = f"{problem} The file may be cut short.", "get it again, or complete the row"
+            return CutRow(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
+        otherwise = "complete the row, or quote the names that hold the delimiter"
+        return OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
 
 
-def _are_row_names(cells: list[str]) -> bool:
-    return all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)
+def _is_plain(content: str, delimiter: str) -> bool:
+    if '"' in content and (delimiter != "\t" or _QUOTED_CELL.search("\n" + content)):
+        return False
+    if delimiter != " ":
+        return True
+    return content.isascii() and not content.startswith(" ") and not any(mark in content for mark in _LOOSE_SPACING)
+
+
+def _as_numpy(array: Any, dtype: Any) -> np.ndarray:
+    # Arrow's own to_numpy imports pandas, which takes longer than most files do.
+    return np.frombuffer(array.buffers()[1], dtype)[array.offset : array.offset + len(array)]
+
+
+def _column(cells: Any) -> Column:
+    encoded = (cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()).dictionary_encode()
+    return Column(encoded.dictionary.to_pylist(), _as_numpy(encoded.indices, np.int32)).map(str.strip)
+
+
+def _show_first_point(cells: Any, lines: np.ndarray, reader: NumberReader) -> None:
+    """A decimal comma elsewhere in the file must still clash with a point here."""
+    from pyarrow import compute
+
+    pointed = _as_numpy(compute.find_substring(cells, "."), np.int32).reshape(-1, len(lines)).T >= 0
+    if pointed.any():
+        row, column = np.unravel_index(pointed.argmax(), pointed.shape)
+        reader.read(cells[int(column * len(lines) + row)].as_py(), int(lines[row]))

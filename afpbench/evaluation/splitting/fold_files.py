@@ -15,7 +15,7 @@ from ...data.dataset import Dataset
 from ...data.files import TableFile
 from ...data.text.headers import plain_name
 from ...data.text.records import read_table
-from ...data.text.text_table import TableStart
+from ...data.text.table_start import TableStart
 from ...errors import InputError, examples
 
 Row = TypeVar("Row")

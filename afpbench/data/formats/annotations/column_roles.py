@@ -9,7 +9,8 @@ from ...text.columns import Body
 from ...text.errors import OptionNeeded, Remedy
 from ...text.headers import GENE_HEADER, counts_rows, mostly, names_a_gene
 from ...text.numbers import is_missing, looks_numeric
-from ...text.text_table import TextTable, columns_remedy
+from ...text.table_start import columns_remedy
+from ...text.text_table import TextTable
 from ..negations import is_relation, truth_column, unused_columns
 from ..taxa import taxon_columns
 from .evidence import is_evidence

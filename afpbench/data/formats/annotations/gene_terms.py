@@ -13,7 +13,8 @@ from ...text.columns import Body
 from ...text.errors import SKIP_ROWS, OptionNeeded
 from ...text.headers import mostly
 from ...text.numbers import is_missing, looks_numeric
-from ...text.text_table import TextTable, columns_remedy
+from ...text.table_start import columns_remedy
+from ...text.text_table import TextTable
 from ..negations import truth_column, unused_columns
 from ..scores import quantity_named, score_columns, warn_of_unused_scores
 from .column_roles import (

@@ -13,7 +13,8 @@ from ...text.dialect import used_width
 from ...text.errors import DamagedFile, OptionNeeded, Remedy
 from ...text.headers import counts_rows, mostly, names_a_gene, plain_name
 from ...text.numbers import is_missing, looks_numeric, resembles_number
-from ...text.text_table import TextTable, columns_remedy
+from ...text.table_start import columns_remedy
+from ...text.text_table import TextTable
 from ..format import Opened
 from ..negations import unused_columns
 from .vectors import Vectors, checked_vectors

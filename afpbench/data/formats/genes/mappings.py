@@ -10,7 +10,7 @@ from ...files import TableFile
 from ...names.identifiers import without_taxon
 from ...text.columns import Column
 from ...text.headers import mostly, names_a_gene
-from ...text.text_table import columns_remedy
+from ...text.table_start import columns_remedy
 from ..format import Opened
 from ..reading_log import ReadingLog
 from .names import require_decoded_cells, split_genes, without_float_endings

@@ -16,7 +16,8 @@ from ...proteins.homology import Hits
 from ...text.columns import Body
 from ...text.headers import plain_name
 from ...text.numbers import looks_numeric
-from ...text.text_table import TableStart, TextTable
+from ...text.table_start import TableStart
+from ...text.text_table import TextTable
 from .edge_list import read_edge_table
 from .edges import Edges, OpenedNetwork
 

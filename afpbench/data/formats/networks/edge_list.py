@@ -10,7 +10,8 @@ from ....errors import InputError
 from ...text.errors import Remedy
 from ...text.headers import GENE_HEADER, counts_rows, mostly, names_a_gene
 from ...text.numbers import resembles_number
-from ...text.text_table import TextTable, columns_remedy
+from ...text.table_start import columns_remedy
+from ...text.text_table import TextTable
 from ..negations import extra_columns, is_harmless, may_negate, negative_rows, truth_column, unused_columns
 from ..scores import EXACT_WEIGHT, quantity_named, score_columns, warn_of_unused_scores
 from ..taxa import other_taxa, taxon_columns
