@@ -13,19 +13,12 @@ from ...errors import InputError, examples
 from ..dataset import Dataset
 from ..formats.annotations.evidence import read_eco
 from ..formats.annotations.rows import Annotations
-from ..formats.catalogue import (
-    FirstLook,
-    read_annotations,
-    read_names,
-    read_networks,
-    read_vectors,
-    shared_option_warnings,
-)
+from ..formats.catalogue import FirstLook, read_annotations, read_names, read_networks, read_vectors
 from ..formats.genes.known_names import KnownNames, NamesNotYetKnown
 from ..formats.genes.mappings import Names
 from ..formats.networks.edges import Edges
 from ..formats.ontologies.obo import read_obo
-from ..formats.reading_log import ReadingLog, loss_warnings
+from ..formats.reading_log import ReadingLog, loss_warnings, shared_option_warnings
 from ..matrices import read_only
 from ..names.identifiers import Spelling, accession_of, bare, near_misses, plain_identifier, spreadsheet_dates
 from ..names.lookup import Lookup

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
-from typing import Any, Generic
+from dataclasses import dataclass, replace
+from typing import Generic
 
 from ...errors import InputError, unknown_choice
 from ..files import AnnotationFile, FeatureFile, File, NetworkFile, TableFile
+from ..spec import as_list
 from ..text.characters import encoding_warnings
 from ..text.errors import OptionNeeded, Remedy
 from .annotations import exports, gene_terms, gmt, go_files, label_matrix, swiss_prot, term_rows, tools
@@ -24,7 +25,6 @@ from .networks.databases import biogrid, mitab, string_links
 from .networks.edges import Edges
 from .networks.graphs import cx, graph_text, graphml, networkx_edges, sif
 from .networks.weights import WEIGHT_OPTIONS
-from .reading_log import ReadingLog
 from .unsupported import refuse_unsupported
 
 _CELLS = ("delimiter", "sheet")
@@ -112,110 +112,89 @@ _SELF_DESCRIBING = ("npz", "graphml", "cx", "gml", "pajek", "swissprot")
 _ALWAYS = ("format", "encoding", "bad_rows", "bad_weights", "name", "type")
 
 
-def read_networks(file: NetworkFile, known: KnownNames | None = None) -> list[Edges]:
-    """The networks in one file: most hold one, STRING and BioGRID files may hold several."""
-    return _read(Opened(file, known), "networks", NETWORKS)
+@dataclass(frozen=True)
+class Reader(Generic[File, Content]):
+    """Reads a file in whichever format it has, among those of one key under `organism.`."""
+
+    role: str
+    formats: Sequence[Format[Content]]
+
+    def __call__(self, file: File, known: KnownNames | None = None) -> Content:
+        opened = Opened(file, known)
+        try:
+            with encoding_warnings() as warnings:
+                content = self._read(opened)
+        except OptionNeeded as error:
+            if isinstance(known, NamesNotYetKnown):
+                raise
+            with encoding_warnings():
+                tried = [(remedy, self._genes_found(opened, remedy)) for remedy in error.remedies]
+            # Where some readings give known genes, the others are wrong.
+            least = int(any(found for _, found in tried))
+            raise error.with_only(remedy for remedy, found in tried if found is not None and found >= least) from None
+        for warning in warnings[:1]:
+            opened.log.warn(warning)
+        return content
+
+    def _genes_found(self, opened: Opened[File], remedy: Remedy, further: int = 2) -> int | None:
+        """How many known genes the file gives with a remedy, and any that it then asks for. None if it is refused."""
+        trial = Opened(replace(opened.file, **remedy.options), opened.known, is_trial=True)
+        try:
+            content = self._read(trial)
+        except OptionNeeded as error:
+            counts = (self._genes_found(trial, other, further - 1) for other in error.remedies if further)
+            return next((count for count in counts if count is not None), None)
+        except InputError:
+            return None
+        names = [name for part in as_list(content) for name in part.gene_names()]
+        return opened.known.counts([names])[0] if names else None
+
+    def _read(self, opened: Opened[File]) -> Content:
+        refuse_unsupported(opened, self.role)
+        chosen = self._format_of(opened)
+        opened.log.format = chosen.title
+        for option in opened.given():
+            if option not in (*_ALWAYS, *chosen.options):
+                takes = ", ".join(chosen.options) or "no others"
+                opened.cannot_honour(option, f"the file is read as {chosen.title}, which takes {takes}")
+        if opened.container != "xlsx":
+            opened.cannot_honour("sheet", "the file is no workbook")
+        if opened.container != "text":
+            for option in ("delimiter", "encoding"):
+                opened.cannot_honour(option, "the file is not text")
+        return chosen.read(opened)
+
+    def _format_of(self, opened: Opened[File]) -> Format[Content]:
+        by_name, asked = {format.name: format for format in self.formats}, opened.file.format
+        if asked != "auto" and asked not in by_name:
+            raise InputError(str(unknown_choice("format", asked, ["auto", *by_name])), opened.path)
+        found = next((format for format in self.formats if format.recognises and format.recognises(opened)), None)
+        if found is None and asked in _SELF_DESCRIBING:
+            raise InputError(f"is not {by_name[asked].title}. Remove the option format.", opened.path)
+        if found is None or asked in found.yields_to:
+            return by_name.get(asked, self.formats[-1])
+        if asked not in ("auto", found.name):
+            opened.cannot_honour("format", f"by its content the file is {found.title}, not {by_name[asked].title}")
+        return found
 
 
-def read_annotations(file: AnnotationFile, known: KnownNames | None = None) -> Annotations:
-    return _read(Opened(file, known), "annotations", ANNOTATIONS)
-
-
-def read_names(file: TableFile, known: KnownNames | None = None) -> mappings.Names:
-    return _read(Opened(file, known), "mappings", MAPPINGS)
-
-
-def read_vectors(file: FeatureFile, known: KnownNames | None = None) -> Vectors:
-    return _read(Opened(file, known), "features", FEATURES)
+#: Most files hold one network; those of STRING and BioGRID may hold several.
+read_networks = Reader[NetworkFile, list[Edges]]("networks", NETWORKS)
+read_annotations = Reader[AnnotationFile, Annotations]("annotations", ANNOTATIONS)
+read_names = Reader[TableFile, mappings.Names]("mappings", MAPPINGS)
+read_vectors = Reader[FeatureFile, Vectors]("features", FEATURES)
 
 
 class FirstLook(Generic[File, Content]):
     """A file that is read before the networks, for its names. It is read again only if their genes could matter."""
 
-    def __init__(self, read: Callable[[File, KnownNames], Content], file: File, unknown: NamesNotYetKnown):
+    def __init__(self, read: Reader[File, Content], file: File, unknown: NamesNotYetKnown):
         self._read, self._file, self._unknown = read, file, unknown
         self.content: Content | None = None
         with suppress(InputError):
             self.content = read(file, unknown)
 
     def read_with(self, known: KnownNames) -> Content:
-        if self.content is None or self._unknown.would_differ(known):
+        if self.content is None or self._unknown.has_counted or any(map(known.is_gene, self._unknown.asked)):
             return self._read(self._file, known)
         return self.content
-
-
-def shared_option_warnings(logs: Sequence[ReadingLog]) -> list[str]:
-    """An option that was set for many files must suit at least one of them."""
-    warnings = []
-    for option in dict.fromkeys(option for log in logs for option in log.shared):
-        given = [log for log in logs if option in log.shared]
-        passed_over = ", ".join(f"{a.file} ({a.format})" for a in given if not a.shared[option])
-        if not any(log.shared[option] for log in given):
-            raise InputError(f"the option {option} applies to none of the files: {passed_over}. Remove it.")
-        if passed_over and option != "taxon":
-            warnings.append(f"the option {option} does not apply to {passed_over}.")
-    return warnings
-
-
-def _read(opened: Opened[Any], role: str, formats: Sequence[Format[Content]]) -> Content:
-    try:
-        with encoding_warnings() as warnings:
-            content = _read_as_given(opened, role, formats)
-    except OptionNeeded as error:
-        if isinstance(opened.known, NamesNotYetKnown):
-            raise
-        with encoding_warnings():
-            tried = [(remedy, _genes_found(opened, remedy, role, formats)) for remedy in error.remedies]
-        # Where some readings give known genes, the others are wrong.
-        least = int(any(found for _, found in tried))
-        raise error.with_only(remedy for remedy, found in tried if found is not None and found >= least) from None
-    for warning in warnings[:1]:
-        opened.log.warn(warning)
-    return content
-
-
-def _genes_found(
-    opened: Opened[Any], remedy: Remedy, role: str, formats: Sequence[Format[Any]], further: int = 2
-) -> int | None:
-    """How many known genes the file gives with a remedy, and any that it then asks for. None if it is still refused."""
-    trial = Opened(replace(opened.file, **remedy.options), opened.known, is_trial=True)
-    try:
-        content = _read_as_given(trial, role, formats)
-    except OptionNeeded as error:
-        counts = (_genes_found(trial, other, role, formats, further - 1) for other in error.remedies if further)
-        return next((count for count in counts if count is not None), None)
-    except InputError:
-        return None
-    parts = content if isinstance(content, list) else [content]
-    names = [name for part in parts for name in part.gene_names()]
-    return opened.known.counts([names])[0] if names else None
-
-
-def _read_as_given(opened: Opened[Any], role: str, formats: Sequence[Format[Content]]) -> Content:
-    refuse_unsupported(opened, role)
-    chosen = _format_of(opened, formats)
-    opened.log.format = chosen.title
-    for option in opened.given():
-        if option not in (*_ALWAYS, *chosen.options):
-            takes = ", ".join(chosen.options) or "no others"
-            opened.cannot_honour(option, f"the file is read as {chosen.title}, which takes {takes}")
-    if opened.container != "xlsx":
-        opened.cannot_honour("sheet", "the file is no workbook")
-    if opened.container != "text":
-        for option in ("delimiter", "encoding"):
-            opened.cannot_honour(option, "the file is not text")
-    return chosen.read(opened)
-
-
-def _format_of(opened: Opened[Any], formats: Sequence[Format[Content]]) -> Format[Content]:
-    by_name, asked = {format.name: format for format in formats}, opened.file.format
-    if asked != "auto" and asked not in by_name:
-        raise InputError(str(unknown_choice("format", asked, ["auto", *by_name])), opened.path)
-    found = next((format for format in formats if format.recognises and format.recognises(opened)), None)
-    if found is None and asked in _SELF_DESCRIBING:
-        raise InputError(f"is not {by_name[asked].title}. Remove the option format.", opened.path)
-    if found is None or asked in found.yields_to:
-        return by_name.get(asked, formats[-1])
-    if asked not in ("auto", found.name):
-        opened.cannot_honour("format", f"by its content the file is {found.title}, not {by_name[asked].title}")
-    return found

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+
+from ...errors import InputError
 
 # Rows lost for these reasons warn in every run; the others are what the user or the format asked for.
 _SURPRISING = {
@@ -69,3 +71,16 @@ def loss_warnings(name: str, dropped: Mapping[str, int]) -> list[str]:
         for reason, count in dropped.items()
         if count and reason in _SURPRISING
     ]
+
+
+def shared_option_warnings(logs: Sequence[ReadingLog]) -> list[str]:
+    """An option that was set for many files must suit at least one of them."""
+    warnings = []
+    for option in dict.fromkeys(option for log in logs for option in log.shared):
+        given = [log for log in logs if option in log.shared]
+        passed_over = ", ".join(f"{a.file} ({a.format})" for a in given if not a.shared[option])
+        if not any(log.shared[option] for log in given):
+            raise InputError(f"the option {option} applies to none of the files: {passed_over}. Remove it.")
+        if passed_over and option != "taxon":
+            warnings.append(f"the option {option} does not apply to {passed_over}.")
+    return warnings

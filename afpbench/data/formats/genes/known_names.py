@@ -62,7 +62,3 @@ class NamesNotYetKnown(KnownNames):
     def counts(self, columns: Sequence[Iterable[str]]) -> list[int]:
         self.has_counted = True
         return [0] * len(columns)
-
-    def would_differ(self, known: KnownNames) -> bool:
-        """Whether these names would have given the reader another answer."""
-        return self.has_counted or any(map(known.is_gene, self.asked))
