@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
-from ..matrices import UNDATED, first_known_taxa, frozen, read_only
+from ..matrices import UNDATED, enlarged, first_known_taxa, frozen, read_only
 from ..names.lookup import are_too_few
 from ..ontology import build_ontology
 from ..proteins.fasta import residues, spells_nucleotides
@@ -58,7 +58,7 @@ def align(
     why_left_out = "are in no network" if genes is None else "are not in genes"
     above = _parents_of(_as_dict("parents", parents), term_names, warnings)
     ontology = build_ontology(above, dict.fromkeys(chain(term_names, above, *above.values()), branch), {})
-    holders, held = (rows.selection(table, "have no labels", why_left_out) @ table.matrix)[:, columns].nonzero()
+    holders, held = enlarged(table.matrix, 1)[rows.within(table, "have no labels", why_left_out)][:, columns].nonzero()
     positions = np.array([ontology.index[term] for term in term_names], np.int64)
     shape = len(gene_names), len(ontology.terms)
     dates = sparse.csr_array((np.full(len(holders), UNDATED, np.int32), (holders, positions[held])), shape)
@@ -158,13 +158,13 @@ class _Rows:
     origin: str
     warnings: list[str]
 
-    def selection(self, given: NamedMatrix, if_lacking: str, why_left_out: str) -> sparse.csr_array:
-        """The dataset's genes x the input's rows: 1 where they are the same gene."""
+    def within(self, given: NamedMatrix, if_lacking: str, why_left_out: str = "are not in the dataset") -> np.ndarray:
+        """Each gene's row in the input. It is -1, the last, for a gene that the input lacks."""
         size = len(self.genes)
         if given.genes is None:
             if given.matrix.shape[0] != size:
                 raise self.wrong_shape(given)
-            return sparse.eye_array(size, format="csr")
+            return np.arange(size)
         _require_match(given, self.genes, self.origin)
         position, kept = {gene: row for row, gene in enumerate(given.genes)}, set(self.genes)
         if lacking := [gene for gene in self.genes if gene not in position]:
@@ -176,15 +176,10 @@ class _Rows:
                 f"{len(others):,} of the {len(position):,} genes of {given.what} "
                 f"{why_left_out} and are left out: {examples(others)}."
             )
-        pairs = np.array([(row, position[gene]) for row, gene in enumerate(self.genes) if gene in position])
-        return sparse.csr_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, len(position)))
+        return np.array([position.get(gene, -1) for gene in self.genes])
 
     def values(self, given: NamedMatrix) -> np.ndarray:
-        """None for a gene that the input lacks."""
-        selection = self.selection(given, "have none", "are not in the dataset")
-        values = np.full(len(self.genes), None)
-        values[np.diff(selection.indptr) > 0] = given.matrix[selection.indices]
-        return values
+        return np.append(given.matrix, [None])[self.within(given, "have none")]
 
     def wrong_shape(self, given: NamedMatrix) -> InputError:
         count = f"{len(self.genes)} {'rows' if self.origin == 'labels' else 'names'}"
@@ -228,11 +223,11 @@ def _weights_of(network: NamedMatrix, rows: _Rows) -> sparse.csr_array:
     weights = network.matrix
     if weights.shape[0] != weights.shape[1]:
         raise rows.wrong_shape(network)
-    selection = rows.selection(network, "have no edges in it", f"are not in {rows.origin}")
+    own = rows.within(network, "have no edges in it", f"are not in {rows.origin}")
     require_weights(network.what, weights.data)
     if abs(weights - weights.T).max() > 1e-6 * weights.max():
         raise InputError(f"{network.what} is not symmetric. Pass the larger of W and its transpose.")
-    upper = sparse.triu(weights if network.genes is None else selection @ weights @ selection.T, 1, format="csr")
+    upper = sparse.triu(weights if network.genes is None else enlarged(weights, 1, 1)[own][:, own], 1, format="csr")
     return upper + upper.T
 
 
@@ -252,8 +247,7 @@ def _taxa_of(values: Iterable[Any]) -> np.ndarray | None:
 
 
 def _vectors_of(features: NamedMatrix, rows: _Rows) -> np.ndarray:
-    selection = rows.selection(features, "get the mean vector", "are not in the dataset")
-    found = features.matrix[selection.indices]
-    vectors = np.tile(found.mean(axis=0, dtype=np.float64).astype(np.float32), (len(rows.genes), 1))
-    vectors[np.diff(selection.indptr) > 0] = found
+    own = rows.within(features, "get the mean vector")
+    vectors = features.matrix[own]
+    vectors[own < 0] = vectors[own >= 0].mean(axis=0, dtype=np.float64)
     return frozen(vectors)

@@ -14,6 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ...errors import InputError, examples
+from ..matrices import one_per_pair
 
 Names = tuple[str, ...]
 _WEIGHT_COLUMN = re.compile(r"(.*[ _.-])?(w|weight|score|confidence|similarity|strength|correlation)s?", re.IGNORECASE)
@@ -248,14 +249,11 @@ def _from_edges(
     what: str, genes: Names, pairs: np.ndarray, weights: np.ndarray, warnings: Iterable[str] = ()
 ) -> NamedMatrix:
     require_weights(what, weights)
-    size = len(genes)
-    keys, which = np.unique(pairs.min(axis=1) * size + pairs.max(axis=1), return_inverse=True)
-    largest = np.zeros(len(keys))
-    np.maximum.at(largest, which, weights.astype(np.float64))
-    if differing := len(np.unique(which[weights != largest[which]])):
+    rows = pairs.min(axis=1), pairs.max(axis=1), weights.astype(np.float64), (len(genes), len(genes))
+    largest, smallest = one_per_pair(*rows, np.maximum), one_per_pair(*rows, np.minimum)
+    if differing := np.count_nonzero(largest.data != smallest.data):
         warnings = [*warnings, f"{what} gives {differing:,} pairs several weights; each keeps its largest."]
-    upper = sparse.csr_array((largest, np.divmod(keys, max(size, 1))), shape=(size, size))
-    return NamedMatrix(what, upper + upper.T, genes, warnings=tuple(warnings))
+    return NamedMatrix(what, largest + largest.T, genes, warnings=tuple(warnings))
 
 
 def require_weights(what: str, weights: np.ndarray) -> None:
