@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 import zlib
 from collections.abc import Iterable, Mapping, Sequence
@@ -117,25 +118,19 @@ def build_ontology(
 ) -> Ontology:
     """The ontology of the terms in `branches`. Links that leave a branch are ignored."""
     terms = tuple(sorted(branches))
-    index = {term: position for position, term in enumerate(terms)}
-    ends = (
-        index[end]
-        for term, branch in branches.items()
-        for parent in parents.get(term, ())
-        if branches.get(parent) == branch
-        for end in (term, parent)
-    )
-    pairs = np.fromiter(ends, np.int32).reshape(-1, 2)
-    matrix = sparse.csr_array((np.ones(len(pairs), dtype=bool), tuple(pairs.T)), shape=(len(terms),) * 2)
+    index, links = dict(zip(terms, itertools.count())), [parents.get(term, ()) for term in terms]
+    below = np.repeat(np.arange(len(terms), dtype=np.int32), list(map(len, links)))
+    above = np.fromiter(map(index.get, itertools.chain.from_iterable(links), itertools.repeat(-1)), np.int32)
+    branch_of = np.array([branches[term] for term in terms], object)
+    kept = (above >= 0) & (branch_of[below] == branch_of[above])
+    matrix = sparse.csr_array((np.ones(kept.sum(), bool), (below[kept], above[kept])), shape=(len(terms),) * 2)
     can_go_on = np.ones(len(terms), bool)
     for _ in range(_DEEPEST):
         if not (can_go_on := matrix @ can_go_on).any():
             break
     else:
         raise _endless_paths({terms[term]: parents[terms[term]] for term in np.flatnonzero(can_go_on)})
-    return Ontology(
-        terms, tuple(map(names.get, terms, terms)), tuple(map(branches.__getitem__, terms)), matrix, release
-    )
+    return Ontology(terms, tuple(map(names.get, terms, terms)), tuple(branch_of), matrix, release)
 
 
 def _endless_paths(parents: Mapping[str, Sequence[str]]) -> InputError:

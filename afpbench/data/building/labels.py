@@ -148,10 +148,13 @@ def _nothing_left(rows: Annotations, dropped: Counter[str], vocabulary: Vocabula
 
 def _entries(names: list[Column]) -> tuple[list[Entry], np.ndarray]:
     """The distinct ways in which rows name their gene, and each row's."""
-    numbers = np.zeros(len(names[0]), np.int64)
-    for column in names:
-        _, firsts, numbers = np.unique(numbers * len(column.values) + column.codes, True, True)
-    return list(zip(*(column[firsts].cells() for column in names), strict=True)), numbers
+    entries: list[Entry] = [(name,) for name in names[0].values]
+    numbers = names[0].codes.astype(np.int64)
+    for column in names[1:]:
+        count = len(column.values)
+        pairs, numbers = np.unique(numbers * count + column.codes, return_inverse=True)
+        entries = [(*entries[pair // count], column.values[pair % count]) for pair in pairs.tolist()]
+    return entries, numbers
 
 
 def _synonyms(
