@@ -85,8 +85,7 @@ class TextTable(TableLayout):
         from pyarrow import csv
 
         names = [str(position) for position in range(-offset, width)]
-        coded = pyarrow.dictionary(pyarrow.int32(), pyarrow.string())
-        types = {str(p): coded for p in (-offset, *text)} | {str(p): pyarrow.string() for p in numbers}
+        types = {str(position): pyarrow.string() for position in (-offset, *text, *numbers)}
         try:
             table = csv.read_csv(
                 pyarrow.BufferReader(content.encode()),
@@ -167,7 +166,7 @@ def _as_numpy(array: Any, dtype: Any) -> np.ndarray:
 
 
 def _column(cells: Any) -> Column:
-    encoded = (cells.chunk(0) if cells.num_chunks == 1 else cells.combine_chunks()).dictionary_encode()
+    encoded = cells.combine_chunks().dictionary_encode()
     return Column(encoded.dictionary.to_pylist(), _as_numpy(encoded.indices, np.int32)).map(str.strip)
 
 
