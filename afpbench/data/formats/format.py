@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..files import File
 from ..text.containers import Container, container_of
 from ..text.dialect import is_comment
-from ..text.errors import SKIP_ROWS, OptionNeeded
+from ..text.errors import refuse_row
 from ..text.lines import read_chunks, read_lines
 from ..text.table_start import TableStart
 from ..text.text_table import TextTable
@@ -60,8 +60,7 @@ class Opened(Generic[File]):
 
     def bad_line(self, problem: str, line: int, otherwise: str = "correct it") -> None:
         """Refuse the file, or count the line if the option bad_rows lets it pass."""
-        if self.file.bad_rows != "skip":
-            raise OptionNeeded(problem, self.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
+        refuse_row(self.file, problem, line, otherwise)
         self.log.skipped["wrong number of columns"] += 1
 
     def has_extension(self, extension: str) -> bool:

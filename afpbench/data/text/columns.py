@@ -48,7 +48,7 @@ class Column:
             return Column(self.values, codes)
         return Column(list(itertools.compress(self.values, used)), (np.cumsum(used, dtype=np.int32) - 1)[codes])
 
-    def cell(self, row: int) -> str:
+    def cell(self, row: int | np.integer) -> str:
         return self.values[self.codes[row]]
 
     def cells(self) -> list[str]:

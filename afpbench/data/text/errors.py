@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...errors import InputError
+from ..files import TableFile
 
 
 class DamagedFile(InputError):
@@ -57,6 +58,12 @@ class OptionNeeded(InputError):
 
 class CutRow(OptionNeeded, DamagedFile):
     """A table ends in a row that is too short."""
+
+
+def refuse_row(file: TableFile, problem: str, line: int | None, otherwise: str) -> None:
+    """Return only if the option bad_rows lets such rows pass."""
+    if file.bad_rows != "skip":
+        raise OptionNeeded(problem, file.path, line, remedies=[SKIP_ROWS], otherwise=otherwise)
 
 
 def _written(value: Any) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...text.characters import readable
 from ...text.columns import Body
-from ...text.errors import SKIP_ROWS, OptionNeeded
+from ...text.errors import OptionNeeded, refuse_row
 from ...text.headers import mostly
 from ...text.numbers import is_missing, looks_numeric
 from ...text.table_start import columns_remedy
@@ -102,10 +102,9 @@ def _require_terms(opened: OpenedLabels, body: Body, gene: int, term: int, unnam
         raise table.ask_for_columns(COLUMN_ROLES, problem=f"{table.title(term)} holds fractions, not terms")
     if not mostly(column.values, term_ids):
         return
-    wrong = column.where(lambda cell: not is_missing(cell) and not re.search(r"\d", cell))
-    for row in np.flatnonzero(wrong) if opened.file.bad_rows != "skip" else ():
+    for row in np.flatnonzero(column.where(lambda cell: not is_missing(cell) and not re.search(r"\d", cell)))[:1]:
         problem = f"'{readable(column.cell(row)[:60])}' is not a term such as GO:0008150."
-        raise OptionNeeded(problem, opened.path, body.lines[row], remedies=[SKIP_ROWS], otherwise="correct it")
+        refuse_row(opened.file, problem, body.lines[row], "correct it")
     for position in [] if opened.file.columns else unnamed:
         for line in body.lines[body.text[position].where(lambda cell: cell.startswith("GO:"))]:
             problem = f"{table.title(position)} holds terms too."

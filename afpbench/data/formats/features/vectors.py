@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ....errors import InputError
 from ...text.columns import Column
-from ...text.errors import SKIP_ROWS, OptionNeeded
+from ...text.errors import refuse_row
 from ..arrays import named_matrix, read_arrays
 from ..format import Opened
 from ..genes.names import line_of, unnamed_rows, without_float_endings
@@ -38,9 +38,8 @@ def checked_vectors(opened: Opened[Any], names: Column, values: np.ndarray, line
     row_filter.drop("no identifier", unnamed_rows(names, lines, opened.file))
     row_filter.drop("a total, not a gene", names.where(_TOTAL.fullmatch))
     incomplete = row_filter.kept & ~((values.min(axis=1) >= -_LARGEST) & (values.max(axis=1) <= _LARGEST))
-    for row in np.flatnonzero(incomplete) if opened.file.bad_rows != "skip" else ():
-        problem = f"{names.cell(row)} has a missing or infinite value."
-        raise OptionNeeded(problem, opened.path, line_of(row, lines), remedies=[SKIP_ROWS], otherwise="impute it")
+    for row in np.flatnonzero(incomplete)[:1]:
+        refuse_row(opened.file, f"{names.cell(row)} has a missing or infinite value.", line_of(row, lines), "impute it")
     row_filter.drop("missing value", incomplete)
     rows = np.flatnonzero(row_filter.kept)
     if not len(rows):

@@ -14,7 +14,7 @@ from ...names.identifiers import accession_of
 from ...text.characters import is_decoded, require_decoded
 from ...text.columns import Column
 from ...text.dialect import SPREADSHEET_ERROR
-from ...text.errors import SKIP_ROWS, OptionNeeded
+from ...text.errors import refuse_row
 
 _LIST_MARK = re.compile(r"[|;]|///")
 _ANY_MARK = re.compile(r"[|;,/\s\[{]")
@@ -79,7 +79,7 @@ def unnamed_rows(column: Column, lines: np.ndarray | None, file: TableFile, may_
         return np.zeros(len(column), bool)  # Every mark of a missing name sorts before the digits.
     require_decoded_cells(column, lines, file.path)
     blank = column.where(lambda cell: not cell or SPREADSHEET_ERROR.fullmatch(cell))
-    for row in np.flatnonzero(blank) if not may_be_blank and file.bad_rows != "skip" else ():
-        problem = f"an identifier is missing ('{column.cell(row)}')."
-        raise OptionNeeded(problem, file.path, line_of(row, lines), remedies=[SKIP_ROWS], otherwise="fill it in")
+    if blank.any() and not may_be_blank:
+        row = blank.argmax()
+        refuse_row(file, f"an identifier is missing ('{column.cell(row)}').", line_of(row, lines), "fill it in")
     return blank | column.where("-".__eq__) if "-" in column.values else blank
