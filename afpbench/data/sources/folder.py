@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -33,12 +34,8 @@ _NO_DATA = r"readme.*|.*\.md|.*\.genes\.txt|.*_ids\.npy|thumbs\.db|desktop\.ini|
 def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     """The files of a dataset folder. Parts that it lacks stay empty, to be given by options."""
     if not folder.is_dir():
-        remedy = (
-            "Unpack an archive, or give a network as organism.networks=FILE."
-            if folder.exists()
-            else "Check organism.path."
-        )
-        raise InputError(f"is not a folder. {remedy}", folder)
+        unpack = "Unpack an archive, or give a network as organism.networks=FILE."
+        raise InputError(f"is not a folder. {unpack if folder.exists() else 'Check organism.path.'}", folder)
     manifest = _read_manifest(folder / MANIFEST)
 
     def entry(path: Path) -> dict[str, Any]:
@@ -50,17 +47,15 @@ def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
     networks = files_in(folder / "networks")
     # STRING's download may lie beside a folder of networks that were cut from it.
     networks += _matching(folder, _NETWORK) or ([] if networks else _matching(folder, _STRING_LINKS))
-    annotations = _at_most_one(folder, _ANNOTATIONS, "annotations") or _at_most_one(
-        folder, _OTHER_ANNOTATIONS, "annotations"
-    )
+    annotations = _one_of([folder], "annotations", _ANNOTATIONS, _OTHER_ANNOTATIONS)
     spec = DataSpec(
         networks=tuple(file_with_options(NetworkFile, entry(path), network_options) for path in networks),
         annotations=file_with_options(AnnotationFile, entry(annotations)) if annotations else None,
-        ontology=_at_most_one(folder, _ONTOLOGY, "ontology") or _at_most_one(folder, _JSON_ONTOLOGY, "ontology"),
+        ontology=_one_of([folder], "ontology", _ONTOLOGY, _JSON_ONTOLOGY),
         features=tuple(file_with_options(FeatureFile, entry(path)) for path in files_in(folder / "features")),
         mappings=tuple(file_with_options(TableFile, entry(path)) for path in _matching(folder, _MAPPINGS)),
-        homology=_at_most_one(folder, rf"homology\.(m8|tsv|txt){_PACKED}", "homology"),
-        sequences=_at_most_one(folder, f"sequences{_FASTA}", "sequence"),
+        homology=_one_of([folder], "homology", rf"homology\.(m8|tsv|txt){_PACKED}"),
+        sequences=_one_of([folder], "sequence", f"sequences{_FASTA}"),
         description=str(manifest.get("description") or f"The folder {folder.resolve()}."),
     )
     return spec if annotations else _with_kaggle_files(spec, folder, entry)
@@ -69,10 +64,7 @@ def read_folder(folder: Path, network_options: Mapping[str, Any]) -> DataSpec:
 def _with_kaggle_files(spec: DataSpec, folder: Path, entry: Callable[[Path], dict[str, Any]]) -> DataSpec:
     """The files of CAFA5 or CAFA6, where the folder is one of these as it unpacks, or just its Train."""
     places = [folder, *(path for path in folder.iterdir() if path.is_dir() and re.match("(?i)train|test", path.name))]
-
-    def find(pattern: str) -> Path | None:
-        return _only([path for place in sorted(places) for path in _matching(place, pattern)], "CAFA", folder)
-
+    find = partial(_one_of, sorted(places), "CAFA")
     if not (terms := find(rf"train_terms\.tsv{_PACKED}")):
         return spec
     return replace(
@@ -97,14 +89,14 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
     return sorted(path for path in visible if re.fullmatch(pattern, path.name, re.IGNORECASE))
 
 
-def _at_most_one(folder: Path, pattern: str, what: str) -> Path | None:
-    return _only(_matching(folder, pattern), what, folder)
-
-
-def _only(found: list[Path], what: str, folder: Path) -> Path | None:
-    if len(found) > 1:
-        raise InputError(f"holds several {what} files ({examples(p.name for p in found)}). Keep one.", folder)
-    return found[0] if found else None
+def _one_of(folders: Sequence[Path], what: str, *patterns: str) -> Path | None:
+    """The only file of the first pattern that has any."""
+    for pattern in patterns:
+        if len(found := [path for folder in folders for path in _matching(folder, pattern)]) > 1:
+            raise InputError(f"holds several {what} files ({examples(p.name for p in found)}). Keep one.", folders[0])
+        if found:
+            return found[0]
+    return None
 
 
 def _read_manifest(path: Path) -> dict[str, Any]:
