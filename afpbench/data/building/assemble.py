@@ -124,7 +124,7 @@ def _read_together(
 
     label_file = FirstLook(read_annotations, spec.annotations, NamesNotYetKnown(term_prefixes=prefixes, eco=eco))
     mapping_files = [FirstLook(read_names, file, NamesNotYetKnown()) for file in spec.mappings]
-    named = (file.content.gene_names() for file in (label_file, *mapping_files) if file.content)
+    named = (each.gene_names() for each in (label_file.content, *(file.content for file in mapping_files)) if each)
     networks = _read_networks(spec, knowing(itertools.chain(*named)), logs, progress)
     genes = {gene for network in networks for gene in network.genes}
     if not networks:

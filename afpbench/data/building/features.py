@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,7 @@ from ..names.lookup import Lookup
 def neighbour_network(file: FeatureFile) -> NetworkFile:
     """The same file, read as the network of each gene's nearest neighbours."""
     options = {field.name: getattr(file, field.name) for field in fields(MatrixFile)}
-    return NetworkFile(**options | {"format": "features"})
+    return replace(NetworkFile(**options), format="features")
 
 
 def aligned_features(file: FeatureFile, vectors: Vectors, lookup: Lookup) -> tuple[np.ndarray, dict[str, Any]]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import logging
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +13,6 @@ from ...errors import InputError, examples
 from ..formats.reading_log import ReadingLog
 from ..names.identifiers import accession_of
 from ..text.characters import readable, require_decoded
-from ..text.containers import Container
 from ..text.limits import require_gene_limit
 from ..text.lines import read_lines
 from .headers import gene_in, taxon_in
