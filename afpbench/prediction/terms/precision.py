@@ -104,13 +104,17 @@ class PairPrecision:
 
     @classmethod
     def fit(cls, evidence: np.ndarray, right: np.ndarray, genes: np.ndarray) -> PairPrecision:
-        """A logistic regression weighs the evidence, and an isotonic one turns its sum into shares."""
+        """A logistic regression weighs the evidence, and an isotonic one turns its sum into shares.
+
+        In the first, a pair counts as much as it is likely. Else the many pairs that are never listed would decide.
+        """
         from sklearn.linear_model import LogisticRegression
 
         by_strength, weights = PrecisionCurve.fit(evidence[:, 0], right), np.zeros(evidence.shape[1])
         features = _features(by_strength, evidence)
         if right.any() and not right.all():
-            weights = LogisticRegression(solver="newton-cholesky").fit(features, right).coef_[0]
+            counts = by_strength(evidence[:, 0]) / by_strength.shares.max()
+            weights = LogisticRegression(solver="newton-cholesky").fit(features, right, counts).coef_[0]
         sums = features @ weights
         return cls(by_strength, weights, PrecisionCurve.fit(sums, right, _support(sums, genes)))
 
