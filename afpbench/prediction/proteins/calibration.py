@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import astuple, dataclass, replace
 from typing import Any, NamedTuple
 
@@ -15,6 +17,8 @@ from ...evaluation.cafa import is_target
 from ...evaluation.job import Job
 from ...evaluation.splitting.splits import Fold, Split, make_partition
 from ...memo import Memo
+from ...numerics import libraries_on_one_thread, thread_count
+from ...plugin_api.dependencies import is_built_in
 from ..rounds import Progress
 from ..terms.precision import PairPrecision, PrecisionCurve
 from .relatives import Relatives, Similarity
@@ -99,21 +103,39 @@ def _best_child(pairs: sparse.coo_array, ontology: Ontology) -> np.ndarray:
     return best
 
 
-def calibrated(job: Job, branch: str, similarity: Similarity, progress: Progress) -> Calibration:
-    """For a job from `holding_out`. It is kept on disk as the method's own models are, and made anew when they are."""
+@contextmanager
+def calibrating(job: Job, similarity: Similarity, progress: Progress) -> Iterator[Callable[[str], Calibration]]:
+    """For a job from `holding_out`: gives a function that waits for a branch's calibration.
+
+    Measuring takes as long as predicting, so it runs beside that, unless a method may not be safe on threads.
+    """
+    memo, branches, pool = Memo(), [tasks.branch for tasks in job.selected], ThreadPoolExecutor(1)
+    if thread_count() == 1 or not all(map(is_built_in, job.methods)):
+        yield {branch: _kept(job, branch, similarity, memo, progress) for branch in branches}.__getitem__
+        return
+    try:
+        with libraries_on_one_thread("blas"):
+            futures = {branch: pool.submit(_kept, job, branch, similarity, memo, progress) for branch in branches}
+            yield lambda branch: futures[branch].result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _kept(job: Job, branch: str, similarity: Similarity, memo: Memo, progress: Progress) -> Calibration:
+    """It is kept on disk as the method's own models are, and made anew when they are."""
 
     def measured() -> tuple[Any, ...]:
         progress(f"measuring the precision of {branch} on held-out proteins, once for this reference")
-        return astuple(_measured(job, branch, similarity))
+        return astuple(_measured(job, branch, similarity, memo))
 
-    view = job.problem(job.partition.folds(0)[0], branch, Memo()).view(job.method, np.arange(0))
+    view = job.problem(job.partition.folds(0)[0], branch, memo).view(job.method, np.arange(0))
     key = "precision", job.description.fingerprint, branch, tuple(similarity)
     (by_strength, weights, combined), *rest = view.fitted(key, measured)
     return Calibration(PairPrecision(PrecisionCurve(*by_strength), weights, PrecisionCurve(*combined)), *rest)
 
 
-def _measured(job: Job, branch: str, similarity: Similarity) -> Calibration:
-    held_out, annotations, memo = np.flatnonzero(job.partition.assignments[0] == 0), job.dataset.annotations, Memo()
+def _measured(job: Job, branch: str, similarity: Similarity, memo: Memo) -> Calibration:
+    held_out, annotations = np.flatnonzero(job.partition.assignments[0] == 0), job.dataset.annotations
     # A protein that nobody has studied in this branch says nothing of a prediction.
     tested = held_out[is_target(annotations[held_out], job.dataset.ontology, branch)]
     if len(tested) < _FEWEST_TESTED:
@@ -126,6 +148,7 @@ def _measured(job: Job, branch: str, similarity: Similarity) -> Calibration:
     trained = np.isin(np.arange(len(job.dataset.genes)), fold.train)
     relatives = similarity.relatives(job, tested, trained, memo)
     found = Candidates(*map(np.concatenate, zip(*candidates(job, fold, branch, relatives, memo), strict=True)))
+    job.release(fold, memo)
     rows, terms, _, _, evidence = (column[found.shares < 1 / LEAST_GAIN] for column in found)
     right = annotations[tested[rows], terms] if len(rows) else np.zeros(0, bool)
     usual_cosine = float(np.quantile(relatives.closeness(trained)[:, 2], 0.25))

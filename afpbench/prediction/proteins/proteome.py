@@ -20,7 +20,7 @@ from ..options import PredictOptions
 from ..rounds import Progress, annotated_genes
 from ..rows import rounded
 from ..terms.distinct_terms import DistinctTerms
-from .calibration import LEAST_GAIN, Candidates, calibrated, candidates, holding_out
+from .calibration import LEAST_GAIN, Candidates, calibrating, candidates, holding_out
 from .lineages import impossible_terms, lineage_of
 from .relatives import Similarity
 
@@ -80,36 +80,36 @@ def annotate(
     in_headers = {protein.taxon for protein in proteins}
     taxon = options.taxon if isinstance(options.taxon, int) else in_headers.pop() if len(in_headers) == 1 else 0
     lineage = lineage_of(options.taxon, options.lineage) or lineage_of(taxon, None, required=False)
-    measuring, memo = holding_out(job, taxon), Memo()
+    measuring, memo, branches = holding_out(job, taxon), Memo(), [tasks.branch for tasks in job.selected]
     job = _with_proteins(measuring, proteins, taxon, similarity, progress)
     job.run_encoder.progress = progress
     dataset, new = job.dataset, len(measuring.dataset.genes) + np.arange(len(proteins))
     relatives = similarity.relatives(job, new, annotated_genes(dataset), memo)
     possible = ~impossible_terms(dataset.ontology, lineage) if lineage else np.ones(len(dataset.ontology.terms), bool)
 
-    scores = sparse.csr_array((len(new), len(possible)), dtype=np.float32)
-    chosen, ruled_out = defaultdict[int, list[tuple[int, float, float]]](list), 0
-    for tasks in job.selected:
-        calibration, fold = calibrated(measuring, tasks.branch, similarity, progress), job.fold_for(new, tasks.branch)
-        progress(f"{job.method.name}: predicting {tasks.branch}")
-        for found in candidates(job, fold, tasks.branch, relatives, memo):
-            precision, allowed = calibration.precision(found.evidence, taxon), possible[found.terms]
-            scores += sparse.csr_array((found.scores * allowed, (found.rows, found.terms)), scores.shape)
-            likely = precision >= np.maximum(options.min_precision, LEAST_GAIN * found.shares)
-            ruled_out += int(np.sum(likely & ~allowed))
-            for at in _most_specific(dataset, found, precision, likely & allowed, options.per_gene):
-                chosen[found.rows[at]].append((found.terms[at], rounded(precision[at]), rounded(found.scores[at])))
-        job.release(fold, memo)
+    chosen, scored, ruled_out = defaultdict[int, list[tuple[int, float, float]]](list), [], 0
+    with calibrating(measuring, similarity, progress) as calibration_of:
+        for branch in branches:
+            progress(f"{job.method.name}: predicting {branch}")
+            for found in candidates(job, fold := job.fold_for(new, branch), branch, relatives, memo):
+                precision, allowed = calibration_of(branch).precision(found.evidence, taxon), possible[found.terms]
+                scored.append([column[allowed] for column in (found.scores, found.rows, found.terms)])
+                likely = precision >= np.maximum(options.min_precision, LEAST_GAIN * found.shares)
+                ruled_out += int(np.sum(likely & ~allowed))
+                for at in _most_specific(dataset, found, precision, likely & allowed, options.per_gene):
+                    chosen[found.rows[at]].append((found.terms[at], rounded(precision[at]), rounded(found.scores[at])))
+            job.release(fold, memo)
 
+    scores, rows, terms = map(np.concatenate, zip(*scored, strict=True))
     identity, _, cosine = relatives.closeness(annotated_genes(dataset)).T
-    far = identity < CLOSE_IDENTITY if similarity.hits else cosine < calibration.usual_cosine
+    far = identity < CLOSE_IDENTITY if similarity.hits else cosine < calibration_of(branch).usual_cosine
     return Proteome(
         proteins=[
             _described(dataset, protein.name, relatives.closest_first(row), bool(far[row]), chosen[row])
             for row, protein in enumerate(proteins)
         ],
-        scores=scores,
-        branches=[tasks.branch for tasks in job.selected],
+        scores=sparse.csr_array((scores, (rows, terms)), (len(new), len(possible))),
+        branches=branches,
         min_precision=options.min_precision,
         taxon=taxon,
         lineage=lineage,
