@@ -3,7 +3,8 @@
 Each trial takes a tenth of the genes' labels out of the data before `predict` sees them. `genes` and `pairs` check
 the precision that it then states for those genes. `best` compares methods, as in `mtlp,gba`, by the share of genes
 whose likeliest term is right. `swissprot ensemble proteins --taxon 3702` takes a whole species out of the reference,
-and annotates it from its sequences. benchmarks/gene_sets.py does the same for lists.
+and annotates it from its sequences. Each band is printed as: stated, right ± its 95% margin (rows).
+benchmarks/gene_sets.py does the same for lists.
 """
 
 from __future__ import annotations
@@ -20,8 +21,6 @@ from scipy import sparse
 
 from afpbench import Dataset, load_dataset, predict
 from afpbench.evaluation.cafa import is_target
-
-LEVELS, HALF_WIDTH = (0.2, 0.5, 0.7, 0.8), 0.05
 
 
 def checked_pairs(dataset: Dataset, method: str, removed: np.ndarray, asked: np.ndarray | None) -> pd.DataFrame:
@@ -49,24 +48,31 @@ def checked_proteins(dataset: Dataset, method: str, taxon: int, min_precision: f
     return rows.assign(right=dataset.annotations[genes, terms])[counted]
 
 
+def bands(rows: pd.DataFrame) -> str:
+    """The rows of one gene, or of one term, are right or wrong together. The margin allows for the worse of the two."""
+    cells = []
+    for _, band in rows.groupby(np.floor(10 * rows.precision + 1e-9)):
+        errors = band.right - band.right.mean()
+        margin = 1.96 * max(np.linalg.norm(errors.groupby(band[unit]).sum()) for unit in ("gene", "term")) / len(band)
+        cells.append(f"{band.precision.mean():.2f}, {band.right.mean():.2f} ±{margin:.2f} ({len(band):,})")
+    return " | ".join(cells)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("organism")
     parser.add_argument("methods")
     parser.add_argument("question", choices=("pairs", "genes", "best", "proteins"))
     parser.add_argument("--taxon", type=int, default=3702)
-    parser.add_argument("--min-precision", type=float, default=0.3)
+    parser.add_argument("--min-precision", type=float, nargs="+", default=[0.3, 0.5])
     parser.add_argument("--trials", type=int, default=10)
     arguments = parser.parse_args()
     logging.getLogger("afpbench").setLevel(logging.ERROR)
     if arguments.question == "proteins":
-        rows = checked_proteins(
-            load_dataset(arguments.organism), arguments.methods, arguments.taxon, arguments.min_precision
-        )
-        for branch, own in [("all", rows), *rows.groupby("branch")]:
-            bands = own.groupby(pd.cut(own.precision, np.arange(11) / 10, right=False), observed=True)
-            cells = (f"{band.precision.mean():.2f}, {band.right.mean():.2f} ({len(band):,})" for _, band in bands)
-            print(branch, *cells, sep=" | ")
+        for cut in arguments.min_precision:
+            rows = checked_proteins(load_dataset(arguments.organism), arguments.methods, arguments.taxon, cut)
+            for branch, own in [("all", rows), *rows.groupby("branch")]:
+                print(f"from {cut}, {branch}: {bands(own)}", flush=True)
         return
     dataset = load_dataset(arguments.organism, keep_unannotated=True)
     shares = np.random.default_rng(1).permutation(len(dataset.genes)) % 20
@@ -79,20 +85,17 @@ def main() -> None:
             checked_pairs(dataset, method, without, None if arguments.question == "pairs" else without | other)
             for without, other in zip(removed, others, strict=True)
         ]
-        rows = pd.concat(trials)
+        rows = pd.concat(trials, keys=range(len(trials)), names=["trial", None]).reset_index()
         if arguments.question == "best":
             best = rows.sort_values("precision", kind="stable").groupby(["removed", "gene"]).right.last()
             print(
                 f"{method}: right for {best[True].sum() / np.sum(removed):.1%} of {np.sum(removed):,} genes without "
                 f"annotations, and {best[False].sum() / np.sum(others):.1%} of {np.sum(others):,} with other branches"
             )
-            continue
-        for level in LEVELS:
-            near = rows[rows.removed & ((rows.precision - level).abs() <= HALF_WIDTH)]
-            if len(near):
-                print(
-                    f"{method}: stated {near.precision.mean():.2f}, right {near.right.mean():.2f} ({len(near):,} rows)"
-                )
+        else:
+            rows = rows[rows.removed]
+            highest = rows.precision == rows.groupby(["trial", "branch"]).precision.transform("max")
+            print(f"{method}: {bands(rows)}\nat the highest precision of a trial's branch: {bands(rows[highest])}")
 
 
 if __name__ == "__main__":
