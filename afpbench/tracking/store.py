@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote, urlparse
 
 import platformdirs
-import psutil
 
 from ..errors import InputError
 from .entries import ARTIFACTS, ERROR_TAG, EXPERIMENT_TAGS, KIND_TAG, PARENT_TAG, PROCESS_TAG
@@ -226,6 +225,8 @@ class Store:
 
 def mark_killed(client: MlflowClient, experiment_id: str) -> None:
     """End the runs whose process on this machine is gone."""
+    import psutil  # Not above, where it would delay the start of the logging process.
+
     for run in client.search_runs([experiment_id], "attributes.status = 'RUNNING'"):
         host, _, pid = run.data.tags.get(PROCESS_TAG, "").rpartition(":")
         is_gone = host == socket.gethostname() and not psutil.pid_exists(int(pid))
