@@ -49,7 +49,7 @@ def test_a_broken_plugin_is_named_with_the_cause(fault):
 
 @pytest.mark.parametrize("fault", ["import error", "exception"])
 def test_the_sweep_goes_on_without_it(cli, quick, fault, monkeypatch):
-    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
+    monkeypatch.setattr("afpbench.report.folders.comparison_folder.named_figures", lambda *arguments: ())
     parts, cause = BROKEN[fault]
     err = cli("-m", write_method("mine", **parts), "method=lp,mine,gba", *quick, "output=out", code=1).err
     assert any(line.startswith("error") and "'mine'" in line and cause in line for line in err.splitlines()), err

@@ -14,4 +14,4 @@ def blank_store(tmp_path_factory):
 def _quick(blank_store, monkeypatch):
     """MLflow takes a second or two to make a store, and drawing is most of a small sweep's time."""
     monkeypatch.setattr(migration, "create", lambda path: shutil.copy(blank_store, path))
-    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
+    monkeypatch.setattr("afpbench.report.folders.comparison_folder.named_figures", lambda *arguments: ())

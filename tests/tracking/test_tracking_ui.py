@@ -50,7 +50,7 @@ def served(tmp_path_factory):
         patch.chdir(folder)
         patch.setenv("AFPBENCH_CACHE", str(home / "cache"))
         patch.delenv("MLFLOW_TRACKING_URI", raising=False)
-        patch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
+        patch.setattr("afpbench.report.folders.comparison_folder.named_figures", lambda *arguments: ())
         patch.setattr("afpbench.cli.terminal.show_warnings", lambda: None)
         assert main(["-m", "method=degree,mtlp", f"organism.path={data}", "output=out"]) == 0
         port = free_port()
@@ -149,7 +149,6 @@ def test_a_term_of_any_branch_is_found_with_each_runs_auprc(served, page):
 
 
 def test_a_tracking_server_takes_runs_gives_them_back_and_gets_the_view(served, cli, data, monkeypatch):
-    monkeypatch.setattr("afpbench.report.plots.figures.Figures.all", lambda self: [])
     monkeypatch.setenv("MLFLOW_TRACKING_URI", served.origin)
     monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "remote")
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "120")
