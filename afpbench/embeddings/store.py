@@ -63,7 +63,7 @@ class VectorStore:
 
     def save(self, hashes: np.ndarray, vectors: np.ndarray) -> None:
         if self._cached:
-            arrays = {"key": self._key, "hashes": hashes, "vectors": vectors}
+            arrays: dict[str, object] = {"key": self._key, "hashes": hashes, "vectors": vectors}
             arrays |= {"lowest": np.float32(0), "step": np.float32(1)}
             name = f"{self._key}-{fingerprint(hashes)}"
             self._cached = write_entry("embeddings", name, arrays, "the vectors are not cached")
