@@ -73,7 +73,7 @@ def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> tuple[Dataset, s
 
     from .building.assemble import assemble
 
-    # The readers make millions of objects and no cycles, so looking for those would be a tenth of the work.
+    # The readers make millions of objects and few cycles, so the search for those would be a fifteenth of the work.
     was_collecting = gc.isenabled()
     gc.disable()
     try:
