@@ -244,6 +244,29 @@ def test_biogrid_is_split_by_type_and_counts_what_it_skips():
     assert as_dict(read_networks(NetworkFile(path=path, columns=(2, 3)))[0]) == {("1", "2"): 1}
 
 
+@pytest.mark.parametrize(
+    ("content", "default"),
+    [
+        ("A B {'weight': 3}\nB C {}\n", 1),
+        ('*Vertices 3\n1 "A"\n2 "B"\n3 "C"\n*Edges\n1 2 3\n2 3\n', 1),
+        (
+            '<graphml><key id="w" for="edge" attr.name="weight"><default> 2 </default></key><graph>'
+            '<edge source="A" target="B"><data key="w">3</data></edge><edge source="B" target="C"/></graph></graphml>',
+            2,
+        ),
+        (
+            '[{"CXVersion": "2.0"}, {"attributeDeclarations": [{"edges": {"weight": {"a": "w", "v": 2}}}]}, {"nodes": ['
+            '{"id": 0, "v": {"name": "A"}}, {"id": 1, "v": {"name": "B"}}, {"id": 2, "v": {"name": "C"}}]}, '
+            '{"edges": [{"s": 0, "t": 1, "v": {"w": 3}}, {"s": 1, "t": 2}]}]',
+            2,
+        ),
+    ],
+    ids=["networkx", "pajek", "graphml", "cx2"],
+)
+def test_an_edge_without_a_weight_has_its_formats_default(content, default):
+    assert edges(content) == {("A", "B"): 3, ("B", "C"): default}
+
+
 def test_npz():
     sparse.save_npz("net.npz", sparse.csr_array([[0, 2, 0], [2, 0, -1], [0, -1, 0.0]]))
     with pytest.raises(InputError, match=r"net\.genes\.txt"):

@@ -81,9 +81,10 @@ class Lookup:
         return Found(positions, missed)
 
     def of_rows(self, synonyms: Mapping[Entry, set[str]], others: Iterable[Entry]) -> tuple[dict[Entry, int], int]:
-        """Each position, where rows give several names and `synonyms`, all respelled; and how many a synonym gave.
+        """The genes of rows that give several names, which are respelled already, and how many a synonym found.
 
-        A synonym never leads to a gene that the file names properly, be it among the `others`, which are not wanted.
+        `synonyms` has the wanted entries, each with the synonyms that its file lists. A synonym never leads to a gene
+        that the file names properly, even among its `others`.
         """
         proper = {entry: self._by_proper_name(entry) for entry in {*synonyms, *others}}
         taken = set(proper.values())

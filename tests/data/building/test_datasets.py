@@ -154,6 +154,19 @@ def test_column_11_decides_only_where_columns_2_and_3_fail():
     assert load(rows[0] + BACKGROUND).genes == ("c", "d")
 
 
+def test_a_synonym_that_two_genes_claim_labels_neither_but_one_genes_proteins_share_it():
+    claims = [("P1", "one", "a"), ("P2", "two", "a"), ("P3", "same", "b"), ("P4", "Same", "b"), ("P5", "five", "c")]
+    dataset = load("".join(gaf_row(name, go(2), symbol=symbol, synonyms=tag) for name, symbol, tag in claims))
+    assert (dataset.genes, dataset.report["dropped"]) == (("b", "c"), {"ambiguous name": 2})
+    assert dataset.lookup(["P4", "five", "P1"]).positions.tolist() == [0, 1, -1]
+
+
+def test_a_synonym_does_not_lead_to_a_gene_that_only_dropped_rows_name():
+    mappings = "Preferred_Name\tName\tSource\na\tOLD\tSynonym\nb\tFORMER\tSynonym\n"
+    rows = gaf_row("a", go(2), evidence="IEA") + gaf_row("OLD", go(2)) + gaf_row("FORMER", go(2)) + BACKGROUND
+    assert load(rows, mappings=mappings).genes == ("b", "c", "d")
+
+
 def test_identifiers_that_do_not_match_are_an_error_with_examples_of_both():
     with pytest.raises(InputError, match=r"0\.0% .* like P1; the networks, like a, b, c, d.*mappings"):
         load(gaf_row("P1", go(2)))
