@@ -318,6 +318,10 @@ def test_arrow_and_python_read_alike(odd, delimiter, monkeypatch):
     assert any(block is not None for block in quick)
 
 
+def test_a_matrix_of_labels_may_end_in_an_empty_column():
+    assert written.sets_of(labelled(f",{T},{go(3)},\nA1,1,0,\nB1,1,1,\n")) == {T: "A1 B1", go(3): "B1"}
+
+
 def test_locus_tags_among_the_synonyms_add_to_what_the_mappings_match():
     rows = [gaf_row(f"P{i}", T, symbol=f"sym{i}", synonyms=tag) for i, tag in enumerate(["A1", "B1", "C1", "X1", "Y1"])]
     assert labelled("".join(rows), mappings=text("names", "A1,sym0\nB1,sym1\n")).genes == ("A1", "B1", "C1")

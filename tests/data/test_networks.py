@@ -267,6 +267,12 @@ def test_an_edge_without_a_weight_has_its_formats_default(content, default):
     assert edges(content) == {("A", "B"): 3, ("B", "C"): default}
 
 
+def test_biogrids_types_are_the_same_however_they_are_typed():
+    header = "Official Symbol Interactor A,Official Symbol Interactor B,Experimental System Type,"
+    header += "Organism ID Interactor A,Organism ID Interactor B\n"
+    assert len(edges(header + "A,B,physical,9606,9606\nB,C,Physical,9606,9606\nC,D,physical.,9606,9606\n")) == 3
+
+
 def test_npz():
     sparse.save_npz("net.npz", sparse.csr_array([[0, 2, 0], [2, 0, -1], [0, -1, 0.0]]))
     with pytest.raises(InputError, match=r"net\.genes\.txt"):

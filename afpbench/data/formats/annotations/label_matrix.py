@@ -16,6 +16,7 @@ _TRUTH = {"0": False, "0.0": False, "false": False, "": False, "1": True, "1.0":
 
 def recognises(opened: OpenedLabels) -> bool:
     header, *rows = opened.start.cells
+    header = header[: used_width(header)]
     cells = {cell.lower() for row in rows for cell in row[1:]}
     return len(header) > 2 and len(cells) > 1 and cells <= _TRUTH.keys() and header[-1].lower() not in _TRUTH
 

@@ -38,7 +38,7 @@ def read(opened: OpenedNetwork) -> list[Edges]:
     opened.use(table, {"gene": genes, "taxon": organisms, "network": kinds})
     body = table.read([*genes, *organisms, *kinds])
     drop = other_taxa(opened, [body.text[position] for position in organisms])
-    kind_of_row = body.text[kinds[0]].map(readable)
+    kind_of_row = body.text[kinds[0]].map(lambda kind: readable(kind).lower().rstrip("."))
     if len(kind_of_row.values) > 20:
         raise InputError(f"{table.title(kinds[0])} should hold physical or genetic. Download it again.", file.path)
     return networks_by_kind(opened, kind_of_row, replace(body, text={p: body.text[p] for p in genes}), drop)
