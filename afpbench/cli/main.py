@@ -12,7 +12,6 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-from .. import __version__
 from ..errors import AfpbenchError, unknown_choice
 from . import terminal
 from .parsing.flags import parse_flags
@@ -40,7 +39,9 @@ def _command_module(name: str) -> ModuleType:
 
 def _dispatch(words: Sequence[str]) -> int:
     if "--version" in words:
-        terminal.say(f"afpbench {__version__}")
+        from importlib import metadata
+
+        terminal.say(f"afpbench {metadata.version('afpbench')}")
         return 0
     if not words or "=" in words[0] or words[0].startswith("-"):
         flags = parse_flags(words)

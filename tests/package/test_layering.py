@@ -12,7 +12,9 @@ LAYERS = [*BELOW_ALL, "data", "plugin_api", "embeddings", "numerics", "evaluatio
 LAYERS += ["tracking", "study", "cli"]
 # Result.save, the one exception.
 UPWARD = ("afpbench.evaluation.results.result", "afpbench.report.folders.run_folder.write_run")
-ONLY_IN = {"hydra": "afpbench.cli.", "mlflow": "afpbench.tracking.", "gc": "afpbench.tracking.process"}
+# Only a process of our own may have its collector switched, never a user's.
+OWN_PROCESSES = ("afpbench.cli.main", "afpbench.tracking.process")
+ONLY_IN = {"hydra": "afpbench.cli.", "mlflow": "afpbench.tracking.", "gc": OWN_PROCESSES}
 TREES = {
     ".".join(("afpbench", *path.relative_to(ROOT).with_suffix("").parts)).replace("afpbench.afpbench", "afpbench"): (
         ast.parse(path.read_text())
