@@ -15,9 +15,10 @@ from numpy.random import Generator
 from afpbench import numerics
 
 from .perceptron import Layers, fit_perceptron, logits_of
-from .trees import BINS, Trees, added_logits, fit_trees
+from .trees import BINS, Trees, added_logits, bin_numbers, fit_trees
 
 _SAMPLE = 8000
+_CACHED_ROWS = 2048
 _MOST_FOR_TREES = 120_000
 
 
@@ -58,11 +59,10 @@ class PairClassifier:
         scaled = Examples(_scaled(examples.features, *scaling), examples.labels, examples.weights)
         shown = scaled.features[:, : len(sizes) - of_genes], scaled.labels[:, None], scaled.weights[:, None]
         first, second = rng.spawn(2)
-        fits: list[Callable[[], Any]] = [
+        network, boosted = side_by_side(
             lambda: fit_perceptron(*shown, hidden=(64, 32), epochs=epochs, decay=1.0, rng=first),
             lambda: _boosted(scaled, trees, epochs - 1, second),
-        ]
-        network, boosted = numerics.over_items(lambda fit: fit(), fits)
+        )
         return PairClassifier(scaling, network, *boosted)
 
     def __call__(self, features: np.ndarray) -> np.ndarray:
@@ -71,11 +71,18 @@ class PairClassifier:
         return (logits_of(self.network, scaled[:, : len(self.network[0]) - 1])[:, 0] + boosted) / 2
 
 
+def side_by_side(*jobs: Callable[[], Any]) -> list[Any]:
+    """The values of jobs that can use only one thread each."""
+    return numerics.over_items(lambda job: job(), jobs)
+
+
 def _scaled(features: np.ndarray, sizes: np.ndarray, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-    scaled = np.divide(features, sizes, order="C")
-    np.arcsinh(scaled, out=scaled)
-    scaled -= means
-    scaled /= spreads
+    scaled = np.empty(features.shape, np.result_type(features, sizes))
+
+    def work(rows: slice) -> None:
+        scaled[rows] = (np.arcsinh(features[rows] / sizes) - means) / spreads
+
+    numerics.over_blocks(work, len(features), _CACHED_ROWS)
     return scaled
 
 
@@ -98,11 +105,9 @@ def _boosted(examples: Examples, trees: int, epochs: int, rng: Generator) -> tup
 
 
 def _coded(features: np.ndarray, cuts: list[np.ndarray]) -> np.ndarray:
-    codes = np.zeros(features.shape[::-1], np.uint8)
-    for code, column, own in zip(codes, features.T, cuts, strict=True):
-        # Several times as fast as a binary search.
-        np.sum(np.ascontiguousarray(column) > own[:, None], axis=0, dtype=np.uint8, out=code)
-    return codes
+    """Features x examples: how many of its feature's cuts each value exceeds."""
+    table = np.array([[*own, *[np.inf] * (BINS - len(own))] for own in cuts], features.dtype)
+    return bin_numbers(np.ascontiguousarray(features), table)
 
 
 def _cuts(values: np.ndarray) -> np.ndarray:

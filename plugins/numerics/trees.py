@@ -50,6 +50,19 @@ def added_logits(trees: Trees, codes: np.ndarray) -> np.ndarray:
     return added
 
 
+@numerics.jit
+def bin_numbers(features: np.ndarray, cuts: np.ndarray) -> np.ndarray:
+    """`cuts` are features x BINS. Counting in vectors is several times as fast as a binary search."""
+    codes = np.empty((len(cuts), len(features)), np.uint8)
+    for example in range(len(features)):
+        for feature in range(len(cuts)):
+            below = np.int32(0)
+            for cut in range(cuts.shape[1]):
+                below = np.int32(below + np.int32(features[example, feature] > cuts[feature, cut]))
+            codes[feature, example] = below
+    return codes
+
+
 def _descend(leaves: np.ndarray, codes: np.ndarray, question: tuple[int, int]) -> None:
     feature, cut = question
     leaves += leaves
@@ -71,12 +84,11 @@ def _best_question(
 
 @numerics.jit(fastmath=True)
 def _histograms(codes: np.ndarray, chosen: np.ndarray, leaves: np.ndarray, slopes: np.ndarray, out: np.ndarray) -> None:
-    """Add each example's two `slopes` to out[feature, its leaf, its code], for an even number of `chosen` features."""
-    for slot in range(0, len(chosen), 2):
-        first, second = codes[chosen[slot]], codes[chosen[slot + 1]]
-        for example in range(len(leaves)):
-            leaf, gradient, curvature = leaves[example], slopes[0, example], slopes[1, example]
-            out[slot, leaf, first[example], 0] += gradient
-            out[slot, leaf, first[example], 1] += curvature
-            out[slot + 1, leaf, second[example], 0] += gradient
-            out[slot + 1, leaf, second[example], 1] += curvature
+    """Add each example's two `slopes` to out[feature, its leaf, its code], for the `chosen` features."""
+    # The features are the inner loop, as successive examples often wait for the same sum.
+    for example in range(len(leaves)):
+        leaf, gradient, curvature = leaves[example], slopes[0, example], slopes[1, example]
+        for slot in range(_FEATURES_PER_LEVEL):
+            code = codes[np.uint64(chosen[slot]), example]
+            out[slot, leaf, code, 0] += gradient
+            out[slot, leaf, code, 1] += curvature

@@ -8,7 +8,8 @@ from afpbench.plugins.numerics.perceptron import fit_perceptron, logits_of
 from afpbench.plugins.numerics.trees import added_logits, fit_trees
 from afpbench.plugins.predictors.stack import Stack, geometry, loops, model, rows, spaces
 from afpbench.plugins.predictors.stack.affinity import ridge_weights
-from afpbench.plugins.predictors.stack.evidence import Branch, Evidence
+from afpbench.plugins.predictors.stack.associations import Associations
+from afpbench.plugins.predictors.stack.evidence import Branch, Evidence, Pairs
 from afpbench.plugins.predictors.stack.labels import Labels
 from helpers import views
 from paralogs import with_hits
@@ -151,10 +152,15 @@ def test_diffusion_agrees_with_the_inverse():
 def test_sparse_row_operations_agree_with_dense_ones():
     left, right = random_sparse((30, 20), 0), random_sparse((20, 25), 1)
     first, second = np.nonzero(np.random.default_rng(2).random((30, 25)) < 0.5)
-    summands = np.sort(left.toarray()[first] * right.toarray().T[second])
-    expected = [summands.sum(axis=1), summands[:, -1], summands[:, -2]]
-    np.testing.assert_allclose(loops.sums_and_maxima(left, right, first, second), expected, rtol=1e-5)
-    np.testing.assert_allclose(loops.row_products(left, rows.single(right.T), first, second), expected[0], rtol=1e-5)
+    ones = rows.with_values(right, np.ones(right.nnz))
+    summands = np.sort(left.toarray()[first] * ones.toarray().T[second])
+    found = loops.sums_and_maxima(left.data, *loops.summands(left, ones, first, second), len(first))
+    np.testing.assert_allclose(found, [summands.sum(axis=1), summands[:, -1], summands[:, -2]], rtol=1e-5)
+    expected = (left @ right).toarray()
+    found = loops.row_products(left, rows.single(right.T), first, second)
+    np.testing.assert_allclose(found, expected[first, second], rtol=1e-5)
+    np.testing.assert_allclose(rows.product(left, right).toarray(), expected, rtol=1e-5)
+    np.testing.assert_allclose(loops.times_dense(left, right.toarray()), expected, rtol=1e-5)
     np.testing.assert_allclose(loops.dense_product(left, right), (left @ right).toarray(), rtol=1e-5)
     dense = left.toarray()
     np.testing.assert_array_equal(rows.pruned(left, 3).toarray(), dense * (dense >= np.sort(dense)[:, [-3]]))
@@ -231,6 +237,20 @@ def test_hidden_labels_play_no_part_in_the_evidence():
     np.testing.assert_allclose(evidence.score_at(3), np.sort(scores)[:, -3], rtol=1e-5)
     best = np.argsort(-scores)[:, :3]
     np.testing.assert_array_equal(evidence.hits[:, 2], np.take_along_axis(members, best, axis=1).sum(axis=1))
+
+
+def test_associations_agree_with_their_formulas():
+    view = views(modular()[0])[0]
+    labels, of_genes = Labels(view), random_sparse((9, 40), 6)
+    evidence = Evidence(Branch(0, None, labels, [], random_sparse((200, 200), 5)), np.arange(40), np.ones(200, bool))
+    pairs = Pairs.where(np.random.default_rng(7).random((9, 40)) < 0.5)
+    both = (labels.annotations.T @ labels.annotations).toarray()
+    sizes, both = both.diagonal(), both * (1 - np.eye(40))
+    implies, overlap = both / (sizes + 1), (both / (sizes[:, None] + sizes - both + 1)) ** 2
+    typical = (both / (sizes[:, None] + 1) * labels.rarity) ** 2
+    weights = implies, implies**4, overlap, *(each / each.sum(axis=1, keepdims=True) for each in (overlap, typical))
+    expected = [(of_genes @ each.T)[pairs.rows, pairs.terms] for each in weights]
+    np.testing.assert_allclose(Associations(evidence).sums(of_genes, pairs), expected, rtol=1e-4)
 
 
 def test_trees_find_an_interaction():

@@ -31,6 +31,8 @@ _MOST_LINKS = 400_000
 _USUAL_LINKS_PER_GENE = 200
 _LOCAL_GENES = 31
 _LOCAL_RIDGE = 1.0
+# Looking them up is three times as fast as converting them.
+_FROM_HALF = np.arange(2**16, dtype=np.uint16).view(np.float16).astype(np.float32)
 
 
 @dataclass(frozen=True)
@@ -40,12 +42,15 @@ class Similarities:
     #: By branch: the expected share of the column's terms that the row's gene has.
     learned: dict[int, sparse.csr_array]
     diffusion: sparse.csr_array
-    #: Cosines, and the weights of ridge regressions on the nearest genes.
-    others: list[sparse.csr_array]
+    #: These have the same links as the others above.
+    cosines: list[sparse.csr_array]
+    #: The weights of ridge regressions on the nearest genes.
+    ridges: list[sparse.csr_array]
 
     def rows(self, rows: np.ndarray) -> Similarities:
         learned = {branch: matrix[rows] for branch, matrix in self.learned.items()}
-        return Similarities(learned, self.diffusion[rows], [matrix[rows] for matrix in self.others])
+        cosines, ridges = ([matrix[rows] for matrix in each] for each in (self.cosines, self.ridges))
+        return Similarities(learned, self.diffusion[rows], cosines, ridges)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,13 @@ class Affinity:
         if knowledge is not None:
             self._known_vectors = self._vectors(knowledge)
             self._by_term = single(self._known_vectors.T)
-        self._model = self._fit(terms, rng)
+        self._examples = self._sampled(terms, int(rng.integers(2**32)))
+        self._model: Layers = []
+
+    def fit(self, rng: np.random.Generator) -> None:
+        """This step takes only one thread."""
+        self._model = fit_perceptron(*self._examples, hidden=(48, 32), epochs=2, decay=0.7, rng=rng)
+        del self._examples
 
     def similarities(self, genes: np.ndarray, knowledge: sparse.csr_array | None) -> Similarities:
         def work(part: slice) -> list[sparse.csr_array]:
@@ -96,20 +107,25 @@ class Affinity:
 
         blocks = numerics.over_blocks(work, len(genes), ROW_BLOCK)
         matrices = [sparse.vstack(each, format="csr") for each in zip(*blocks, strict=True)]
-        count = len(self._branches)
-        return Similarities(dict(zip(self._branches, matrices, strict=False)), matrices[count], matrices[count + 1 :])
+        count, ridges = len(self._branches), 1 if knowledge is None else 2
+        learned = dict(zip(self._branches, matrices, strict=False))
+        return Similarities(learned, matrices[count], matrices[count + 1 : -ridges], matrices[-ridges:])
 
     def _vectors(self, knowledge: sparse.csr_array) -> sparse.csr_array:
         return unit_rows(times_columns(knowledge, self._labels.rarity**1.5))
 
     def _inputs(self, genes: np.ndarray, knowledge: sparse.csr_array | None) -> _Inputs:
-        links = self._geometry.links.between(genes, self._position, self._groups)
+        links = self._geometry.links(genes, self._position, self._groups)
         if knowledge is not None:
             alike = dense_product(self._vectors(knowledge), self._by_term)
             is_training = self._position[genes] >= 0
             alike[is_training, self._position[genes][is_training]] = 0
             links = links.joined(self._links_by_knowledge(genes, alike, links))
-        rows, others, roots = row_numbers(links.pattern), links.pattern.indices, links.features.astype(np.float32)
+        rows, others, roots = (
+            row_numbers(links.pattern),
+            links.pattern.indices,
+            _FROM_HALF.take(links.features.view(np.uint16)),
+        )
         cosines = list(roots[:, PROFILE : PROFILE + self._geometry.cosines].T ** 4)
         # Of the genes themselves only the degrees: more would let the network recognise them.
         columns = [5 * roots, self._degrees[genes[rows], None], self._degrees[self._labels.train[others], None]]
@@ -136,15 +152,16 @@ class Affinity:
         totals = own.sum(axis=1)[rows], (theirs @ self._labels.rarity)[others]
         return [np.sqrt(shared) / 4, *(3 * shared / (total + 1) for total in totals), *(np.log1p(totals) / 2)]
 
-    def _fit(self, terms: np.ndarray, rng: np.random.Generator) -> Layers:
+    def _sampled(self, terms: np.ndarray, seed: int) -> list[np.ndarray]:
+        """The features, targets and weights of a sample of the training genes' links."""
         labels = self._labels
         chance = min(1, _MOST_LINKS / (len(labels.train) * _USUAL_LINKS_PER_GENE))
-        seed = rng.integers(2**32)
         weighted = []
         for branch in self._branches:
             chosen = terms[labels.branches[terms] == branch]
             own = labels.annotations[:, chosen]
             weighted.append((own, times_columns(own, labels.counts[chosen] ** -0.5)))
+        of_genes = np.column_stack([theirs.sum(axis=1) for _, theirs in weighted])
 
         def work(part: slice) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
             inputs = self._inputs(labels.train[part], None if self._knowledge is None else self._knowledge[part])
@@ -153,13 +170,11 @@ class Affinity:
             kept = np.random.default_rng([seed, part.start]).random(len(chances)) < chances
             rows, others = part.start + row_numbers(inputs.pattern)[kept], inputs.pattern.indices[kept]
             shared = np.column_stack([row_products(own, theirs, rows, others) for own, theirs in weighted])
-            totals = np.column_stack([theirs.sum(axis=1)[others] for _, theirs in weighted])
+            totals = of_genes[others]
             return inputs.features[kept], np.minimum(shared / np.maximum(totals, 1e-6), 1), np.sqrt(totals)
 
-        features, targets, weights = map(
-            np.concatenate, zip(*numerics.over_blocks(work, len(labels.train), ROW_BLOCK), strict=True)
-        )
-        return fit_perceptron(features, targets, weights, hidden=(48, 32), epochs=2, decay=0.7, rng=rng)
+        blocks = numerics.over_blocks(work, len(labels.train), ROW_BLOCK)
+        return [np.concatenate(each) for each in zip(*blocks, strict=True)]
 
     def _local_ridges(
         self, genes: np.ndarray, knowledge: sparse.csr_array | None, nearest: sparse.csr_array

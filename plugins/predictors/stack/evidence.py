@@ -7,13 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from afpbench import numerics
-
 from .affinity import Similarities
 from .geometry import Geometry
 from .labels import Labels
-from .loops import association_weights, dense_product
-from .rows import ROW_BLOCK, among_largest, row_numbers, single, times_columns, times_rows, with_values
+from .loops import dense_product
+from .rows import among_largest, row_numbers, single, times_columns, times_rows, with_values
 from .spaces import KernelRidge
 
 # A pair is plausible if few known genes score higher for the term, or few terms for the gene.
@@ -22,6 +20,8 @@ TERMS_PER_GENE = 12
 #: Genes are scored this many at a time.
 QUERY_GENES = 512
 _RANKS = 48
+# The terms whose scores for all genes stay in the processor's cache.
+_CACHED_TERMS = 64
 _LARGEST_PARENT = 1000
 
 
@@ -84,8 +84,8 @@ class Evidence:
         self.ranks = np.unique(np.geomspace(1, max(known.sum(), 1), _RANKS).round().astype(int))
         self.scores_at_ranks, self.hits = np.empty((2, len(terms), len(self.ranks)), np.float32)
         screen = times_columns(branch.screen, self.known)
-        for start in range(0, len(terms), ROW_BLOCK):
-            part = slice(start, start + ROW_BLOCK)
+        for start in range(0, len(terms), _CACHED_TERMS):
+            part = slice(start, start + _CACHED_TERMS)
             members = self.members[part]
             scores = dense_product(members, screen)
             rows = row_numbers(members)
@@ -136,10 +136,3 @@ class Evidence:
         parents = self.terms.copy()
         parents[found] = ancestors.indices[larger[first]]
         return parents
-
-    def associations(self) -> list[sparse.csr_array]:
-        """Terms x terms of the ontology: several weightings of how often known genes have both."""
-        both = self.members @ self.annotations
-        weights = association_weights(both, self.terms, self.counts, self.labels.rarity)
-        *plain, overlap, typical = (with_values(both, each) for each in weights)
-        return [*plain, overlap, *(times_rows(m, numerics.reciprocal(m.sum(axis=1))) for m in (overlap, typical))]

@@ -19,7 +19,6 @@ from ...numerics.pair_classifier import Examples
 from .affinity import Similarities
 from .evidence import GENES_PER_MEMBER, GENES_PER_TERM, QUERY_GENES, Branch, Evidence, Pairs, Query
 from .features import Features, cheap_features
-from .rows import single
 
 BLOCKS = 8
 # Negatives that screen below this many known genes are sampled more thinly.
@@ -50,14 +49,18 @@ class Sampling:
 def hidden_examples(
     branch: Branch,
     terms: np.ndarray,
+    coefficients: list[np.ndarray],
     similarities: Similarities,
     knowledge: sparse.csr_array | None,
     sampling: Sampling,
     rng: Generator,
 ) -> list[tuple[Examples, Examples]]:
-    """Plausible and implausible pairs of the training genes, which are the rows of `similarities` and `knowledge`."""
+    """Plausible and implausible pairs of the training genes, which are the rows of `similarities` and `knowledge`.
+
+    `coefficients` are those of the branch's ridges for `terms`.
+    """
     train, truths = branch.labels.train, branch.labels.annotations[:, terms]
-    fits = [(ridge, ridge.coefficients(single(truths.T))) for ridge in branch.ridges]
+    fits = list(zip(branch.ridges, coefficients, strict=True))
     blocks, rngs = branch.labels.assign_folds(BLOCKS, rng), rng.spawn(BLOCKS)
 
     def work(block: int) -> list[tuple[Examples, Examples]]:
@@ -66,7 +69,7 @@ def hidden_examples(
         features = Features(evidence)
         for rows in np.array_split(hidden, 1 + len(hidden) // QUERY_GENES):
             truth = truths[rows].toarray()
-            regressed = [ridge.without_own(rows, truths, coefficients) for ridge, coefficients in fits]
+            regressed = [ridge.without_own(rows, truths, fitted) for ridge, fitted in fits]
             query = evidence.query(
                 train[rows], similarities.rows(rows), None if knowledge is None else knowledge[rows], regressed
             )

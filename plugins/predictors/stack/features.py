@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from scipy import sparse
 
 from afpbench import numerics
 
+from .associations import Associations
 from .evidence import Evidence, Pairs, Query
 from .geometry import DEGREE
-from .loops import row_products, sums_and_maxima, weight_within
-from .rows import TINY, pruned, row_maxima, single, times_columns, times_rows, with_values
+from .loops import summands, sums_and_maxima, weight_within
+from .rows import TINY, product, pruned, row_maxima, single, times_columns, times_rows, with_values
 
 Columns = Iterator[np.ndarray]
+Reducer = Callable[[sparse.csr_array], np.ndarray]
 _GUESSING_GENES, _GUESSED_TERMS = 24, 96
 
 
@@ -37,7 +39,7 @@ class Features:
         self._is_known = np.zeros(shape[1], np.float32)
         self._is_known[train] = evidence.known
         self._cohesions = [_cohesion(network, placed) for network in geometry.networks]
-        self._associations = evidence.associations()
+        self._associations = Associations(evidence)
         parents, self._parent_numbers = np.unique(evidence.parents(), return_inverse=True)
         self._parent_sizes = evidence.counts[parents][self._parent_numbers]
         self._parents_by_gene = single(evidence.annotations[:, parents])
@@ -50,10 +52,10 @@ class Features:
             *self._of_regressions(query, pairs),
             *self._of_similarities(query, pairs),
             *self._of_networks(query, pairs),
-            *self._of_associations(self._guessed_terms(query), pairs),
+            *self._associations.sums(self._guessed_terms(query), pairs),
             *self._of_knowledge(query, pairs),
-            *self._of_terms[:, pairs.terms],
-            *self._geometry.gene_features[query.genes[pairs.rows]].T,
+            *self._of_terms.take(pairs.terms, axis=1),
+            *self._geometry.gene_features[query.genes].T.take(pairs.rows, axis=1),
         ]
         return np.stack(columns, dtype=np.float32).T
 
@@ -74,33 +76,41 @@ class Features:
     def _of_similarities(self, query: Query, pairs: Pairs) -> Columns:
         evidence, similarities = self._evidence, query.similarities
         learned = similarities.learned[evidence.branch.number]
-        for number, to_all in enumerate(
-            [similarities.diffusion, with_values(learned, learned.data**2), learned, *similarities.others]
-        ):
-            similarity = times_columns(to_all, evidence.known)
-            total, largest, second = sums_and_maxima(similarity, evidence.by_gene, pairs.rows, pairs.terms)
-            mass = with_values(similarity, np.abs(similarity.data)).sum(axis=1)[pairs.rows] + TINY
-            yield from (total, largest, total / np.maximum(evidence.sizes[pairs.terms], 1), total / mass)
-            yield largest / (row_maxima(similarity)[pairs.rows] + TINY)
-            if number < 2:
-                yield second
-                yield from self._of_hierarchy(similarity, total, mass, pairs)
+        over_links = _reducer(learned, evidence.by_gene, pairs)
+        # Terms share parents, and each gene and parent may be asked for only once.
+        count = self._parents_by_gene.shape[1]
+        distinct, of_pair = np.unique(pairs.rows * count + self._parent_numbers[pairs.terms], return_inverse=True)
+        to_parents = _reducer(learned, self._parents_by_gene, Pairs(*np.divmod(distinct, count)))
+        for to_all in (similarities.diffusion, with_values(learned, learned.data**2)):
+            in_parent = to_parents(times_columns(to_all, evidence.known))[0, of_pair]
+            yield from self._of_similarity(to_all, over_links, pairs, in_parent)
+        for to_all in (learned, *similarities.cosines):
+            yield from self._of_similarity(to_all, over_links, pairs)
+        for to_all in similarities.ridges:
+            yield from self._of_similarity(to_all, _reducer(to_all, evidence.by_gene, pairs), pairs)
 
-    def _of_hierarchy(self, similarity: sparse.csr_array, total: np.ndarray, mass: np.ndarray, pairs: Pairs) -> Columns:
-        """How many terms the similar genes have, and how far they lie in the term's parent."""
+    def _of_similarity(
+        self, to_all: sparse.csr_array, reduce: Reducer, pairs: Pairs, in_parent: np.ndarray | None = None
+    ) -> Columns:
         evidence, rows, terms = self._evidence, pairs.rows, pairs.terms
-        yield (similarity @ self._term_counts)[rows] / mass
-        specific = times_columns(similarity, (1 + self._term_counts) ** -0.5)
-        yield sums_and_maxima(specific, evidence.by_gene, rows, terms)[0]
-        in_parent = sums_and_maxima(similarity, self._parents_by_gene, rows, self._parent_numbers[terms])[0]
-        yield in_parent / mass
-        yield np.maximum(in_parent - total, 0) / (self._parent_sizes - evidence.sizes + 2)[terms]
+        similarity = times_columns(to_all, evidence.known)
+        total, largest, second = reduce(similarity)
+        mass = with_values(similarity, np.abs(similarity.data)).sum(axis=1)[rows] + TINY
+        yield from (total, largest, total / np.maximum(evidence.sizes[terms], 1), total / mass)
+        yield largest / (row_maxima(similarity)[rows] + TINY)
+        if in_parent is not None:
+            yield second
+            # How many terms the similar genes have, and how far they lie in the term's parent.
+            yield (similarity @ self._term_counts)[rows] / mass
+            yield reduce(times_columns(similarity, (1 + self._term_counts) ** -0.5))[0]
+            yield in_parent / mass
+            yield np.maximum(in_parent - total, 0) / (self._parent_sizes - evidence.sizes + 2)[terms]
 
     def _of_networks(self, query: Query, pairs: Pairs) -> Columns:
         trusted, votes, supporting = np.zeros((3, len(pairs.rows)), np.float32)
         for network, cohesions in zip(self._geometry.networks, self._cohesions, strict=True):
             weights, cohesion = network[query.genes], cohesions[pairs.terms]
-            total = sums_and_maxima(weights, self._by_any_gene, pairs.rows, pairs.terms)[0]
+            total = _reducer(weights, self._by_any_gene, pairs)(weights)[0]
             trusted += total * cohesion
             votes += total / ((weights @ self._is_known)[pairs.rows] + TINY) * np.sqrt(cohesion)
             supporting += total > 0
@@ -112,18 +122,9 @@ class Features:
         evidence = self._evidence
         learned = query.similarities.learned[evidence.branch.number]
         nearest = pruned(times_columns(with_values(learned, learned.data**2), evidence.known), _GUESSING_GENES)
-        votes = times_rows(nearest, 1 / (nearest.sum(axis=1) + 0.01)) @ evidence.annotations
+        votes = product(times_rows(nearest, 1 / (nearest.sum(axis=1) + 0.01)), evidence.annotations)
         weights = evidence.labels.rarity**2
         return times_columns(pruned(times_columns(votes, weights), _GUESSED_TERMS), numerics.reciprocal(weights))
-
-    def _of_associations(self, terms_of_genes: sparse.csr_array, pairs: Pairs) -> Columns:
-        """How well the term goes with the gene's other terms among the known genes."""
-        order = np.argsort(pairs.terms, kind="stable")
-        terms, rows = pairs.terms[order], pairs.rows[order]
-        for association in self._associations:
-            values = np.empty(len(order), np.float32)
-            values[order] = row_products(association, terms_of_genes, terms, rows)
-            yield values
 
     def _of_knowledge(self, query: Query, pairs: Pairs) -> Columns:
         labels, knowledge, named = self._evidence.labels, query.knowledge, query.named
@@ -131,7 +132,7 @@ class Features:
             return
         own = named[pairs.rows, pairs.terms]
         yield from (own, own / (named.max(axis=1)[pairs.rows] + TINY))
-        yield from self._of_associations(knowledge, pairs)
+        yield from self._associations.sums(knowledge, pairs)
         for branch in range(len(labels.ontology.branch_names)):
             yield (knowledge @ (labels.rarity * (labels.branches == branch)))[pairs.rows]
         yield (knowledge @ labels.rarity)[pairs.rows]
@@ -147,6 +148,12 @@ class Features:
         yield evidence.members @ np.log1p(evidence.annotations.sum(axis=1)) / sizes
         for branch in range(len(labels.ontology.branch_names)):
             yield np.full(len(sizes), branch == evidence.branch.number)
+
+
+def _reducer(links: sparse.csr_array, by_gene: sparse.csr_array, pairs: Pairs) -> Reducer:
+    """For any weights of these `links`: the sum and the two largest of those from each pair's gene to its term's."""
+    found = summands(links, by_gene, pairs.rows, pairs.terms)
+    return lambda weights: sums_and_maxima(weights.data, *found, len(pairs.rows))
 
 
 def _cohesion(weights: sparse.csr_array, members: sparse.csr_array) -> np.ndarray:

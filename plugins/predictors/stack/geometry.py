@@ -13,7 +13,6 @@ from afpbench import numerics
 
 from .loops import diffuse, row_products
 from .rows import (
-    ROW_BLOCK,
     TINY,
     among_largest,
     lengths,
@@ -72,16 +71,6 @@ class Links:
     pattern: sparse.csr_array
     features: np.ndarray
 
-    def between(self, genes: np.ndarray, positions: np.ndarray, groups: np.ndarray | None) -> Links:
-        """The rows `genes`, with the columns moved to `positions`; those at -1 or in the row's group are dropped."""
-        own = self.pattern[genes]
-        rows, columns = row_numbers(own), positions[own.indices]
-        places = (self.pattern.indptr[genes] - own.indptr[:-1])[rows] + np.arange(own.nnz)
-        kept = columns >= 0
-        if groups is not None:
-            kept &= groups[genes[rows]] != groups[own.indices]
-        return _links(rows[kept], columns[kept], self.features[places[kept]], (len(genes), positions.max() + 1))
-
     def joined(self, other: Links) -> Links:
         rows = np.concatenate([row_numbers(self.pattern), row_numbers(other.pattern)])
         columns = np.concatenate([self.pattern.indices, other.pattern.indices])
@@ -115,21 +104,39 @@ class Geometry:
         self.gene_features = np.column_stack(
             [np.log(self._closest + 1e-3), np.sqrt(network.sum(axis=1)), *map(np.log1p, counts)]
         ).astype(np.float32)
-        patterns, features = zip(*numerics.over_blocks(self._linked, network.shape[0], ROW_BLOCK), strict=True)
-        self.links = Links(sparse.vstack(patterns, format="csr"), np.vstack(features))
+        # Each block of genes writes into room for its most links, as joining the blocks would take twice the memory.
+        most = np.diff(self.diffusion.indptr) + BY_SPACE * len(self.spaces)
+        self._starts = np.cumsum([0, *(most if self._hits is None else most + np.diff(self._hits.indptr))])
+        self._features = np.empty((self._starts[-1], PROFILE + self.cosines + 2 * len(self.networks)), np.float16)
+        self._pattern = stacked(self._link, network.shape[0])
 
-    def _linked(self, genes: slice) -> tuple[sparse.csr_array, np.ndarray]:
-        linked, numbers = self.diffusion[genes].toarray() > 0, np.arange(genes.start, genes.stop)
-        if self._hits is not None:
-            linked |= self._hits[genes].toarray() > 0
-        cosines = self._cosines(numbers)
+    def links(self, genes: np.ndarray, positions: np.ndarray, groups: np.ndarray | None) -> Links:
+        """From `genes`, with the columns moved to `positions`; those at -1 or in the row's group are dropped."""
+        own = self._pattern[genes]
+        rows, columns = row_numbers(own), positions[own.indices]
+        places = (self._starts[genes] - own.indptr[:-1])[rows] + np.arange(own.nnz)
+        kept = columns >= 0
+        if groups is not None:
+            kept &= groups[genes[rows]] != groups[own.indices]
+        features = self._features.take(places[kept], axis=0)
+        return _links(rows[kept], columns[kept], features, (len(genes), positions.max() + 1))
+
+    def _link(self, genes: slice) -> sparse.csr_array:
+        """The links of a block of genes. Their features and `_starts` are filled in."""
+        numbers, cosines = np.arange(genes.start, genes.stop), self._cosines(genes)
+        linked = np.zeros(cosines[0].shape, bool)
+        for matrix in (self.diffusion, self._hits):
+            if matrix is not None:
+                linked[matrix[genes].nonzero()] = True
         for each in cosines:
             np.fill_diagonal(each[:, genes], 0)
             linked |= among_largest(each, BY_SPACE)
-        pattern = masked(linked, linked)
-        return pattern, self.described(numbers, pattern, cosines)
+        pattern, start = masked(linked, linked), self._starts[genes.start]
+        self._starts[genes] = start + pattern.indptr[:-1]
+        self._features[start : start + pattern.nnz] = self.described(numbers, pattern, cosines)
+        return pattern
 
-    def _cosines(self, genes: np.ndarray) -> list[np.ndarray]:
+    def _cosines(self, genes: np.ndarray | slice) -> list[np.ndarray]:
         return [space.vectors[genes] @ space.vectors.T for space in self.spaces]
 
     def described(self, genes: np.ndarray, pattern: sparse.csr_array, cosines: Any = None) -> np.ndarray:
@@ -150,4 +157,9 @@ class Geometry:
         for network, length in zip(self.networks, self._lengths, strict=True):
             shared = row_products(network, network, first, others)
             columns += [entries(network), shared / (length[first] * length[others] + TINY)]
-        return np.sqrt(np.stack(columns)).T.astype(np.float16, order="C")
+        features = np.zeros((len(rows), len(columns)), np.float16)
+        for feature, column in zip(features.T, columns, strict=True):
+            # Most are 0, and converting to half precision is slow.
+            present = np.flatnonzero(column != 0)
+            feature[present] = np.sqrt(column[present])
+        return features

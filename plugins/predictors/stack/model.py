@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cache, partial
-from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,8 +11,8 @@ from scipy.special import expit
 from afpbench import numerics
 
 from ...numerics.logistic import logistic_regression
-from ...numerics.pair_classifier import Examples, PairClassifier
-from .affinity import Affinity
+from ...numerics.pair_classifier import Examples, PairClassifier, side_by_side
+from .affinity import Affinity, Similarities
 from .evidence import QUERY_GENES, Branch, Evidence, Pairs, screen_of
 from .examples import Sampling, hidden_examples
 from .features import Features, cheap_features
@@ -34,23 +33,31 @@ class Model:
     def __init__(self, geometry: Geometry, labels: Labels, *, largest_term: int, informed: bool, trees: int, seed: int):
         self._labels = labels
         self._branches: dict[int, tuple[Branch, Affinity]] = {}
+        #: By block of scored genes, if all branches have one affinity.
+        self._similarities: dict[bytes, Similarities] = {}
         rng = np.random.default_rng(seed)
         terms = np.flatnonzero((labels.counts >= SMALLEST_TERM) & (labels.counts <= largest_term))
-        ridges = cache(lambda: [KernelRidge(space, labels.train, labels.groups) for space in geometry.spaces])
-        numbers = list(range(len(labels.ontology.branch_names)))
+        of_branch = [terms[labels.branches[terms] == number] for number in range(len(labels.ontology.branch_names))]
+
+        @cache
+        def regressions() -> tuple[list[KernelRidge], list[list[np.ndarray]]]:
+            ridges = [KernelRidge(space, labels.train, labels.groups) for space in geometry.spaces]
+            members = (single(labels.annotations[:, own].T) for own in of_branch)
+            return ridges, [[ridge.coefficients(each) for ridge in ridges] for each in members]
+
+        numbers = list(range(len(of_branch)))
         sampling, found = Sampling.within_budget(labels.counts[terms], len(labels.train)), []
         # Each branch has other knowledge, and so an affinity of its own. Without knowledge, all share one.
         for group in [[number] for number in numbers] if informed else [numbers]:
             knowledge = labels.of_other_branches(group[0]) if informed else None
-            # Neither can use more than one thread, so they run side by side.
-            fits: list[Any] = [partial(Affinity, geometry, labels, terms, group, knowledge, rng), ridges]
-            affinity = numerics.over_items(lambda fit: fit(), fits)[0]
+            affinity = Affinity(geometry, labels, terms, group, knowledge, rng)
+            _, (ridges, coefficients) = side_by_side(partial(affinity.fit, rng), regressions)
             similarities = affinity.similarities(labels.train, knowledge)
             for number in group:
-                branch = Branch(number, geometry, labels, ridges(), single(screen_of(similarities, number).T))
+                branch = Branch(number, geometry, labels, ridges, single(screen_of(similarities, number).T))
                 self._branches[number] = branch, affinity
-                if len(own := terms[labels.branches[terms] == number]):
-                    found += hidden_examples(branch, own, similarities, knowledge, sampling, rng)
+                if len(own := of_branch[number]):
+                    found += hidden_examples(branch, own, coefficients[number], similarities, knowledge, sampling, rng)
             del similarities
         self._classifier, self._cheap = None, _cheap_coefficients([each for _, each in found], len(geometry.spaces))
         if any(each.labels.any() for each, _ in found):
@@ -62,14 +69,19 @@ class Model:
         """`genes` x `terms`, for terms of one branch. `knowledge` has a row for each of `genes`."""
         branch, affinity = self._branches[self._labels.branches[terms[0]]]
         evidence = Evidence(branch, terms, np.ones(len(self._labels.train), bool))
-        features = Features(evidence)
-        fits = [(ridge.basis, ridge.coefficients(evidence.members)) for ridge in branch.ridges]
+        features, fits = side_by_side(
+            partial(Features, evidence),
+            lambda: [(each.basis, each.coefficients(evidence.members)) for each in branch.ridges],
+        )
         scores = np.empty((len(genes), len(terms)), np.float32)
 
         def work(part: slice) -> None:
             own, known = genes[part], None if knowledge is None else knowledge[part]
             regressed = [basis[own] @ coefficients for basis, coefficients in fits]
-            query = evidence.query(own, affinity.similarities(own, known), known, regressed)
+            similarities = self._similarities.get(own.tobytes()) or affinity.similarities(own, known)
+            if known is None:
+                self._similarities[own.tobytes()] = similarities
+            query = evidence.query(own, similarities, known, regressed)
             columns = cheap_features(query.screening, query.regressed, evidence.sizes)
             logits = self._cheap[-1] + sum(slope * column for slope, column in zip(self._cheap, columns, strict=False))
             pairs = Pairs.where(evidence.plausible(query))

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from afpbench import numerics
 
-from .loops import largest_in_rows
+from .loops import largest_in_rows, product_parts
 
 TINY = np.float32(1e-9)
 #: Dense work is done on this many rows at a time.
@@ -38,7 +38,11 @@ def times_rows(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_arra
 
 
 def times_columns(matrix: sparse.csr_array, factors: np.ndarray) -> sparse.csr_array:
-    return with_values(matrix, matrix.data * factors.astype(np.float32)[matrix.indices])
+    return with_values(matrix, matrix.data * factors.astype(np.float32).take(matrix.indices))
+
+
+def product(left: sparse.csr_array, right: sparse.csr_array) -> sparse.csr_array:
+    return sparse.csr_array(product_parts(left, right), (left.shape[0], right.shape[1]))
 
 
 def lengths(matrix: sparse.csr_array) -> np.ndarray:

@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy import linalg, sparse
 
 from afpbench import numerics
 
+from .loops import times_dense
 from .rows import ROW_BLOCK, single
 
 DIMENSIONS = 384
 LANDMARKS = 1024
 _RIDGE = 1.0
 _JITTER = 0.01
+_CACHED_COLUMNS = 64
+# Larger matrices are multiplied with fused operations. Those round differently, so another limit moves the figures.
+_FUSED_ENTRIES = 1e9 / (2 * DIMENSIONS)
 
 
 @dataclass(frozen=True)
@@ -34,12 +39,17 @@ def space_of_networks(profiles: sparse.csr_array, of_each: Sequence[sparse.csr_a
     """The leading principal directions of the genes' profiles in the summed network and in each network."""
     blocks = [profiles, *(single(each / np.sqrt(len(of_each))) for each in of_each)]
     size = profiles.shape[0]
+    factors = [(_product_with(block), _product_with(single(block.T))) for block in blocks]
 
     def gram_times(dense: np.ndarray) -> np.ndarray:
-        total = np.zeros_like(dense)
-        for block in blocks:
-            total += numerics.multiply([block, block.T], dense)
-        return total
+        def work(part: slice) -> np.ndarray:
+            columns = np.ascontiguousarray(dense[:, part])
+            total = np.zeros_like(columns)
+            for forward, backward in factors:
+                total += forward(backward(columns))
+            return total
+
+        return np.hstack(numerics.over_blocks(work, dense.shape[1], _CACHED_COLUMNS))
 
     span = np.random.default_rng(0).standard_normal((size, min(size, DIMENSIONS)), np.float32)
     for _ in range(2):
@@ -48,6 +58,10 @@ def space_of_networks(profiles: sparse.csr_array, of_each: Sequence[sparse.csr_a
     values, directions = np.linalg.eigh((span.T @ image).astype(float))
     weights = np.where(values > 1e-4 * max(values[-1], 1), np.maximum(values, 1e-4) ** -0.75, 0)
     return _space(image @ (directions * weights).astype(np.float32))
+
+
+def _product_with(matrix: sparse.csr_array) -> Callable[[np.ndarray], np.ndarray]:
+    return numerics.product_with(matrix) if matrix.nnz >= _FUSED_ENTRIES else partial(times_dense, matrix)
 
 
 def space_of_table(table: np.ndarray) -> Space:
@@ -81,8 +95,8 @@ class KernelRidge:
     """Kernel ridge regression on one space and one set of training genes, which may come in `groups`."""
 
     def __init__(self, space: Space, train: np.ndarray, groups: np.ndarray | None = None):
-        self.basis, self.train = space.basis, train
-        known = space.basis[train]
+        self.basis = space.basis
+        self._known = known = space.basis[train]
         root = _inverse_root(known.T @ known, _RIDGE)
         self.precision = root @ root.T
         projected = known @ self.precision
@@ -97,14 +111,16 @@ class KernelRidge:
 
     def coefficients(self, members: sparse.csr_array) -> np.ndarray:
         """Landmarks x terms, for `members` of terms x training genes. A gene's row of `basis` times them predicts."""
-        return (members @ self.basis[self.train] @ self.precision).T
+        return (members @ self._known @ self.precision).T
 
     def without_own(self, rows: np.ndarray, truth: sparse.csr_array, coefficients: np.ndarray) -> np.ndarray:
         """For these rows of the training genes' `truth`: each one's predictions by a fit without it and its group."""
-        labels = truth[rows].toarray()
+        own = truth[rows]
         if self.inflation is None:
-            leverages = self.leverages[rows, None]
-            return (self.basis[self.train[rows]] @ coefficients - leverages * labels) / (1 - leverages)
+            predicted, leverages, positives = self._known[rows] @ coefficients, self.leverages[rows], own.nonzero()
+            predicted[positives] -= leverages[positives[0]]
+            predicted /= 1 - leverages[:, None]
+            return predicted
         inflation = self.inflation[rows]
         used = np.unique(inflation.indices)
-        return labels + inflation[:, used] @ self.basis[self.train[used]] @ coefficients - (inflation @ truth).toarray()
+        return own.toarray() + inflation[:, used] @ self._known[used] @ coefficients - (inflation @ truth).toarray()
