@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import lazy_pandas as pd
-from ...evaluation.results.result import Result
 from ..folders.output_folder import OutputFolder
 from ..tabular.tables import Table
 from ..text.references import paper_files
 from ..text.words import counted
-from .gains import Gain, TermGain, overall_gains
+from .gains import Gain, NetworkStudy, TermGain, overall_gains
 from .page import gain_plots, methods_of, networks_page, results_of
 from .sentences import answer
 
@@ -29,7 +28,7 @@ FORMAT = 1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class NetworkAssessment:
+class NetworkAssessment(NetworkStudy):
     """What each network adds to the others, for one method. `compare_networks` returns it.
 
     Attributes:
@@ -50,19 +49,6 @@ class NetworkAssessment:
         >>> assessment.to_frame().set_index("network").verdict["mine"]
         'better'
     """
-
-    title: str
-    genes: int
-    notes: Sequence[str]
-    warnings: Sequence[str]
-    full: Result
-    #: For each added network that lost edges: how many it kept, and how many it had.
-    kept_edges: Mapping[str, tuple[int, int]]
-    #: Over all branches first, and each branch's in that order: from the largest gain down.
-    gains: Sequence[Gain]
-    top_terms: Sequence[TermGain]
-    #: The networks that the user added or named, which the answer starts with.
-    asked: Sequence[str]
 
     def __repr__(self) -> str:
         return f"<NetworkAssessment of {counted(len(overall_gains(self.gains)), 'network')}: {self.title}>"

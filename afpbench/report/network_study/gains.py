@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -105,3 +105,21 @@ def top_terms(full: Result, network: NetworkRuns) -> list[TermGain]:
             candidates.append((twins, TermGain(network.name, name, *term)))
     candidates.sort(key=lambda each: each[1].auprc_without - each[1].auprc_with)
     return [best for best, *_ in grouped(candidates).values()][:_TOP_TERMS]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class NetworkStudy:
+    """The fields of `NetworkAssessment`, which describes them. Its page and its text are made from these."""
+
+    title: str
+    genes: int
+    notes: Sequence[str]
+    warnings: Sequence[str]
+    full: Result
+    #: For each added network that lost edges: how many it kept, and how many it had.
+    kept_edges: Mapping[str, tuple[int, int]]
+    #: Over all branches first, and each branch's in that order: from the largest gain down.
+    gains: Sequence[Gain]
+    top_terms: Sequence[TermGain]
+    #: The networks that the user added or named, which the answer starts with.
+    asked: Sequence[str]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..pages.intervals import interval_plots
 from ..pages.templates import render
@@ -17,14 +16,11 @@ from ..text.scoring import level_sentence, sign_flip_pieces
 from ..text.sentences import place_in_paper, undecided_note
 from ..text.verdicts import with_baseline
 from ..text.words import capitalised, grouped, listed, p_text, value_text
-from .gains import Gain, by_branch, overall_gains
+from .gains import Gain, NetworkStudy, by_branch, overall_gains
 from .sentences import answer, effect_word, leading
 
-if TYPE_CHECKING:
-    from .assessment import NetworkAssessment
 
-
-def setting_text(study: NetworkAssessment) -> str:
+def setting_text(study: NetworkStudy) -> str:
     branch, (first, *_) = next(iter(by_branch(study.gains).items()))
     return f"{study.title}, {branch}: AUPRC {value_text(first.auprc_with)} with all networks"
 
@@ -45,7 +41,7 @@ def gain_plots(gains: Sequence[Gain]) -> Plots:
     return {name: {gain.short_name: gain.test for gain in own} for name, own in by_branch(gains).items()}
 
 
-def methods_of(study: NetworkAssessment) -> list[Piece]:
+def methods_of(study: NetworkStudy) -> list[Piece]:
     return [
         *design_pieces(with_baseline(study.full)),
         "A network's gain was the mean AUPRC over terms",
@@ -60,7 +56,7 @@ def methods_of(study: NetworkAssessment) -> list[Piece]:
     ]
 
 
-def results_of(study: NetworkAssessment) -> str:
+def results_of(study: NetworkStudy) -> str:
     overall, run = with_baseline(study.full).overalls[0], study.full.description
     return (
         f"On {place_in_paper(overall)}, {run.method.name} with all networks reaches a mean "
@@ -69,7 +65,7 @@ def results_of(study: NetworkAssessment) -> str:
     )
 
 
-def networks_page(study: NetworkAssessment, failures: Sequence[str]) -> str:
+def networks_page(study: NetworkStudy, failures: Sequence[str]) -> str:
     gains, overall = study.gains, overall_gains(study.gains)
     first, header = leading(overall, study.asked), ["term", "identifier", "branch", "genes", "AUPRC without", "with"]
     rows = grouped(
