@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import json
 import logging
 from collections.abc import Callable, Sequence
@@ -73,14 +72,7 @@ def _parsed(spec: DataSpec, progress: Callable[[str], None]) -> tuple[Dataset, s
 
     from .building.assemble import assemble
 
-    # The readers make millions of objects and few cycles, so the search for those would be a fifteenth of the work.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        dataset = assemble(spec, progress)
-    finally:
-        if was_collecting:
-            gc.enable()
+    dataset = assemble(spec, progress)
     # Arrow would keep the memory in which it read the tables, 80 MB for a genome, for the whole run.
     pyarrow.default_memory_pool().release_unused()
     return dataset, read_only(dataset.ontology.ancestors)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import itertools
 import re
 import warnings
@@ -37,7 +36,6 @@ def library_errors(path: Path, what: str) -> Iterator[None]:
 def workbook_text(path: Path, sheet: str | int | None) -> Iterator[str]:
     import openpyxl
 
-    gc.collect(0)  # A workbook is opened several times, and only the collector frees it.
     with path.open("rb") as stream:
         with library_errors(path, "workbook"):
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
