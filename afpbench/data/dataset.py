@@ -8,7 +8,7 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -21,12 +21,10 @@ from .names.identifiers import Spelling
 from .names.lookup import Lookup
 from .ontology import Ontology
 from .options import LoadOptions
+from .proteins import Protein
 from .proteins.diamond import all_against_all, sequences_key, with_new_genes
 from .proteins.homology import Homology
 from .spec import DataSpec, as_list, optional_path
-
-if TYPE_CHECKING:
-    from .proteins.fasta import Protein
 
 # DIAMOND takes a few minutes for these.
 _QUICKLY_SEARCHED = 30_000

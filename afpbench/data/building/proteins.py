@@ -17,7 +17,8 @@ from ..formats.reading_log import ReadingLog
 from ..matrices import first_known_taxa, frozen
 from ..names.identifiers import accession_of
 from ..names.lookup import Lookup
-from ..proteins.fasta import Protein, read_fasta
+from ..proteins import Protein
+from ..proteins.fasta import read_fasta
 from ..proteins.headers import gene_tags, other_parts
 from ..proteins.homology import Homology, between_genes
 from ..spec import DataSpec

@@ -7,7 +7,6 @@ import os
 import re
 from collections.abc import Container, Iterator
 from pathlib import Path
-from typing import NamedTuple
 
 from ...errors import InputError, examples
 from ..formats.reading_log import ReadingLog
@@ -15,6 +14,7 @@ from ..names.identifiers import accession_of
 from ..text.characters import readable, require_decoded
 from ..text.limits import require_gene_limit
 from ..text.lines import read_lines
+from . import Protein
 from .headers import gene_in, taxon_in
 
 #: The longest known protein has 45,000 residues.
@@ -24,16 +24,6 @@ _SURELY_NUCLEOTIDES = 60
 _NOT_A_RESIDUE = re.compile(r"[^A-Za-z*.\s-]")
 _NUCLEOTIDES = "holds nucleotides, not amino acids. Give the proteins' sequences (often *.faa)."
 log = logging.getLogger(__name__)
-
-
-class Protein(NamedTuple):
-    """`taxon` is NCBI's number, or 0. `header` and `line` say where in a FASTA file it stood."""
-
-    name: str
-    sequence: str
-    taxon: int = 0
-    header: str = ""
-    line: int | None = None
 
 
 def read_proteins(path: str | os.PathLike[str], *, by_gene: bool = False) -> list[Protein]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...data.dataset import Dataset
-from ...data.proteins.fasta import Protein
+from ...data.proteins import Protein
 from ...evaluation.job import Job
 from ...evaluation.splitting.fold_files import ALWAYS_TRAINING
 from ...evaluation.splitting.splits import Partition
