@@ -81,10 +81,9 @@ class Ontology:
     @cached_property
     def ancestors(self) -> sparse.csr_array:
         """`ancestors[i, j]` is true if term j is term i or lies above it."""
-        reach = frontier = sparse.eye_array(len(self.terms), dtype=bool, format="csr")
-        while frontier.nnz:
-            frontier = frontier @ self.parents
-            reach = reach + frontier
+        reach, leap = sparse.eye_array(len(self.terms), dtype=bool, format="csr"), self.parents
+        while leap.nnz:  # Each round doubles the length of the paths that `reach` holds.
+            reach, leap = reach + leap @ reach, leap @ leap
         return reach
 
     @cached_property
