@@ -98,12 +98,12 @@ class Predictions:
     @property
     def names(self) -> pd.DataFrame:
         """What became of each given name: its `status`, its gene, and the `candidates` if it has several or none."""
-        return _frame(Table(GeneName._fields, self.answer.names))
+        return Table(GeneName._fields, self.answer.names).frame()
 
     @property
     def enrichment(self) -> pd.DataFrame:
         """With `like`: the terms that the list is enriched for, and how many of its top candidates have each."""
-        return _frame(self._table(_ENRICHMENT))
+        return self._tables()[_ENRICHMENT].frame()
 
     @property
     def validation(self) -> ListValidation | None:
@@ -113,16 +113,16 @@ class Predictions:
     @property
     def listed(self) -> pd.DataFrame:
         """With `like`: how each gene of the list ranked while it was held out."""
-        return _frame(self._table(_LISTED))
+        return self._tables()[_LISTED].frame()
 
     @property
     def recovered(self) -> pd.DataFrame:
         """With `genes`: the terms that they already have and that the method found again."""
-        return _frame(self._table(_RECOVERED))
+        return self._tables()[_RECOVERED].frame()
 
     def to_frame(self) -> pd.DataFrame:
         """The rows of predictions.tsv."""
-        return _frame(self._table(_MAIN))
+        return self._tables()[_MAIN].frame()
 
     def save(self, folder: str | PathLike[str]) -> Path:
         """Write the files of `afpbench predict`. Only an earlier prediction's files are replaced.
@@ -137,7 +137,7 @@ class Predictions:
             InputError: If a file there would be overwritten that is not an earlier prediction's.
         """
         output, found = OutputFolder(Path(folder).expanduser(), "predictions"), self.answer
-        texts: dict[str, Callable[[], str]] = {
+        texts: dict[str, Callable[[], str]] = {name: table.tsv for name, table in self._tables().items()} | {
             _NETWORK: partial(graphml, found),
             PAGE: partial(prediction_page, found, self.description),
             _CAFA_TEXT: lambda: cafa_text(self._pairs("score"), calibrated=self.calibrated),
@@ -154,20 +154,18 @@ class Predictions:
         with output.writing() as stage:
             write_json(stage / _ABOUT, self._about())
             for name in _file_names(self.options):
-                write_text(stage / name, texts[name]() if name in texts else self._table(name).tsv())
+                write_text(stage / name, texts[name]())
         return output.path
 
-    def _table(self, name: str) -> Table:
+    def _tables(self) -> dict[str, Table]:
         found = self.answer
-        if found.proteome and name == _MAIN:
-            return proteome_tables.main_table(found.proteome)
-        kind, rows = {
-            _MAIN: (SimilarGene, found.similar) if found.validation else (PredictedPair, found.pairs),
-            _LISTED: (ListedGene, found.listed),
-            _RECOVERED: (PredictedPair, found.recovered),
-            _ENRICHMENT: (EnrichedTerm, found.enriched),
-        }[name]
-        return Table(kind._fields, rows)
+        main = Table(SimilarGene._fields, found.similar) if found.similar else Table(PredictedPair._fields, found.pairs)
+        return {
+            _MAIN: proteome_tables.main_table(found.proteome) if found.proteome else main,
+            _LISTED: Table(ListedGene._fields, found.listed),
+            _RECOVERED: Table(PredictedPair._fields, found.recovered),
+            _ENRICHMENT: Table(EnrichedTerm._fields, found.enriched),
+        }
 
     def _pairs(self, value: str) -> list[tuple[str, str, float]]:
         return writable([(pair.gene, pair.term, getattr(pair, value)) for pair in self.answer.pairs])
@@ -300,7 +298,3 @@ def _file_names(options: PredictOptions) -> list[str]:
     if options.like is not None:
         return [_MAIN, PAGE, _LISTED, _ENRICHMENT, _NETWORK]
     return [_MAIN, PAGE, _CAFA_TEXT, _CAFA_TABLE, *[_RECOVERED] * (options.genes is not None)]
-
-
-def _frame(table: Table) -> pd.DataFrame:
-    return pd.DataFrame(list(table.rows), columns=list(table.columns))
