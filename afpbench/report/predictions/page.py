@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
-from functools import lru_cache
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
+from ...data.dataset import Dataset
+from ...data.ontology import Ontology
 from ...evaluation.results.description import RunDescription
 from ...prediction import enrichment
 from ...prediction.answer import Answer
@@ -27,10 +29,11 @@ Record = dict[str, Any]
 
 def prediction_page(answer: Answer, description: RunDescription) -> str:
     extras: dict[str, Any]
-    above: dict[str, str] = {}
+    ontology, above = answer.dataset.ontology, {}
     if proteome := answer.proteome:
         name, extras = "proteome", {"proteome": proteome, "summary": proteome_tables.summary(proteome)}
-        tables, above = _proteome_tables(answer, proteome)
+        tables = _proteome_tables(ontology, proteome)
+        above = {term: " ".join(terms) for term, terms in proteome_tables.terms_above(ontology, proteome).items()}
     elif answer.validation:
         name, extras, tables = "list", {"drawing": drawing(answer), "enrichment": enrichment}, _list_tables(answer)
     else:
@@ -49,25 +52,25 @@ def prediction_page(answer: Answer, description: RunDescription) -> str:
 
 
 def _list_tables(answer: Answer) -> dict[str, list[Record]]:
-    listed, support = np.isin(np.arange(len(answer.dataset.genes)), answer.genes), _support_of(answer)
+    support = partial(_support, answer.dataset, among=np.isin(np.arange(len(answer.dataset.genes)), answer.genes))
     gene = "rank", "gene", "symbol", "full_name"
     stated = ["precision"] * (len(answer.genes) >= sentences.FEWEST_FOR_PRECISION)
     return {
-        "candidates": [_record(row, *gene, *stated) | support(row.gene, listed) for row in answer.similar],
-        "listed": [_record(row, *gene, "given", "fits") | support(row.gene, listed) for row in answer.listed[::-1]],
+        "candidates": [_record(row, *gene, *stated) | support(row.gene) for row in answer.similar],
+        "listed": [_record(row, *gene, "given", "fits") | support(row.gene) for row in answer.listed[::-1]],
         "enriched": [term._asdict() for term in answer.enriched],
     }
 
 
 def _term_tables(answer: Answer) -> dict[str, list[Record]]:
-    dataset, support, by_term = answer.dataset, _support_of(answer), answer.dataset.annotations.T.tocsr()
+    dataset, by_term = answer.dataset, answer.dataset.annotations.T.tocsr()
 
     @lru_cache(2000)
     def holders(term: str) -> np.ndarray:
         return by_term[[dataset.ontology.index[term]]].toarray()[0]
 
     def supported(rows: Iterable[Record]) -> list[Record]:
-        return [row | support(row["gene"], holders(row["term"])) for row in islice(rows, _MOST_PAIRS)]
+        return [row | _support(dataset, row["gene"], holders(row["term"])) for row in islice(rows, _MOST_PAIRS)]
 
     pairs = sorted(answer.pairs, key=lambda pair: -pair.precision)
     predicted = (_record(pair, "gene", "symbol", "term", "name", "branch", "precision") for pair in pairs)
@@ -81,52 +84,38 @@ def _known_terms(answer: Answer) -> Iterator[Record]:
         found = [ontology.index[pair.term] for pair in answer.recovered if pair.gene == dataset.genes[gene]]
         own = dataset.annotations[[gene]].indices
         specific = own[ontology.ancestors[own].sum(axis=0)[own] == 1]
+        names = {"gene": dataset.genes[gene], "symbol": dataset.symbols[gene]}
         for term in dict.fromkeys([*found, *sorted(specific, key=lambda term: ontology.branches[term])]):
-            yield {
-                "gene": dataset.genes[gene],
-                "symbol": dataset.symbols[gene],
-                "term": ontology.terms[term],
-                "name": ontology.names[term],
-                "branch": ontology.branches[term],
-                "found_again": term in found,
-            }
+            yield names | _named(ontology, term) | {"found_again": term in found}
 
 
-def _proteome_tables(answer: Answer, proteome: Proteome) -> tuple[dict[str, list[Record]], dict[str, str]]:
-    """And for each listed term, the identifiers of those above it."""
-    ontology = answer.dataset.ontology
+def _proteome_tables(ontology: Ontology, proteome: Proteome) -> dict[str, list[Record]]:
     predicted = [
         {"protein": protein.name}
         | _record(term, "term", "name", "branch", "precision")
         | {"evidence": [(each.gene, proteome_tables.about(each)) for each in term.evidence]}
         for protein, term in proteome_tables.rows(proteome)
     ]
-    listed = {term.term: term for protein in proteome.proteins for term in protein.terms}
-    above = proteome_tables.terms_above(ontology, listed)
-    counts = Counter(term for _, term in proteome_tables.propagated_pairs(ontology, proteome))
-    commonest = [
-        _record(listed[term], "term", "name", "branch") | {"proteins": count}
-        for term, count in counts.most_common()
-        if term in listed
-    ]
-    return {"predicted": predicted, "commonest": commonest}, {term: " ".join(terms) for term, terms in above.items()}
+    listed = {row["term"] for row in predicted}
+    counts = Counter(term for _, term in proteome_tables.propagated_pairs(ontology, proteome) if term in listed)
+    commonest = [_named(ontology, ontology.index[term]) | {"proteins": count} for term, count in counts.most_common()]
+    return {"predicted": predicted, "commonest": commonest}
+
+
+def _named(ontology: Ontology, term: int) -> Record:
+    return {"term": ontology.terms[term], "name": ontology.names[term], "branch": ontology.branches[term]}
 
 
 def _record(row: Any, *fields: str) -> Record:
     return {field: getattr(row, field) for field in fields}
 
 
-def _support_of(answer: Answer) -> Callable[[str, np.ndarray], Record]:
-    """Gives a gene's neighbours within a mask: in each network that has any, closest first."""
-    dataset = answer.dataset
-
-    def support(gene: str, among: np.ndarray) -> Record:
-        linked = {
-            name: closest_neighbours(own, answer.positions[gene], among) for name, own in dataset.networks.items()
-        }
-        return {"support": [(name, [dataset.symbols[at] for at in own]) for name, own in linked.items() if len(own)]}
-
-    return support
+def _support(dataset: Dataset, gene: str, among: np.ndarray) -> Record:
+    """The gene's neighbours within a mask: in each network that has any, closest first."""
+    linked = {
+        name: closest_neighbours(own, dataset.lookup.index[gene], among) for name, own in dataset.networks.items()
+    }
+    return {"support": [(name, [dataset.symbols[at] for at in own]) for name, own in linked.items() if len(own)]}
 
 
 def _networks(names: list[str]) -> dict[str, Record]:

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import datetime
 import re
-from collections.abc import Iterable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -15,7 +14,13 @@ from ...prediction.proteins.proteome import CLOSE_IDENTITY, AnnotatedProtein, Pr
 from ..tabular.tables import Table, tsv_cell
 
 NO_TERM = "no trustworthy term"
-_IDENTITIES = (0.7, CLOSE_IDENTITY, 0)
+# Each band's least identity.
+_BANDS = {
+    "70% or more": 0.7,
+    f"{CLOSE_IDENTITY:.0%} to 70%": CLOSE_IDENTITY,
+    f"under {CLOSE_IDENTITY:.0%}": 0,
+    "no hit": -1,
+}
 # By branch: GAF's aspect, and the relation that it prescribes where nothing more is known.
 _GAF_BRANCHES = {"BP": ("P", "acts_upstream_of_or_within"), "MF": ("F", "enables"), "CC": ("C", "located_in")}
 _ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}")
@@ -39,59 +44,46 @@ def rows(proteome: Proteome) -> Iterator[tuple[AnnotatedProtein, ProteinTerm]]:
 
 
 def main_table(proteome: Proteome) -> Table:
-    def evidence(term: ProteinTerm) -> str:
-        return "|".join(f"{relative.gene} {about(relative)}" for relative in term.evidence)
-
-    return Table(
-        ["gene", *ProteinTerm._fields], [(protein.name, *term[:-1], evidence(term)) for protein, term in rows(proteome)]
-    )
+    cells = []
+    for protein, term in rows(proteome):
+        cells.append((protein.name, *term[:-1], "|".join(f"{each.gene} {about(each)}" for each in term.evidence)))
+    return Table(["gene", *ProteinTerm._fields], cells)
 
 
 def summary(proteome: Proteome) -> Table:
     """How many proteins have a term, by the identity of their best hit."""
-
-    def band(protein: AnnotatedProtein) -> str:
-        identity = protein.closest and protein.closest.identity
-        return next(name for name, least in bands.items() if (identity or -1) >= least)
-
-    high, low, _ = _IDENTITIES
-    names = [f"{high:.0%} or more", f"{low:.0%} to {high:.0%}", f"under {low:.0%}", "no hit"]
-    bands = dict(zip(names, [*_IDENTITIES, -1], strict=True))
-    groups = {
-        name: [each for each in proteome.proteins if band(each) == name] for name in bands if proteome.similarity.hits
-    }
-    records: list[dict[str, Any]] = []
-    for name, proteins in (groups | {"all": list(proteome.proteins)}).items():
+    bands: dict[str, list[AnnotatedProtein]] = {name: [] for name in _BANDS}
+    for protein in proteome.proteins if proteome.similarity.hits else ():
+        identity = (protein.closest and protein.closest.identity) or -1
+        bands[next(name for name, least in _BANDS.items() if identity >= least)].append(protein)
+    counts = []
+    for name, proteins in (bands | {"all": list(proteome.proteins)}).items():
         branches = [{term.branch for term in protein.terms} for protein in proteins]
-        counts = {branch: sum(branch in own for own in branches) for branch in proteome.branches}
-        records.append({"identity": name, "proteins": len(proteins), "with a term": sum(map(bool, branches))} | counts)
-    return Table.of_records([record for record in records if record["proteins"]])
+        by_branch = (sum(branch in own for own in branches) for branch in proteome.branches)
+        counts.append([name, len(proteins), sum(map(bool, branches)), *by_branch])
+    return Table(["identity", "proteins", "with a term", *proteome.branches], [row for row in counts if row[1]])
 
 
-def terms_above(ontology: Ontology, terms: Iterable[str]) -> dict[str, list[str]]:
-    """Each term with itself and its ancestors."""
-    starts, above = ontology.ancestors.indptr, ontology.ancestors.indices
-    places = {term: ontology.index[term] for term in terms}
-    return {term: [ontology.terms[each] for each in above[starts[at] : starts[at + 1]]] for term, at in places.items()}
+def terms_above(ontology: Ontology, proteome: Proteome) -> dict[str, list[str]]:
+    """Each listed term with itself and its ancestors."""
+    terms = list(dict.fromkeys(term.term for protein in proteome.proteins for term in protein.terms))
+    above = ontology.ancestors[[ontology.index[term] for term in terms]].tolil().rows
+    return {term: [ontology.terms[each] for each in own] for term, own in zip(terms, above, strict=True)}
 
 
-def propagated_pairs(ontology: Ontology, proteome: Proteome) -> list[tuple[str, str]]:
+def propagated_pairs(ontology: Ontology, proteome: Proteome) -> Iterator[tuple[str, str]]:
     """Each protein with its terms and all that lie above them."""
-    above = terms_above(ontology, {term.term for protein in proteome.proteins for term in protein.terms})
-    return [
-        (protein.name, term)
-        for protein in proteome.proteins
-        for term in sorted({each for own in protein.terms for each in above[own.term]})
-    ]
+    above = terms_above(ontology, proteome)
+    for protein in proteome.proteins:
+        yield from (
+            (protein.name, term) for term in sorted({each for own in protein.terms for each in above[own.term]})
+        )
 
 
 def topgo(proteome: Proteome) -> str:
     """For `readMappings`. topGO adds the ancestors itself."""
-    annotated = (protein for protein in proteome.proteins if protein.terms)
-    return "".join(
-        f"{tsv_cell(protein.name)}\t{tsv_cell(', '.join(term.term for term in protein.terms))}\n"
-        for protein in annotated
-    )
+    lists = {protein.name: ", ".join(term.term for term in protein.terms) for protein in proteome.proteins}
+    return "".join(f"{tsv_cell(name)}\t{tsv_cell(terms)}\n" for name, terms in lists.items() if terms)
 
 
 def cluster_profiler(ontology: Ontology, proteome: Proteome) -> Table:
@@ -106,16 +98,12 @@ def gaf(ontology: Ontology, proteome: Proteome, version: str) -> str:
     """GAF 2.2, with the evidence code of automatic annotations. It can hold only the Gene Ontology's terms."""
     today, taxon = datetime.date.today(), f"taxon:{proteome.taxon or _UNIDENTIFIED_TAXON}"
     lines = ["!gaf-version: 2.2", "!generated-by: afpbench", f"!date-generated: {today}"]
-    above = terms_above(ontology, {term.term for protein in proteome.proteins for term in protein.terms})
+    above, origin = terms_above(ontology, proteome), ["protein", taxon, f"{today:%Y%m%d}", "afpbench"]
     for protein, term in rows(proteome):
         if term.branch in _GAF_BRANCHES:
             (aspect, relation), name = _GAF_BRANCHES[term.branch], tsv_cell(protein.name)
             relation = "part_of" if _COMPLEX in above[term.term] else relation
             sources = "|".join(f"UniProtKB:{each.gene}" for each in term.evidence if _ACCESSION.fullmatch(each.gene))
             claim = [relation, tsv_cell(term.term), f"afpbench:{version}", "IEA", sources, aspect]
-            lines.append(
-                "\t".join(
-                    ["afpbench", name, name, *claim, "", "", "protein", taxon, f"{today:%Y%m%d}", "afpbench", "", ""]
-                )
-            )
+            lines.append("\t".join(["afpbench", name, name, *claim, "", "", *origin, "", ""]))
     return "\n".join(lines) + "\n"
