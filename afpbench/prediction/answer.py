@@ -51,10 +51,6 @@ class Answer:
     enriched: Sequence[EnrichedTerm] = ()
     proteome: Proteome | None = None
 
-    @property
-    def positions(self) -> dict[str, int]:
-        return self.dataset.lookup.index
-
     @cached_property
     def candidates(self) -> list[SimilarGene]:
         """The ranked genes that have anything in their favour."""
@@ -99,7 +95,7 @@ def _for_list(job: Job, asked: Answer, rounds: int, progress: Progress) -> Answe
         )
     ranked, listed, validation = similar_genes(job, asked.genes, asked.names, asked.full_names, rounds, progress)
     found = replace(asked, similar=ranked, listed=listed, validation=validation)
-    top = [found.positions[gene.gene] for gene in found.top_candidates]
+    top = [job.dataset.lookup.index[gene.gene] for gene in found.top_candidates]
     return replace(found, enriched=enriched_terms(job.dataset, asked.genes, top))
 
 
@@ -120,7 +116,7 @@ def _for_genes(job: Job, asked: Answer, per_gene: int, progress: Progress) -> An
 def _with_genes(empty: Answer, index: GeneIndex, options: PredictOptions, key: str) -> Answer:
     option, given, symbols = f"predict.{key}", getattr(options, key), empty.dataset.symbols
     names = [index.look_up(name) for name in dict.fromkeys(names_given(given, index, option, options.max_p))]
-    genes = list(dict.fromkeys(empty.positions[name.gene] for name in names if name.gene))
+    genes = list(dict.fromkeys(empty.dataset.lookup.index[name.gene] for name in names if name.gene))
     left_out = [name for name in names if not name.gene]
     reasons = "".join(f"\n  {name.given}: {name.reason}" for name in left_out[:_NAMES_SHOWN])
     reasons += "\n  ..." * (len(left_out) > _NAMES_SHOWN)

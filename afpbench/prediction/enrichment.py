@@ -41,20 +41,9 @@ def enriched_terms(dataset: Dataset, listed: Sequence[int], candidates: Sequence
         return counts, false_discovery_control(p_values.clip(0, 1))
 
     (own, q_list), (both, q_both) = tested(list(listed)), tested([*listed, *candidates])
-    ontology, order = dataset.ontology, np.lexsort((q_both, q_list))
     # One gene is no pattern, however rare its term.
-    shown = (q_list <= FALSE_DISCOVERY_RATE) & (own > 1)
-    return [
-        EnrichedTerm(
-            ontology.branches[term],
-            ontology.terms[term],
-            ontology.names[term],
-            int(sizes[term]),
-            int(own[at]),
-            int(both[at] - own[at]),
-            float(q_list[at]),
-            float(q_both[at]),
-        )
-        for at, term in zip(order, terms[order], strict=True)
-        if shown[at]
-    ]
+    shown, ontology = (q_list <= FALSE_DISCOVERY_RATE) & (own > 1), dataset.ontology
+    names = (np.array(column, object)[terms] for column in (ontology.branches, ontology.terms, ontology.names))
+    order = [at for at in np.lexsort((q_both, q_list)) if shown[at]]
+    columns = (column[order].tolist() for column in (*names, sizes[terms], own, both - own, q_list, q_both))
+    return list(map(EnrichedTerm, *columns))

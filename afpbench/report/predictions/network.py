@@ -28,7 +28,7 @@ class Edge(NamedTuple):
 def graphml(answer: Answer) -> str:
     nodes: list[tuple[str, ListedGene | SimilarGene]] = [("listed", gene) for gene in answer.listed]
     nodes += [("candidate", gene) for gene in answer.top_candidates]
-    edges = _edges(answer, [answer.positions[gene.gene] for _, gene in nodes])
+    edges = _edges(answer, [answer.dataset.lookup.index[gene.gene] for _, gene in nodes])
     return render("predictions/network.graphml.jinja", nodes=nodes, edges=edges)
 
 
@@ -36,7 +36,7 @@ def drawing(answer: Answer) -> dict[str, Any]:
     """The best fitting listed genes and the top candidates, each with its strongest links to listed genes."""
     listed = answer.listed[:_MOST_DRAWN]
     nodes: list[ListedGene | SimilarGene] = [*listed, *answer.top_candidates]
-    genes = [answer.positions[node.gene] for node in nodes]
+    genes = [answer.dataset.lookup.index[node.gene] for node in nodes]
     to_list = answer.dataset.network[genes][:, genes].toarray() * (np.arange(len(genes)) < len(listed))
     strong = (to_list > 0) & (np.argsort(np.argsort(-to_list, axis=1), axis=1) < _LINKS_PER_GENE)
     strong |= strong.T
