@@ -142,8 +142,6 @@ def _features(by_strength: PrecisionCurve, evidence: np.ndarray) -> np.ndarray:
 
 def quantile_normalised(reference: np.ndarray, values: np.ndarray) -> np.ndarray:
     """Each value replaced by the one of the same rank in that column of `reference`; ties take their middle."""
-    mapped = np.empty(values.shape)
-    for column, (own, other) in enumerate(zip(values.T, np.sort(reference, axis=0).T, strict=True)):
-        ordered = np.sort(own)
-        mapped[:, column] = other[(ordered.searchsorted(own, "left") + ordered.searchsorted(own, "right")) // 2]
-    return mapped
+    from scipy.stats import rankdata
+
+    return np.take_along_axis(np.sort(reference, axis=0), (rankdata(values, axis=0) - 0.5).astype(int), axis=0)
