@@ -112,9 +112,8 @@ def _record(row: Any, *fields: str) -> Record:
 
 def _support(dataset: Dataset, gene: str, among: np.ndarray) -> Record:
     """The gene's neighbours within a mask: in each network that has any, closest first."""
-    linked = {
-        name: closest_neighbours(own, dataset.lookup.index[gene], among) for name, own in dataset.networks.items()
-    }
+    row = dataset.lookup.index[gene]
+    linked = {name: closest_neighbours(own, row, among) for name, own in dataset.networks.items()}
     return {"support": [(name, [dataset.symbols[at] for at in own]) for name, own in linked.items() if len(own)]}
 
 

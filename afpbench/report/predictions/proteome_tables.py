@@ -14,13 +14,9 @@ from ...prediction.proteins.proteome import CLOSE_IDENTITY, AnnotatedProtein, Pr
 from ..tabular.tables import Table, tsv_cell
 
 NO_TERM = "no trustworthy term"
+_CLOSE = f"{CLOSE_IDENTITY:.0%}"
 # Each band's least identity.
-_BANDS = {
-    "70% or more": 0.7,
-    f"{CLOSE_IDENTITY:.0%} to 70%": CLOSE_IDENTITY,
-    f"under {CLOSE_IDENTITY:.0%}": 0,
-    "no hit": -1,
-}
+_BANDS = {"70% or more": 0.7, f"{_CLOSE} to 70%": CLOSE_IDENTITY, f"under {_CLOSE}": 0, "no hit": -1}
 # By branch: GAF's aspect, and the relation that it prescribes where nothing more is known.
 _GAF_BRANCHES = {"BP": ("P", "acts_upstream_of_or_within"), "MF": ("F", "enables"), "CC": ("C", "located_in")}
 _ACCESSION = re.compile(r"[OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d([A-Z][A-Z\d]{2}\d){1,2}")
@@ -75,9 +71,8 @@ def propagated_pairs(ontology: Ontology, proteome: Proteome) -> Iterator[tuple[s
     """Each protein with its terms and all that lie above them."""
     above = terms_above(ontology, proteome)
     for protein in proteome.proteins:
-        yield from (
-            (protein.name, term) for term in sorted({each for own in protein.terms for each in above[own.term]})
-        )
+        for term in sorted({each for own in protein.terms for each in above[own.term]}):
+            yield protein.name, term
 
 
 def topgo(proteome: Proteome) -> str:
