@@ -10,10 +10,12 @@ from ..data.dataset import Dataset
 _NEIGHBOURS_SHOWN = 5
 
 
-def closest_neighbours(network: sparse.csr_array, gene: int | np.integer, among: np.ndarray) -> np.ndarray:
-    """The gene's neighbours within a mask, by falling weight."""
+def closest_neighbours(
+    network: sparse.csr_array, gene: int | np.integer, among: np.ndarray | None = None
+) -> np.ndarray:
+    """The gene's neighbours, or those within a mask, by falling weight."""
     edges = slice(network.indptr[gene], network.indptr[gene + 1])
-    kept = among[network.indices[edges]]
+    kept = slice(None) if among is None else among[network.indices[edges]]
     return network.indices[edges][kept][np.argsort(-network.data[edges][kept], kind="stable")]
 
 

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ...evaluation.job import Job
 from ...memo import Memo
+from ..support import closest_neighbours
 from ..terms.precision import top_columns
 
 _NEAREST, _BLOCK = 50, 500
@@ -32,9 +33,9 @@ class Relatives:
 
     def closest_first(self, row: int) -> dict[int, float | None]:
         """One protein's hits with their identities, and then its other neighbours among the embeddings."""
-        identities = _row(self.identities, row)
-        hits: dict[int, float | None] = {gene: identities.get(gene) for gene in _row(self.bitscores, row)}
-        return hits | {gene: None for gene in _row(self.cosines, row) if gene not in hits}
+        hits, others = (closest_neighbours(each, row).tolist() for each in (self.bitscores, self.cosines))
+        own = self.identities[[row]]
+        return dict.fromkeys(hits + others) | dict(zip(own.indices.tolist(), own.data.tolist(), strict=True))
 
 
 class Similarity(NamedTuple):
@@ -55,12 +56,6 @@ class Similarity(NamedTuple):
         return Relatives(bitscores, identities, cosines)
 
 
-def _row(matrix: sparse.csr_array, row: int) -> dict[int, float]:
-    """By falling value."""
-    own = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    return dict(sorted(zip(matrix.indices[own].tolist(), matrix.data[own].tolist(), strict=True), key=lambda e: -e[1]))
-
-
 def _nearest(vectors: np.ndarray, proteins: np.ndarray, among: np.ndarray) -> sparse.csr_array:
     """By the cosine of the vectors, standardised on the genes of the mask."""
     others = np.flatnonzero(among & vectors.any(axis=1))
@@ -70,7 +65,6 @@ def _nearest(vectors: np.ndarray, proteins: np.ndarray, among: np.ndarray) -> sp
     for start in range(0, len(proteins), _BLOCK):
         cosines = unit[proteins[start : start + _BLOCK]] @ known
         best = top_columns(cosines, _NEAREST)
-        rows = np.indices(best.shape)[0].ravel()
-        values = cosines[rows, best.ravel()]
-        blocks.append(sparse.csr_array((values, (rows, others[best.ravel()])), (len(best), len(among))))
+        rows, columns = np.indices(best.shape)[0].ravel(), best.ravel()
+        blocks.append(sparse.csr_array((cosines[rows, columns], (rows, others[columns])), (len(best), len(among))))
     return sparse.vstack(blocks, format="csr")

@@ -80,10 +80,9 @@ def _plan(dataset: Dataset, asked: np.ndarray, rng: np.random.Generator) -> list
     annotated = annotated_genes(dataset)
     small_part = max(1, int(_SMALL_PART * annotated.sum()))
     # An answer must not depend on whether the gene's closest neighbours happened to be held out.
-    kept, everyone = np.zeros(len(asked), bool), np.ones(len(asked), bool)
-    closest = min(_CLOSEST_KEPT, small_part // asked.sum())
+    kept, closest = np.zeros(len(asked), bool), min(_CLOSEST_KEPT, small_part // asked.sum())
     for gene in np.flatnonzero(asked):
-        kept[closest_neighbours(dataset.network, gene, everyone)[:closest]] = True
+        kept[closest_neighbours(dataset.network, gene)[:closest]] = True
     asking_rounds = int(np.clip(math.ceil((asked & annotated).sum() / small_part), 1, _SHARES))
     asked_in = np.where(asked & ~annotated, 0, assign_rounds(asked & annotated, asking_rounds, rng))
     held_out_in = assign_rounds(annotated & ~asked & ~kept, _SHARES, rng)
