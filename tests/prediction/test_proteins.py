@@ -5,6 +5,7 @@ import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
+from threading import current_thread
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,7 @@ from afpbench.data.ontology import build_ontology
 from afpbench.prediction.proteins.calibration import Calibration, _best_child
 from afpbench.prediction.proteins.lineages import impossible_terms, lineage_of
 from afpbench.prediction.terms.precision import PairPrecision
-from benchmarks.precision import checked_proteins
+from benchmarks.precision import bands, checked_proteins
 
 
 @pytest.fixture
@@ -131,6 +132,19 @@ def test_the_precision_is_measured_once_for_a_reference_and_again_after_damage(f
     assert len(fits) == 2
 
 
+def test_measuring_beside_the_prediction_changes_no_row(reference, fasta, monkeypatch, tmp_path):
+    from afpbench.prediction.proteins import calibration
+
+    threads, measured, frames = [], calibration._measured, []
+    monkeypatch.setattr(calibration, "_measured", lambda *given: threads.append(current_thread()) or measured(*given))
+    for count in "12":
+        monkeypatch.setenv("OMP_NUM_THREADS", count)
+        monkeypatch.setenv("AFPBENCH_CACHE", str(tmp_path / count))
+        frames.append(predict(reference, proteins=fasta, encoder="kmers").to_frame())
+    assert [thread is current_thread() for thread in threads] == [True, False]
+    pd.testing.assert_frame_equal(*frames)
+
+
 def test_the_precision_follows_the_distance_from_the_reference(families):
     """A close homolog always shares its family's term, and a distant one in 40% of cases."""
     rng, sequences, taxa, terms = np.random.default_rng(0), [], [], []
@@ -160,6 +174,20 @@ def test_a_new_species_gets_the_precision_of_the_worst_one_and_a_known_one_its_o
     fitted = PairPrecision.fit(np.c_[scores, ~is_sparse, is_sparse], right, np.arange(20_000))
     stated = [Calibration(fitted, np.array([1, 2]), 0).precision(np.array([[0.6]]), taxon)[0] for taxon in (1, 2, 3)]
     assert stated == pytest.approx([0.6, 0.3, 0.3], abs=0.06)
+
+
+def test_the_many_unlikely_pairs_do_not_decide_how_two_species_differ():
+    rng = np.random.default_rng(0)
+    scores, is_sparse = np.where(rng.random(200_000) < 0.95, 0.03, 0.6), rng.random(200_000) < 0.5
+    right = rng.random(200_000) < np.where(is_sparse & (scores > 0.5), 0.3, scores)
+    fitted = PairPrecision.fit(np.c_[scores, is_sparse], right, np.arange(200_000))
+    assert fitted.weights[1] == pytest.approx(np.log(0.3 / 0.7 / (0.6 / 0.4)), abs=0.25)
+
+
+def test_a_bands_margin_counts_the_rows_of_one_gene_as_one():
+    apart = pd.DataFrame({"gene": range(400), "term": range(400), "precision": 0.7, "right": np.arange(400) < 200})
+    assert bands(apart) == "0.70, 0.50 ±0.05 (400)"
+    assert bands(apart.assign(gene=apart.gene // 100)) == "0.70, 0.50 ±0.49 (400)"
 
 
 def test_the_benchmark_checks_a_held_out_species_against_its_own_labels(reference):
