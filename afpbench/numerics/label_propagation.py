@@ -11,7 +11,7 @@ from scipy import sparse
 from ..errors import AfpbenchError
 from ..plugin_api.views import TrainingView
 from .arguments import SHARED, checked_labels, checked_network
-from .linalg import dense_inverse, precision_for, scaled
+from .linalg import precision_for, scaled, sparse_inverse
 from .linear_systems import SparseSystem
 from .mixing import prepared_mixing
 from .products import multiply
@@ -140,7 +140,7 @@ def _factors(system: Any, inflow: Any, unreached: np.ndarray) -> tuple[Any, np.n
     outflow = scaled(inflow, scale, np.ones(inflow.shape[1])).T.tocsr()
     for dtype in dict.fromkeys((precision_for(len(scale)), np.float64)):
         try:
-            inverse = dense_inverse(scaled(system, scale, scale).astype(dtype).toarray())
+            inverse = sparse_inverse(scaled(system, scale, scale), dtype)
         except np.linalg.LinAlgError:
             continue
         inverse *= scale.astype(dtype)

@@ -47,8 +47,11 @@ def test_solves_agree_with_numpy_however_weak_the_diagonal(leak, dtype, toleranc
     assert 0 < float(convergence.split()[-1]) <= 1e-4
 
 
-@pytest.mark.parametrize("size", [1, 5, 300, 600])
-def test_the_inverse_agrees_with_numpy(size):
-    upper = np.triu(matrix(size, size).toarray(), 1) / size
+@pytest.mark.parametrize("least_share", [0, 1], ids=["eliminating", "whole"])
+@pytest.mark.parametrize(("size", "weight"), [(1, 0), (5, 0), (40, 0.05), (300, 0.02)])
+def test_the_inverse_agrees_with_numpy(size, weight, least_share, monkeypatch):
+    monkeypatch.setattr(linalg, "_WORTH_ELIMINATING", least_share)
+    upper = weight * np.triu(matrix(size, size).toarray(), 1)
     system = np.eye(size) - upper - upper.T
-    np.testing.assert_allclose(linalg.dense_inverse(system.copy()), np.linalg.inv(system), atol=1e-12)
+    found = linalg.sparse_inverse(sparse.csr_array(system), np.float64)
+    np.testing.assert_allclose(found, np.linalg.inv(system), atol=1e-12)
