@@ -33,7 +33,7 @@ def round_off(scores: np.ndarray, bits: int | None = None) -> np.ndarray:
         words[rows] += 1 << (dropped - 1)
         words[rows] &= -1 << dropped
 
-    over_blocks(work, len(words), max(1, 2**16 // max(1, words.shape[1])))
+    over_blocks(work, len(words), max(1, 2**18 // max(1, words.shape[1])))
     return scores
 
 

@@ -54,7 +54,7 @@ def sorted_columns(scores: np.ndarray, truth: Any) -> Columns:
             centre = ordered[lower - 1] if lower else best - max(1, abs(best))
             centres[number], excess[number] = centre, float(best - centre) * (genes - lower)
 
-    numerics.over_blocks(work, terms, 128)
+    numerics.over_blocks(work, terms, 256)
     # Positives tie exactly where their term and rank are the same, and these keys ascend.
     keys = term * genes + below
     hits = truth.indptr[term + 1] - keys.searchsorted(keys)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from ..tasks import BranchTasks, tasks_by_branch
 from .branch_record import BranchRecord
 from .scoring import Scored, bootstrap_counts, defined_mean
 
-_CURVE_POINTS, _TERM_BLOCK = 101, 128
+_CURVE_POINTS, _TERM_BLOCK = 101, 256
 _ByMetric = dict[str, list[np.ndarray]]
 
 
@@ -78,8 +79,9 @@ class PaperRecord(BranchRecord):
 
     def _measure(self, folds: Sequence[Fold], scores: np.ndarray, repeat: int) -> None:
         job = self.job
-        for name, members in job.subsets(repeat).items():
-            self.subsets[name].append(_subset_auprc(job, self.tasks, folds, scores, members))
+        # In the background, they fill the time in which the metrics use one core.
+        on_subset = partial(self.background.submit, _subset_auprc, job, self.tasks, folds, scores)
+        subsets = {name: on_subset(members) for name, members in job.subsets(repeat).items()}
         scored = scored_folds(job, self.tasks, folds, scores)
         weights = bootstrap_counts(len(job.dataset.genes))[_tested(folds)].T.astype(np.float32)
         weights.flags.writeable = False
@@ -90,6 +92,8 @@ class PaperRecord(BranchRecord):
                 self.curves[metric.name].append(curve)
             if not metric.per_term and (resamples := resamples_of(metric, evaluation, weights)) is not None:
                 self.resamples[metric.name].append(resamples)
+        for name, auprc in subsets.items():
+            self.subsets[name].append(auprc.result())
 
     def result(self) -> BranchResult:
         job, tasks = self.job, self.tasks
