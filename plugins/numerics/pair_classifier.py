@@ -56,7 +56,12 @@ class PairClassifier:
         sizes = np.array([np.median(_magnitudes(column)) for column in sample.T], np.float32)
         squashed = np.arcsinh(sample / sizes)
         scaling = sizes, squashed.mean(axis=0), squashed.std(axis=0) + 0.05
-        scaled = Examples(_scaled(examples.features, *scaling), examples.labels, examples.weights)
+        scaled = Examples(np.empty_like(examples.features, order="C"), examples.labels, examples.weights)
+
+        def scale(rows: slice) -> None:
+            scaled.features[rows] = _scaled(examples.features[rows], *scaling)
+
+        numerics.over_blocks(scale, len(scaled.features), _CACHED_ROWS)
         shown = scaled.features[:, : len(sizes) - of_genes], scaled.labels[:, None], scaled.weights[:, None]
         first, second = rng.spawn(2)
         network, boosted = side_by_side(
@@ -77,12 +82,10 @@ def side_by_side(*jobs: Callable[[], Any]) -> list[Any]:
 
 
 def _scaled(features: np.ndarray, sizes: np.ndarray, means: np.ndarray, spreads: np.ndarray) -> np.ndarray:
-    scaled = np.empty(features.shape, np.result_type(features, sizes))
-
-    def work(rows: slice) -> None:
-        scaled[rows] = (np.arcsinh(features[rows] / sizes) - means) / spreads
-
-    numerics.over_blocks(work, len(features), _CACHED_ROWS)
+    scaled = np.divide(features, sizes, order="C")
+    np.arcsinh(scaled, out=scaled)
+    scaled -= means
+    scaled /= spreads
     return scaled
 
 

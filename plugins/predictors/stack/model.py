@@ -59,11 +59,19 @@ class Model:
                 if len(own := of_branch[number]):
                     found += hidden_examples(branch, own, coefficients[number], similarities, knowledge, sampling, rng)
             del similarities
-        self._classifier, self._cheap = None, _cheap_coefficients([each for _, each in found], len(geometry.spaces))
-        if any(each.labels.any() for each, _ in found):
-            plausible = Examples.joined([each for each, _ in found])
-            del found
-            self._classifier = PairClassifier.fitted(plausible, geometry.gene_features.shape[1], trees, rng)
+        plausible, implausible = [each for each, _ in found], [each for _, each in found]
+        del found
+
+        def classifier() -> PairClassifier | None:
+            if not any(each.labels.any() for each in plausible):
+                return None
+            # In the place of its parts, which are as large.
+            plausible[:] = [Examples.joined(plausible)]
+            return PairClassifier.fitted(plausible[0], geometry.gene_features.shape[1], trees, rng)
+
+        self._classifier, self._cheap = side_by_side(
+            classifier, partial(_cheap_coefficients, implausible, len(geometry.spaces))
+        )
 
     def probabilities(self, genes: np.ndarray, terms: np.ndarray, knowledge: sparse.csr_array | None) -> np.ndarray:
         """`genes` x `terms`, for terms of one branch. `knowledge` has a row for each of `genes`."""

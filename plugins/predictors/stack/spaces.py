@@ -39,7 +39,7 @@ def space_of_networks(profiles: sparse.csr_array, of_each: Sequence[sparse.csr_a
     """The leading principal directions of the genes' profiles in the summed network and in each network."""
     blocks = [profiles, *(single(each / np.sqrt(len(of_each))) for each in of_each)]
     size = profiles.shape[0]
-    factors = [(_product_with(block), _product_with(single(block.T))) for block in blocks]
+    factors = numerics.over_items(lambda block: (_product_with(block), _product_with(single(block.T))), blocks)
 
     def gram_times(dense: np.ndarray) -> np.ndarray:
         def work(part: slice) -> np.ndarray:
