@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,7 +41,7 @@ class Similarities:
     #: By branch: the expected share of the column's terms that the row's gene has.
     learned: dict[int, sparse.csr_array]
     diffusion: sparse.csr_array
-    #: These have the same links as the others above.
+    #: With the same links as `learned` and `diffusion`.
     cosines: list[sparse.csr_array]
     #: The weights of ridge regressions on the nearest genes.
     ridges: list[sparse.csr_array]
@@ -62,18 +61,17 @@ class _Inputs:
 
 
 class Affinity:
-    """Learns from `terms`. With `knowledge`, the training genes' terms in other branches, queries bring theirs too."""
+    """Learns from `terms`, by branch. With `knowledge`, the training genes' other terms, queries bring theirs too."""
 
     def __init__(
         self,
         geometry: Geometry,
         labels: Labels,
-        terms: np.ndarray,
-        branches: Sequence[int],
+        terms: dict[int, np.ndarray],
         knowledge: sparse.csr_array | None,
-        rng: np.random.Generator,
+        seed: int,
     ):
-        self._geometry, self._labels, self._branches, self._knowledge = geometry, labels, branches, knowledge
+        self._geometry, self._labels, self._branches, self._knowledge = geometry, labels, list(terms), knowledge
         self._position = np.full(len(geometry.gene_features), -1, np.int32)
         self._position[labels.train] = np.arange(len(labels.train))
         # A test gene has no close paralog in training, so a training gene may not learn from its own.
@@ -86,11 +84,11 @@ class Affinity:
         if knowledge is not None:
             self._known_vectors = self._vectors(knowledge)
             self._by_term = single(self._known_vectors.T)
-        self._examples = self._sampled(terms, int(rng.integers(2**32)))
+        self._examples = self._sampled(terms, seed)
         self._model: Layers = []
 
     def fit(self, rng: np.random.Generator) -> None:
-        """This step takes only one thread."""
+        """Call it once, before `similarities`. It takes one thread, so other work can run beside it."""
         self._model = fit_perceptron(*self._examples, hidden=(48, 32), epochs=2, decay=0.7, rng=rng)
         del self._examples
 
@@ -101,9 +99,8 @@ class Affinity:
             shares = expit(logits_of(self._model, inputs.features))
             values = [*shares.T, inputs.diffusion, *inputs.cosines]
             nearest = pruned(with_values(inputs.pattern, shares.sum(axis=1)), _LOCAL_GENES)
-            return [with_values(inputs.pattern, each) for each in values] + self._local_ridges(
-                genes[part], own, nearest
-            )
+            ridges = self._local_ridges(genes[part], own, nearest)
+            return [with_values(inputs.pattern, each) for each in values] + ridges
 
         blocks = numerics.over_blocks(work, len(genes), ROW_BLOCK)
         matrices = [sparse.vstack(each, format="csr") for each in zip(*blocks, strict=True)]
@@ -121,20 +118,16 @@ class Affinity:
             is_training = self._position[genes] >= 0
             alike[is_training, self._position[genes][is_training]] = 0
             links = links.joined(self._links_by_knowledge(genes, alike, links))
-        rows, others, roots = (
-            row_numbers(links.pattern),
-            links.pattern.indices,
-            _FROM_HALF.take(links.features.view(np.uint16)),
-        )
+        rows, others = row_numbers(links.pattern), links.pattern.indices
+        roots = _FROM_HALF.take(links.features.view(np.uint16))
         cosines = list(roots[:, PROFILE : PROFILE + self._geometry.cosines].T ** 4)
         # Of the genes themselves only the degrees: more would let the network recognise them.
         columns = [5 * roots, self._degrees[genes[rows], None], self._degrees[self._labels.train[others], None]]
         if knowledge is not None:
             cosine = alike[rows, others]
             relative = cosine / (alike.max(axis=1)[rows] + 0.01)
-            columns.append(
-                np.column_stack([4 * cosine, 3 * relative, *self._shared_knowledge(knowledge, rows, others)])
-            )
+            shared = self._shared_knowledge(knowledge, rows, others)
+            columns.append(np.column_stack([4 * cosine, 3 * relative, *shared]))
             cosines += [cosine**2, cosine * roots[:, PROFILE] ** 2]
         return _Inputs(links.pattern, np.hstack(columns, dtype=np.float32), roots[:, DIFFUSION] ** 2, cosines)
 
@@ -152,13 +145,12 @@ class Affinity:
         totals = own.sum(axis=1)[rows], (theirs @ self._labels.rarity)[others]
         return [np.sqrt(shared) / 4, *(3 * shared / (total + 1) for total in totals), *(np.log1p(totals) / 2)]
 
-    def _sampled(self, terms: np.ndarray, seed: int) -> list[np.ndarray]:
+    def _sampled(self, terms: dict[int, np.ndarray], seed: int) -> list[np.ndarray]:
         """The features, targets and weights of a sample of the training genes' links."""
         labels = self._labels
         chance = min(1, _MOST_LINKS / (len(labels.train) * _USUAL_LINKS_PER_GENE))
         weighted = []
-        for branch in self._branches:
-            chosen = terms[labels.branches[terms] == branch]
+        for chosen in terms.values():
             own = labels.annotations[:, chosen]
             weighted.append((own, times_columns(own, labels.counts[chosen] ** -0.5)))
         of_genes = np.column_stack([theirs.sum(axis=1) for _, theirs in weighted])

@@ -42,7 +42,7 @@ class Associations:
 
 
 @numerics.jit(error_model="numpy")
-def _weights(shared: float, own: float, other: float, rarity: float) -> tuple[float, float, float]:
+def _weights(shared: float, own: float, other: float, rarity: float) -> tuple[np.floating, ...]:
     """How far another term implies a term, overlaps it and is typical of it, from their numbers of genes."""
     one = np.float32(1)
     overlap, typical = shared / (own + other - shared + one), shared / (own + one)
@@ -61,7 +61,7 @@ def _all_weights(both: Parts, sizes: np.ndarray, of_others: np.ndarray) -> np.nd
 
 
 @numerics.jit(fastmath=True)
-def _dot(first: np.ndarray, second: np.ndarray) -> float:
+def _dot(first: np.ndarray, second: np.ndarray) -> np.floating:
     total = np.float32(0)
     for at in range(len(first)):
         total += first[at] * second[at]

@@ -287,9 +287,9 @@ def largest_in_rows(starts: np.ndarray, values: np.ndarray, factors: np.ndarray,
             for at in range(len(own)):
                 above = np.int32(above + np.int32(bits[at] > middle))
             if above <= count:
-                high = middle
+                high = int(middle)
             if above >= count:
-                low = middle + 1
+                low = int(middle) + 1
         for at in range(len(own)):
             marks[at] = bits[at] > high
     return mask

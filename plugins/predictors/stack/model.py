@@ -50,7 +50,7 @@ class Model:
         # Each branch has other knowledge, and so an affinity of its own. Without knowledge, all share one.
         for group in [[number] for number in numbers] if informed else [numbers]:
             knowledge = labels.of_other_branches(group[0]) if informed else None
-            affinity = Affinity(geometry, labels, terms, group, knowledge, rng)
+            affinity = Affinity(geometry, labels, {n: of_branch[n] for n in group}, knowledge, int(rng.integers(2**32)))
             _, (ridges, coefficients) = side_by_side(partial(affinity.fit, rng), regressions)
             similarities = affinity.similarities(labels.train, knowledge)
             for number in group:
