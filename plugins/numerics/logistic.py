@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,21 +20,14 @@ _MOST_TRIAL_STEPS = 20
 _TOLERANCE = 1e-3
 
 
-@dataclass(frozen=True)
 class _Design:
     """The training genes' features, centred, beside a constant. Coefficients have the constant's as their last row."""
 
-    forward: Product
-    backward: Product
-    mean: np.ndarray
-    #: The constant's value: about that of a feature, so that the intercept converges with the others.
-    constant: np.float32
-
-    @classmethod
-    def of(cls, features: Any) -> _Design:
-        spread = np.sqrt((features * features).sum() / max(1, np.prod(features.shape)))
-        mean = features.mean(axis=0).astype(np.float32)
-        return cls(numerics.product_with(features), numerics.product_with(features.T), mean, np.float32(spread or 1))
+    def __init__(self, features: Any):
+        self.forward, self.backward = numerics.product_with(features), numerics.product_with(features.T)
+        self.mean = features.mean(axis=0).astype(np.float32)
+        #: The constant's value: about that of a feature, so that the intercept converges with the others.
+        self.constant = np.float32(np.sqrt((features * features).sum() / max(1, np.prod(features.shape))) or 1)
 
     def margins(self, coefficients: np.ndarray, others: Product | None = None) -> np.ndarray:
         """Of the training genes, or of the genes whose features `others` multiplies by."""
@@ -55,7 +47,7 @@ def logistic_probabilities(train: Any, labels: Any, test: Any, cost: float) -> t
 
     A term whose training genes are all alike gets their label.
     """
-    design, labels = _Design.of(train), sparse.csc_array(labels)
+    design, labels = _Design(train), sparse.csc_array(labels)
     tested, counts = numerics.product_with(test), labels.sum(axis=0)
     scores = np.empty((test.shape[0], len(counts)), np.float32, order="F")
     scores[:] = counts > 0
@@ -79,7 +71,7 @@ def logistic_regression(
     features: np.ndarray, labels: np.ndarray, weights: np.ndarray, expected: np.ndarray
 ) -> np.ndarray:
     """The slopes, then the intercept, for one term's weighted labels. The penalty pulls the slopes to `expected`."""
-    design = _Design.of(features)
+    design = _Design(features)
     offsets = (features - design.mean) @ expected.astype(np.float32)
     fitted = _fit(design, labels[:, None], 1, weights[:, None], offsets[:, None], _TOLERANCE / 100)[0][:, 0]
     slopes = fitted[:-1] + expected
@@ -108,11 +100,10 @@ def _fit(
     # Features that say nothing of a term leave only rounding error to start from.
     start = np.maximum(np.sqrt(_dots(gradient, gradient)), 1e-2 * design.constant)
     history: deque[tuple[np.ndarray, np.ndarray, np.ndarray]] = deque(maxlen=_HISTORY)
-    iterations = 0
-    while (remaining := np.sqrt(_dots(gradient, gradient)) / start).max() > tolerance:
-        if iterations == _MOST_ITERATIONS:
+    for iterations in range(_MOST_ITERATIONS + 1):
+        remaining = np.sqrt(_dots(gradient, gradient)) / start
+        if not remaining.max() > tolerance or iterations == _MOST_ITERATIONS:
             break
-        iterations += 1
         direction = _direction(gradient, history) * (remaining > tolerance)
         change = design.margins(direction)
         if not history:
