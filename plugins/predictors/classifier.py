@@ -47,7 +47,7 @@ class SklearnClassifier(Predictor):
         return [Path(source)] if source else []
 
     def predict(self, view: TrainingView) -> np.ndarray:
-        from sklearn.base import clone
+        from sklearn import clone, config_context
 
         features = self._inputs(view)
         train, test = features[view.train], features[view.test]
@@ -59,6 +59,8 @@ class SklearnClassifier(Predictor):
         labels, counts = view.labels.tocsc(), view.labels.sum(axis=0)
         learnable = np.flatnonzero((counts > 0) & (counts < len(train)))
 
+        # Looking through the same features for every term would take a tenth of the time.
+        @config_context(assume_finite=True)
         def fit(term: int) -> None:
             model = clone(template).fit(train, labels[:, [term]].toarray().ravel().astype(int))
             if probabilities:
