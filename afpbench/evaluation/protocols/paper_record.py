@@ -80,8 +80,8 @@ class PaperRecord(BranchRecord):
     def _measure(self, folds: Sequence[Fold], scores: np.ndarray, repeat: int) -> None:
         job = self.job
         # In the background, they fill the time in which the metrics use one core.
-        on_subset = partial(self.background.submit, _subset_auprc, job, self.tasks, folds, scores)
-        subsets = {name: on_subset(members) for name, members in job.subsets(repeat).items()}
+        on_subset = partial(_subset_auprc, job, self.tasks, folds, scores)
+        subsets = {name: self.background.submit(on_subset, genes) for name, genes in job.subsets(repeat).items()}
         scored = scored_folds(job, self.tasks, folds, scores)
         weights = bootstrap_counts(len(job.dataset.genes))[_tested(folds)].T.astype(np.float32)
         weights.flags.writeable = False
