@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import astuple, dataclass, replace
+from multiprocessing.pool import ThreadPool
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -109,16 +109,14 @@ def calibrating(job: Job, similarity: Similarity, progress: Progress) -> Iterato
 
     Measuring takes as long as predicting, so it runs beside that, unless a method may not be safe on threads.
     """
-    memo, branches, pool = Memo(), [tasks.branch for tasks in job.selected], ThreadPoolExecutor(1)
+    memo, branches = Memo(), [tasks.branch for tasks in job.selected]
     if thread_count() == 1 or not all(map(is_built_in, job.methods)):
         yield {branch: _kept(job, branch, similarity, memo, progress) for branch in branches}.__getitem__
         return
-    try:
-        with libraries_on_one_thread("blas"):
-            futures = {branch: pool.submit(_kept, job, branch, similarity, memo, progress) for branch in branches}
-            yield lambda branch: futures[branch].result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    # After Ctrl-C, Python would wait for an executor's thread. It does not for this pool's.
+    with ThreadPool(1) as pool, libraries_on_one_thread("blas"):
+        pending = {branch: pool.apply_async(_kept, (job, branch, similarity, memo, progress)) for branch in branches}
+        yield lambda branch: pending[branch].get()
 
 
 def _kept(job: Job, branch: str, similarity: Similarity, memo: Memo, progress: Progress) -> Calibration:
