@@ -81,7 +81,7 @@ def search(
             "`apt install diamond-aligner`, `brew install diamond` or `conda install -c bioconda diamond`; "
             "or give hits from BLAST or MMseqs2 as organism.homology=FILE."
         )
-    task = f"DIAMOND compares {len(queries):,} proteins"
+    task = f"DIAMOND compares {len(queries):,} protein{'s' * (len(queries) != 1)}"
     progress(task)
     with tempfile.TemporaryDirectory() as folder:
         # Without --ignore-warnings, it takes a first peptide such as GATTACA for DNA.
