@@ -98,7 +98,7 @@ class Predictor(Plugin, ABC):
 
     # Earlier releases had these, so a subclass may call them. They have no effect.
     edge_memory, score_bytes = 0, 8
-    network_memory = fold_memory = staticmethod(lambda genes: 0)
+    network_memory = fold_memory = staticmethod(lambda genes=0, tested=0: 0)
 
 
 class TaskMatrix(Plugin, ABC):
