@@ -222,7 +222,9 @@ def test_the_fingerprint_ignores_the_order_of_rows(folder):
 
 def test_the_cache_is_used_and_follows_content_and_options(folder, monkeypatch):
     parsed = []
-    monkeypatch.setattr("afpbench.data.building.assemble.assemble", lambda *arguments: parsed.append(1) or assemble(*arguments))
+    monkeypatch.setattr(
+        "afpbench.data.building.assemble.assemble", lambda *arguments: parsed.append(1) or assemble(*arguments)
+    )
     first, second = (load_dataset(path=str(folder)) for _ in range(2))
     assert (len(parsed), first.fingerprint, first.symbols) == (1, second.fingerprint, second.symbols)
     path = folder / "networks/Physical.a.txt"
