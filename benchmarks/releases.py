@@ -26,8 +26,6 @@ class Comparison:
     work: Callable[[Sandbox], Measured]
     #: Unmeasured work that parses the data, creates the store and compiles the kernels.
     prepare: Callable[[Sandbox], object] = lambda sandbox: None
-    #: Work of many minutes is measured once.
-    repeated: bool = True
 
 
 def _comparisons(data: str, small: str) -> dict[str, Comparison]:
@@ -35,7 +33,7 @@ def _comparisons(data: str, small: str) -> dict[str, Comparison]:
         return sandbox.run(data, method, f"output={method}")
 
     def warm_up(method: str, sandbox: Sandbox) -> None:
-        # `stack` takes minutes even on one branch, and compiles the same kernels on small data.
+        # `stack` takes almost as long on one branch, and compiles the same kernels on small data.
         sandbox.parse(data)
         sandbox.run(small if method == "stack" else data, method, "branch=CC")
 
@@ -49,7 +47,7 @@ def _comparisons(data: str, small: str) -> dict[str, Comparison]:
         return sandbox.fresh().afpbench("method=mtlp", "measure=diss3", "organism=human")
 
     methods = {
-        method: Comparison(f"`{method}`", partial(run, method), partial(warm_up, method), repeated=method != "stack")
+        method: Comparison(f"`{method}`", partial(run, method), partial(warm_up, method))
         for method in ("mtlp", "genemania", "rwr", "stack")
     }
     return methods | {
@@ -124,8 +122,7 @@ def benchmark(sandbox: Sandbox, options: argparse.Namespace) -> None:
     for row, comparison in chosen.items():
         for each in (old, new):
             comparison.prepare(each)
-        repeats = max(options.repeats, 1) if comparison.repeated else 1
-        turns = [(comparison.work(old), comparison.work(new)) for _ in range(repeats)]
+        turns = [(comparison.work(old), comparison.work(new)) for _ in range(max(options.repeats, 1))]
         before, after = map(median, zip(*turns, strict=True))
         seconds[row] = before.seconds, after.seconds
         times = *seconds[row], after.seconds / before.seconds, before.cpu_seconds, after.cpu_seconds
