@@ -72,9 +72,11 @@ def test_a_folder_of_release_0_1_can_be_written_again(cli, quick):
     assert "p_robust" in read_tsv("out/wilcoxon.tsv")[0]
 
 
-def test_a_program_of_release_0_2_gives_what_it_gave(folder, capsys):
-    runpy.run_path(STORED / "program_of_release_0_2.py")["main"](str(folder))
-    now, then = json.loads(capsys.readouterr().out), json.loads((STORED / "program_of_release_0_2.json").read_text())
+@pytest.mark.parametrize("release", ["0_2", "0_3"])
+def test_a_program_of_a_release_gives_what_it_gave(release, folder, capsys):
+    program = STORED / f"program_of_release_{release}.py"
+    runpy.run_path(program)["main"](str(folder))
+    now, then = json.loads(capsys.readouterr().out), json.loads(program.with_suffix(".json").read_text())
     assert now["words"] == then["words"]
     assert now["numbers"] == pytest.approx(then["numbers"])
     assert {key: lost for key, names in then["names"].items() if (lost := set(names) - set(now["names"][key]))} == {}
@@ -103,14 +105,6 @@ def test_runs_of_release_0_2_pair_with_new_ones_from_folders_and_from_mlflow(cli
     cli(*quick, "method=degree", "output=new")
     for stored in ("sweep/gba-custom", "gba custom"):
         assert {"gba", "degree (control)"} <= set(afpbench.compare([stored, "new"]).ranking["run"])
-
-
-def test_a_program_of_release_0_3_gives_what_it_gave(folder, capsys):
-    runpy.run_path(STORED / "program_of_release_0_3.py")["main"](str(folder))
-    now, then = json.loads(capsys.readouterr().out), json.loads((STORED / "program_of_release_0_3.json").read_text())
-    assert now["words"] == then["words"]
-    assert now["numbers"] == pytest.approx(then["numbers"])
-    assert {key: lost for key, names in then["names"].items() if (lost := set(names) - set(now["names"][key]))} == {}
 
 
 def test_a_sweep_of_release_0_3_is_repeated_by_its_config_and_pairs_with_new_runs(cli, quick):
