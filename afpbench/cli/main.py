@@ -27,7 +27,7 @@ _INTERRUPTED = 130
 
 @cache
 def _command_module(name: str) -> ModuleType:
-    """A thousand imports make objects that live to the end. Searching them for garbage would take half a second."""
+    """A thousand imports make objects that live to the end. Searching them for garbage is wasted time."""
     gc.disable()
     try:
         return import_module(f".commands.{name}", __package__)
