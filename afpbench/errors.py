@@ -74,3 +74,7 @@ def require_choice(what: str, value: object, choices: Iterable[str]) -> None:
 def examples(values: Iterable[object], most: int = 5) -> str:
     listed = [str(value) for value in values]
     return ", ".join(listed[:most]) + (", ..." if len(listed) > most else "")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"

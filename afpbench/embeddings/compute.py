@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from ..errors import AfpbenchError, PluginError
+from ..errors import AfpbenchError, PluginError, counted
 from ..plugin_api.contracts import Encoder
 from ..plugin_api.plugin_errors import as_plugin_error
 from .store import VectorStore, sequence_hashes
@@ -64,7 +64,7 @@ def _parts(sequences: list[str], progress: Callable[[str], None], name: str) -> 
     ends = np.cumsum([0, *map(len, sequences)])
     done, residues, left = 0, _FIRST_RESIDUES, ""
     while done < len(sequences):
-        progress(f"{name} has embedded {done:,} of {len(sequences):,} protein{'s' * (len(sequences) != 1)}{left}")
+        progress(f"{name} has embedded {done:,} of {counted(len(sequences), 'protein')}{left}")
         stop, started = min(int(np.searchsorted(ends, ends[done] + residues)), len(sequences)), time.monotonic()
         yield sequences[done:stop]
         seconds = time.monotonic() - started

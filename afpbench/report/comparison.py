@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import lazy_pandas as pd
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..evaluation.results.result import Result
 from ..stats.paired_tests import MARGIN
 from .folders.comparison_folder import named_figures, write_report
@@ -20,7 +20,7 @@ from .ranking.paired_runs import row_named, run_sets_of
 from .ranking.rankings import RankedRuns
 from .tabular.data_tables import overall_table, overview_table, pairwise_table, ranking_table, terms_by_runs
 from .text.sentences import verdict_text
-from .text.words import counted, listed
+from .text.words import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,7 @@ from typing import Any
 from .. import lazy_pandas as pd
 from ..data.dataset import Dataset
 from ..data.spec import as_list
-from ..errors import InputError
+from ..errors import InputError, counted
 from ..evaluation.results.description import RunDescription
 from ..evaluation.splitting.splits import Split
 from ..evaluation.tasks import Tasks
@@ -31,7 +31,6 @@ from ..report.predictions.network import graphml
 from ..report.predictions.page import prediction_page
 from ..report.predictions.sentences import cautions, sentences
 from ..report.tabular.tables import Table
-from ..report.text.words import counted
 from ..storage import write_json, write_text
 from .engine import Engine, Progress, silent
 from .exchange.cafa import cafa_table, cafa_text, submission_lines, writable

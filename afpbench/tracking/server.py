@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import psutil
 
-from ..errors import InputError
+from ..errors import InputError, counted
 from .entries import EXPERIMENT_TAGS, KIND_TAG
 from .failures import TrackingError, without_password
 from .saved_view import COMPARABLE_TAG, comparable_tags, view_text
@@ -103,7 +103,7 @@ def _save_views(client: MlflowClient, experiment: Experiment) -> dict[str, str]:
     for number, runs in enumerate(list(sets.values())[:_MOST_VIEWS]):
         key, latest = f"afpbench-{number + 1}" if number else "afpbench", runs[0].params | runs[0].tags
         name = "{organism} ({branches}), protocol={protocol} split={split} seed={seed}".format_map(_UNKNOWN | latest)
-        titles[key] = f"{len(runs)} run{'s' * (len(runs) > 1)} on {name}"
+        titles[key] = f"{counted(len(runs), 'run')} on {name}"
         metrics = sorted({name for run in runs for name in run.metrics})
         tags[f"mlflow.sharedViewState.{key}"] = view_text(name[:200], latest, metrics)
     for key, value in tags.items() - experiment.tags.items():

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ...cache import cached
-from ...errors import AfpbenchError
+from ...errors import AfpbenchError, counted
 from ...storage import fingerprint
 from .homology import HIT, DeferredHomology, Homology, between_genes
 
@@ -81,7 +81,7 @@ def search(
             "`apt install diamond-aligner`, `brew install diamond` or `conda install -c bioconda diamond`; "
             "or give hits from BLAST or MMseqs2 as organism.homology=FILE."
         )
-    task = f"DIAMOND compares {len(queries):,} protein{'s' * (len(queries) != 1)}"
+    task = f"DIAMOND compares {counted(len(queries), 'protein')}"
     progress(task)
     with tempfile.TemporaryDirectory() as folder:
         # Without --ignore-warnings, it takes a first peptide such as GATTACA for DNA.

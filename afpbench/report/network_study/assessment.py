@@ -10,10 +10,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ... import lazy_pandas as pd
+from ...errors import counted
 from ..folders.output_folder import OutputFolder
 from ..tabular.tables import Table
 from ..text.references import paper_files
-from ..text.words import counted
 from .gains import Gain, NetworkStudy, TermGain, overall_gains
 from .page import gain_plots, methods_of, networks_page, results_of
 from .sentences import answer

@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from ...errors import counted
 from ...stats.paired_tests import RobustTest
 from ..text.differences import percent_text
-from ..text.words import counted, grouped, listed
+from ..text.words import grouped, listed
 from .gains import Gain, overall_gains
 
 _MOST_SENTENCES = 3

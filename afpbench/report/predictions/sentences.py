@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...data.sources.organisms import species_name
+from ...errors import counted
 from ...prediction.answer import Answer
 from ...prediction.proteins.proteome import CLOSE_IDENTITY, Proteome
 from ...prediction.rows import PredictedPair
 from ...prediction.similar_genes import ListValidation, fitting_rank
-from ..text.words import counted, listed
+from ..text.words import listed
 
 #: A shorter list has no precision worth stating, and one below the second size only a rough one.
 FEWEST_FOR_PRECISION, _FEWEST_FOR_GOOD_PRECISION = 5, 10

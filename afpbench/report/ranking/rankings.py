@@ -7,12 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ...errors import counted
 from ...evaluation.results.description import MetricChoice
 from ...evaluation.results.result import BranchResult
 from ...evaluation.tasks import group_key, in_group
 from ...stats.paired_tests import GeneSamples, TermValues
 from ...stats.rankings import Pair, Ranking, joined_by_size
-from ..text.words import counted, group_title, grouped, listed
+from ..text.words import group_title, grouped, listed
 from .merged_runs import Trait, stored_trait
 from .paired_runs import RunSet, organisms_together
 

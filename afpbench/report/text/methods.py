@@ -7,12 +7,13 @@ from collections.abc import Iterator, Sequence
 from pathlib import PureWindowsPath
 
 from ...data.sources.organisms import species_name
+from ...errors import counted
 from ...evaluation.results.description import PluginChoice, RunDescription
 from ..ranking.paired_runs import SCORED_FILE, RunSet
 from ..ranking.rankings import RankedBranch, RankedRuns
 from .references import Piece, cited, data_references
 from .scoring import scoring_pieces
-from .words import OWN_FOLDER, counted, grouped, listed, option_text
+from .words import OWN_FOLDER, grouped, listed, option_text
 
 _MOST_VALUES = 10
 

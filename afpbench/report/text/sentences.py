@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from ...errors import counted
 from ...evaluation.results.description import LEAK_TAG
 from ...evaluation.splitting.splits import POOLING_BIAS
 from ...stats.paired_tests import RobustTest
@@ -11,7 +12,7 @@ from ...stats.rankings import Pair
 from ..ranking.paired_runs import SCORED_FILE, RunSet
 from ..ranking.rankings import Overall, RankedRuns
 from .differences import change_text, difference_sentence, percent_text
-from .words import capitalised, counted, grouped, listed, metric_title, option_text, ordinal, value_text
+from .words import capitalised, grouped, listed, metric_title, option_text, ordinal, value_text
 
 _SHOWN = ("better", "worse")
 _MOST_NAMES, _MOST_DISAGREEMENTS = 3, 2
